@@ -1,0 +1,83 @@
+"""Vectors over GF(2), held in Python integers."""
+
+from collections.abc import Iterable, Sequence
+from itertools import compress
+
+_DIGIT_VALUES = bytes.maketrans(b"01", b"\0\1")
+
+
+def ones(mask: int) -> list[int]:
+    """The positions of the set bits, highest first.
+
+    >>> ones(0b1010)
+    [3, 1]
+    """
+    length = mask.bit_length()
+    if length > 16 and 6 * mask.bit_count() > length + 24:
+        return list(compress(range(length - 1, -1, -1), f"{mask:b}".encode().translate(_DIGIT_VALUES)))
+    positions = []
+    while mask:
+        top = mask.bit_length() - 1
+        positions.append(top)
+        mask ^= 1 << top
+    return positions
+
+
+def mask_of(positions: Iterable[int]) -> int:
+    mask = 0
+    for position in positions:
+        mask |= 1 << position
+    return mask
+
+
+def combine(vectors: Sequence[int], selection: int) -> int:
+    """The sum of the vectors whose positions are set in `selection`."""
+    total = 0
+    while selection:
+        top = selection.bit_length() - 1
+        total ^= vectors[top]
+        selection ^= 1 << top
+    return total
+
+
+def echelon(vectors: Iterable[int]) -> dict[int, int]:
+    """A basis of the span, keyed by each vector's bit length."""
+    basis: dict[int, int] = {}
+    for vector in vectors:
+        while vector:
+            lead = vector.bit_length()
+            if lead not in basis:
+                basis[lead] = vector
+                break
+            vector ^= basis[lead]
+    return basis
+
+
+def reduced_echelon(vectors: Iterable[int]) -> list[int]:
+    """A basis of the span in which each leading bit occurs in one vector alone."""
+    basis = echelon(vectors)
+    leads = 0
+    for lead in sorted(basis):
+        for position in ones(basis[lead] & leads):
+            basis[lead] ^= basis[position + 1]
+        leads |= 1 << (lead - 1)
+    return list(basis.values())
+
+
+def split_kernel(vectors: Iterable[int], seen: int) -> tuple[list[int], list[int]]:
+    """Split a basis by its image under `& seen`.
+
+    Returns the earliest vectors whose images are independent, and a basis of the sums whose image is zero.
+    """
+    basis: dict[int, int] = {}
+    independent, kernel = [], []
+    for original in vectors:
+        vector = original
+        while (lead := (vector & seen).bit_length()) in basis:
+            vector ^= basis[lead]
+        if lead:
+            basis[lead] = vector
+            independent.append(original)
+        else:
+            kernel.append(vector)
+    return independent, kernel

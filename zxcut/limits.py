@@ -1,0 +1,17 @@
+"""The stated limits on input, and their refusals."""
+
+from zxcut.errors import LimitError
+
+MAX_QUBITS = 100_000
+MAX_GATES = 10_000_000
+MAX_NESTING = 100
+MAX_FILE_BYTES = 256 << 20
+MAX_SHOTS = 10**15
+
+
+def check_limit(count: int, limit: int, what: str, line: int | None = None) -> None:
+    """Refuse `count` of `what` if it is past `limit`."""
+    if count > limit:
+        where = "" if line is None else f"line {line}: "
+        amount = f"{count:,}" if count < 10**24 else "over 10^24"
+        raise LimitError(f"{where}{amount} {what} is past the limit of {limit:,}")
