@@ -1,0 +1,1 @@
+"""Circuits: the gate table, its primitives, and generators."""

@@ -1,0 +1,109 @@
+"""Gates as lists of primitives, which the diagram builder and the engine both read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from zxcut.circuit.gates import Gate, expand
+from zxcut.phase import PI, Phase, is_t_like, to_eighths
+
+# (HADAMARD, wire, 0), (NOT, wire, 0), (CNOT, control, target), (CZ, wire, wire),
+# (PHASE, wire, eighths) and (GLOBAL_PHASE, 0, eighths).
+HADAMARD, NOT, CNOT, CZ, PHASE, GLOBAL_PHASE = range(6)
+Primitive = tuple[int, int, Any]
+
+
+@dataclass(frozen=True)
+class Lowered:
+    """Primitives on `wires` wires. Those past the circuit's qubits are scratch: |0> at both ends."""
+
+    wires: int
+    primitives: list[Primitive]
+
+    @property
+    def t_count(self) -> int:
+        """The number of phases that are not Clifford."""
+        return sum(1 for kind, _, eighths in self.primitives if kind == PHASE and eighths % 2)
+
+    @property
+    def is_clifford_t(self) -> bool:
+        return all(type(eighths) is int for kind, _, eighths in self.primitives if kind == PHASE)
+
+
+def lower(gates: Sequence[Gate], qubits: int) -> Lowered:
+    """The primitives of a circuit."""
+    distinct = set(gates)
+    # A controlled T is exact only by way of a scratch wire, which is wasted if another gate is inexact anyway.
+    keep_exact = all(_template(gate.name, gate.phases, gate.controls, len(gate.qubits), True).is_clifford_t
+                     for gate in distinct if gate.phases or gate.controls)  # fmt: skip
+    placed: dict[Gate, list[Primitive]] = {}
+    scratch = 0
+    for gate in distinct:
+        template = _template(gate.name, gate.phases, gate.controls, len(gate.qubits), keep_exact)
+        spare = template.wires - len(gate.qubits)
+        scratch = max(scratch, spare)
+        wires = (*gate.qubits, *range(qubits, qubits + spare), 0)
+        placed[gate] = [(kind, wires[a], wires[b] if kind in (CNOT, CZ) else b) for kind, a, b in template.primitives]
+    return Lowered(qubits + scratch, [primitive for gate in gates for primitive in placed[gate]])
+
+
+@lru_cache(maxsize=4096)
+def _template(name: str, phases: tuple[Phase, ...], controls: str, qubits: int, keep_exact: bool) -> Lowered:
+    primitives = _primitives(Gate(name, tuple(range(qubits)), phases, controls), qubits, keep_exact)
+    highest = max((max(a, b) if kind in (CNOT, CZ) else a for kind, a, b in primitives if kind <= CZ), default=-1)
+    return Lowered(max(qubits, highest + 1), primitives)
+
+
+def _primitives(gate: Gate, scratch: int, keep_exact: bool) -> list[Primitive]:
+    name, qubits, phases, controls = gate
+    if "0" in controls:
+        flips: list[Primitive] = [(NOT, qubit, 0) for qubit, on in zip(qubits, controls, strict=False) if on == "0"]
+        return [*flips, *_primitives(gate._replace(controls="1" * len(controls)), scratch, keep_exact), *flips]
+    if name in ("p", "gphase"):
+        return _phase_on_all_ones(qubits, phases[0], scratch, keep_exact)
+    if name == "h" and not controls:
+        return [(HADAMARD, qubits[0], 0)]
+    if name == "x" and len(controls) <= 1:
+        return [(CNOT, qubits[0], qubits[1]) if controls else (NOT, qubits[0], 0)]
+    if name == "rz" and len(controls) == 1 and not (keep_exact and is_t_like(phases[0])):
+        half, flip = to_eighths(phases[0] / 2), (CNOT, qubits[0], qubits[1])
+        return [(PHASE, qubits[1], half), flip, (PHASE, qubits[1], -half), flip]
+    return [primitive for part in expand(gate) for primitive in _primitives(part, scratch, keep_exact)]
+
+
+def _phase_on_all_ones(wires: Sequence[int], phase: Phase, scratch: int, keep_exact: bool) -> list[Primitive]:
+    """The phase e^(i pi phase) where every wire is 1. Wires are ANDed into scratch until a short form fits."""
+    if not isinstance(phase, float) and phase % 2 == 0:
+        return []
+    is_sign = not isinstance(phase, float) and phase % 2 == PI
+    most = 3 if is_sign else 1 if keep_exact and is_t_like(phase) else 2
+    remaining, compute = list(wires), []
+    while len(remaining) > most:
+        compute += _and_up_to_phase(remaining.pop(), remaining.pop(), scratch)
+        remaining.append(scratch)
+        scratch += 1
+    uncompute = [(kind, a, -b if kind == PHASE else b) for kind, a, b in reversed(compute)]
+    return [*compute, *_short_phase(remaining, phase, is_sign), *uncompute]
+
+
+def _and_up_to_phase(a: int, b: int, target: int) -> list[Primitive]:
+    """A Toffoli but for relative phases, which cancel when it is undone: 4 T gates in place of 7."""
+    hadamard, t, tdg = (HADAMARD, target, 0), (PHASE, target, 1), (PHASE, target, -1)
+    return [hadamard, t, (CNOT, b, target), tdg, (CNOT, a, target), t, (CNOT, b, target), tdg, hadamard]
+
+
+def _short_phase(wires: Sequence[int], phase: Phase, is_sign: bool) -> list[Primitive]:
+    if len(wires) < 2:
+        return [(PHASE, wires[0], to_eighths(phase)) if wires else (GLOBAL_PHASE, 0, to_eighths(phase))]
+    if len(wires) == 2:
+        a, b = wires
+        half = to_eighths(phase / 2)
+        if is_sign:
+            return [(CZ, a, b)]
+        return [(PHASE, a, half), (PHASE, b, half), (CNOT, a, b), (PHASE, b, -half), (CNOT, a, b)]
+    a, b, c = wires
+    return [
+        (CNOT, b, c), (PHASE, c, -1), (CNOT, a, c), (PHASE, c, 1), (CNOT, b, c), (PHASE, c, -1), (CNOT, a, c),
+        (PHASE, b, 1), (PHASE, c, 1), (CNOT, a, b), (PHASE, a, 1), (PHASE, b, -1), (CNOT, a, b),
+    ]  # fmt: skip

@@ -1,0 +1,74 @@
+"""Circuits as OpenQASM text, in the gates of the standard libraries alone, so that other tools read it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from zxcut.circuit.gates import NAMES, Gate, expand
+from zxcut.errors import ZxcutError, quoted
+from zxcut.phase import phase_text
+
+_SHARED = "id x y z h s sdg t tdg rx ry rz u2 u3 cx cy cz ch crz ccx"
+_SPELLINGS = {
+    2: {NAMES[name]: name for name in f"{_SHARED} u1 cu1 cu3".split()},
+    3: {NAMES[name]: name for name in f"{_SHARED} gphase p cp sx swap cswap crx cry".split()},
+}
+
+
+class _NeedsVersion3Error(ZxcutError):
+    pass
+
+
+def write_qasm(
+    qubits: int, gates: Sequence[Gate], bits: int, measurements: Mapping[int, int], version: int | None
+) -> str:
+    if version is None:
+        try:
+            return write_qasm(qubits, gates, bits, measurements, 2)
+        except _NeedsVersion3Error:
+            version = 3
+    if version == 2:
+        head = ["OPENQASM 2.0;", 'include "qelib1.inc";', qubits and f"qreg q[{qubits}];", bits and f"creg c[{bits}];"]
+        tail = [f"measure q[{qubit}] -> c[{bit}];" for bit, qubit in measurements.items()]
+    elif version == 3:
+        head = [
+            "OPENQASM 3.0;",
+            'include "stdgates.inc";',
+            qubits and f"qubit[{qubits}] q;",
+            bits and f"bit[{bits}] c;",
+        ]
+        tail = [f"c[{bit}] = measure q[{qubit}];" for bit, qubit in measurements.items()]
+    else:
+        raise ZxcutError(f"the OpenQASM version is 2 or 3, not {quoted(version)}")
+    text = {gate: "".join(_statements(gate, version, qubits)) for gate in dict.fromkeys(gates)}
+    return "".join([*(f"{line}\n" for line in head if line), *map(text.__getitem__, gates), *(f"{t}\n" for t in tail)])
+
+
+def _statements(gate: Gate, version: int, width: int) -> Iterator[str]:
+    name, qubits, phases, controls = gate
+    spellings = _SPELLINGS[version]
+    if "0" not in controls and (name, len(controls)) in spellings:
+        yield _statement(spellings[name, len(controls)], gate)
+    elif version == 3 and (name, 0) in spellings and name not in ("u", "u2"):  # tools differ on the phase of u3
+        modifiers = "".join("ctrl @ " if on == "1" else "negctrl @ " for on in controls)
+        yield _statement(modifiers + spellings[name, 0], gate)
+    else:
+        if version == 3 or name not in ("p", "gphase"):
+            parts = expand(gate)
+        elif "0" in controls:
+            flips = [Gate("x", (qubit,)) for qubit, on in zip(qubits, controls, strict=False) if on == "0"]
+            parts = [*flips, gate._replace(controls="1" * len(controls)), *flips]
+        elif name == "gphase" and controls:
+            parts = [Gate("p", qubits, phases, controls[1:])]
+        elif name == "gphase" and width:
+            parts = [Gate("p", (0,), phases), Gate("x", (0,))] * 2
+        elif len(controls) == 2 and phases[0] % 2 == 1:
+            parts = [Gate("h", qubits[2:]), Gate("x", qubits, (), controls), Gate("h", qubits[2:])]
+        else:
+            raise _NeedsVersion3Error(f"OpenQASM 2 has no phase gate with {len(controls)} controls; write version 3")
+        for part in parts:
+            yield from _statements(part, version, width)
+
+
+def _statement(name: str, gate: Gate) -> str:
+    angles = f"({', '.join(phase_text(phase, 'pi', '*') for phase in gate.phases)})" if gate.phases else ""
+    operands = ", ".join(f"q[{qubit}]" for qubit in gate.qubits)
+    return f"{name}{angles} {operands}".rstrip() + ";\n"
