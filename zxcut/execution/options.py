@@ -1,0 +1,104 @@
+"""The run options that every query takes."""
+
+import os
+import re
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import TypedDict
+
+from zxcut.errors import ZxcutError, quoted
+from zxcut.execution.job import Resources
+from zxcut.files import PathLike
+
+STRATEGIES = ("auto", "contract", "cuts", "tiered", "bss")
+DEFAULT_MEMORY = 2 << 30
+MAX_WORKERS = 1024
+# Python, numpy, networkx and the buffers of BLAS, in each process.
+PROCESS_BYTES = 96 << 20
+_LEAST_TABLE_BYTES = 1 << 19
+_UNITS = {"": 1, **{f"{p}i": 1024**n for n, p in enumerate("kmgt", 1)}, **{p: 1000**n for n, p in enumerate("kmgt", 1)}}
+
+
+class RunOptions(TypedDict, total=False):
+    """Keyword arguments of every query.
+
+    strategy: "auto" (the default), "contract", "cuts", "tiered" or "bss".
+    exact: False computes in floats, which is faster. The default is exact wherever the angles allow.
+    workers: the number of local processes; 1 by default.
+    executor: any `concurrent.futures.Executor`, to run the tasks in place of local processes.
+    memory: bytes, or text such as "4GiB", for all local processes together, or for each task on an executor.
+    progress: called with the fraction done, from 0 to 1.
+    checkpoint: a file in which to keep finished tasks, and from which to resume.
+    force: run even if the run is predicted to take over a day.
+    """
+
+    strategy: str
+    exact: bool
+    workers: int
+    executor: Executor | None
+    memory: int | str | None
+    progress: Callable[[float], object] | None
+    checkpoint: PathLike | None
+    force: bool
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Run options, checked and with their defaults."""
+
+    strategy: str
+    exact: bool
+    workers: int
+    executor: Executor | None
+    memory: int
+    progress: Callable[[float], object] | None
+    checkpoint: PathLike | None
+    force: bool
+
+    @staticmethod
+    def of(options: RunOptions) -> "Settings":
+        for name in options.keys() - RunOptions.__annotations__.keys():
+            raise TypeError(f"unknown option {name!r}; the run options are {', '.join(RunOptions.__annotations__)}")
+        strategy, workers = options.get("strategy", "auto"), options.get("workers", 1)
+        executor, progress, checkpoint = options.get("executor"), options.get("progress"), options.get("checkpoint")
+        if strategy not in STRATEGIES:
+            raise ZxcutError(f"unknown strategy {quoted(strategy)}; choose from {', '.join(STRATEGIES)}")
+        if not hasattr(workers, "__index__") or not 1 <= workers <= MAX_WORKERS:
+            raise ZxcutError(f"workers must be a whole number from 1 to {MAX_WORKERS}, not {quoted(workers)}")
+        if executor is not None and not isinstance(executor, Executor):
+            raise ZxcutError("executor must be a concurrent.futures.Executor; for Dask, pass client.get_executor()")
+        if executor is not None and workers != 1:
+            raise ZxcutError("give workers or an executor, not both")
+        if progress is not None and not callable(progress):
+            raise ZxcutError("progress must be a function, which is called with the fraction done")
+        if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
+            raise ZxcutError(f"checkpoint must be a path, not {quoted(checkpoint)}")
+        exact, force, memory = options.get("exact", True), options.get("force", False), options.get("memory")
+        return Settings(
+            strategy, bool(exact), int(workers), executor, _bytes(memory), progress, checkpoint, bool(force)
+        )
+
+    @property
+    def resources(self) -> Resources:
+        processes = 1 if self.workers == 1 else self.workers + 1
+        tables = max(self.memory - processes * PROCESS_BYTES, self.memory // 16) // self.workers
+        if self.executor is not None or self.workers > 1:
+            tasks = 32 if self.executor is not None else 2 * self.workers
+        else:
+            tasks = 1 if self.checkpoint is None and self.progress is None else 8
+        return Resources(self.exact, max(tables, _LEAST_TABLE_BYTES), tasks, self.force)
+
+
+def _bytes(memory: int | str | None) -> int:
+    if memory is None:
+        return DEFAULT_MEMORY
+    size: float = 0
+    if isinstance(memory, str):
+        if match := re.fullmatch(r"(\d{1,20}(?:\.\d+)?)\s*((?:[kmgt]i?)?)b?", memory.strip().lower()):
+            size = float(match[1]) * _UNITS[match[2]]
+    elif isinstance(memory, float) or hasattr(memory, "__index__"):
+        size = memory
+    if not 1 <= size < 2**80:
+        raise ZxcutError(f'memory must be a positive number of bytes, or text such as "4GiB", not {quoted(memory)}')
+    return int(size)
