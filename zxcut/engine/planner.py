@@ -1,0 +1,62 @@
+"""The engine's strategies: from a reduced parity form to a job."""
+
+from zxcut.engine.contraction import begin_search, plan_contraction
+from zxcut.engine.cuts import Cuts, best_split, cut_weights
+from zxcut.engine.form import ParityForm
+from zxcut.engine.network import Network, network_of
+from zxcut.engine.search import TreeSearch
+from zxcut.execution.branching import branching_job
+from zxcut.execution.job import HOPELESS_OPERATIONS, Job, Resources
+from zxcut.scalar import Scalar
+
+# A cut is tried where the contraction costs this many times what judging the cut does.
+_CUT_WORTH_TRYING = 12
+# A cut lowers the width by one at most, as a slice does, unless T gates cancel: so it must remove several.
+_LEAST_CUT_WEIGHT = 6
+# The children's searches start afresh, so a cut must save more than their noise.
+_CUT_MUST_SAVE = 0.7
+_MOST_SPLITS = 256
+
+Candidate = tuple[ParityForm, Network, TreeSearch]
+
+
+def engine_job(form: ParityForm, strategy: str, resources: Resources) -> Job:
+    scalar, parts = form.split()
+    if strategy == "cuts":
+        return branching_job(Cuts(), (scalar, parts))
+    job = Job()
+    splits = _MOST_SPLITS if strategy == "auto" else 0
+    pending: list[Candidate | tuple[int, Scalar | None]] = [(len(parts), scalar)]
+    pending += (_candidate(part, resources) for part in parts)
+    while pending:
+        item = pending.pop()
+        if len(item) == 2:
+            count, factor = item
+            job.push_sum(count) if factor is None else job.push_product(count, factor)
+        elif splits and (branches := _paying_split(item, resources)):
+            splits -= 1
+            pending.append((len(branches), None))
+            for factor, children in branches:
+                pending += [(len(children), factor), *children]
+        else:
+            job.push_work(plan_contraction(item[1], item[2], resources))
+            if job.operations > HOPELESS_OPERATIONS * resources.tasks and not resources.forced:
+                splits = 0
+    return job
+
+
+def _candidate(form: ParityForm, resources: Resources) -> Candidate:
+    network = network_of(form)
+    return form, network, begin_search(network, resources)
+
+
+def _paying_split(parent: Candidate, resources: Resources) -> list[tuple[Scalar, list[Candidate]]] | None:
+    """The split that `cuts` would make, if contracting its children is predicted to cost less."""
+    form, _, search = parent
+    if search.cost < _CUT_WORTH_TRYING * (Cuts().split_cost(len(form.masks)) + 2 * search.spent):
+        return None
+    if max(cut_weights(form).values()) < _LEAST_CUT_WEIGHT:
+        return None
+    branches = [(scalar, [_candidate(part, resources) for part in parts]) for scalar, parts in best_split(form)]
+    cost = sum(child.cost + 4 * child.spent for _, children in branches for _, _, child in children)
+    return branches if cost < _CUT_MUST_SAVE * search.cost else None
