@@ -1,0 +1,15 @@
+"""The ZX calculus on `Diagram`: rules, simplification and stabiliser decomposition. It never calls the engine."""
+
+from zxcut.calculus import rules
+from zxcut.calculus.decomposition import decompose, stabiliser_terms
+from zxcut.calculus.simplification import clifford_simplify, full_reduce, reduce_to_scalar, to_graph_like
+
+__all__ = [
+    "clifford_simplify",
+    "decompose",
+    "full_reduce",
+    "reduce_to_scalar",
+    "rules",
+    "stabiliser_terms",
+    "to_graph_like",
+]

@@ -1,0 +1,108 @@
+"""The dense matrix of a diagram, from the definition of a spider. It shares no rewriting code with anything else.
+
+A Z spider is |0...0><0...0| + e^(i a) |1...1><1...1|: one bit, summed over, which every leg carries. An X spider is the
+same with |+> and |-> on its legs. So a diagram is a sum over one bit for each spider, of a factor for each spider and a
+2 x 2 matrix for each edge, and the bits are summed out one at a time.
+"""
+
+import heapq
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zxcut.errors import LimitError, RangeError
+from zxcut.phase import as_phase, unit
+from zxcut.scalar import Scalar, scaled
+
+MAX_TENSOR_BITS = 26
+
+Tensor = NDArray[np.complex128]
+Factor = tuple[list[int], Tensor]  # its bits in rising order, with an axis for each
+
+_IDENTITY = np.eye(2, dtype=np.complex128)
+_SIGNS = np.array([[1, 1], [1, -1]], np.complex128)  # sqrt(2) times the Hadamard matrix
+
+
+def dense_matrix(graph: Any, inputs: Sequence[Hashable], outputs: Sequence[Hashable], scalar: Scalar) -> Tensor:
+    order = _elimination_order(graph, {*inputs, *outputs})
+    bit_of = {vertex: bit for bit, vertex in enumerate([*order, *outputs, *inputs])}
+    # A factor waits in the bucket of its first bit, and those on boundaries alone in the last.
+    buckets: list[list[Factor]] = [[] for _ in range(len(order) + 1)]
+
+    def file(bits: list[int], tensor: Tensor) -> None:
+        buckets[min([*bits[:1], len(order)])].append((bits, tensor))
+
+    power = 0
+    for spider in order:
+        file([bit_of[spider]], np.array([1, unit(as_phase(graph.nodes[spider].get("phase", 0)))]))
+    for u, v, hadamard in graph.edges(data="hadamard", default=False):
+        changes_basis = (bool(hadamard) + (graph.nodes[u]["kind"] == "X") + (graph.nodes[v]["kind"] == "X")) % 2
+        matrix = _SIGNS if changes_basis else _IDENTITY
+        power -= changes_basis
+        file(sorted({bit_of[u], bit_of[v]}), matrix.diagonal() if u == v else matrix)
+    for bucket in buckets[:-1]:
+        bits, tensor, exponent = _product(bucket)
+        bucket.clear()
+        tensor = tensor.sum(axis=0)
+        power += 2 * exponent
+        if bits[1:]:
+            file(bits[1:], tensor)
+        else:
+            scalar *= complex(tensor)
+    _, tensor, exponent = _product(buckets[-1])
+    scalar = scaled(scalar, power + 2 * exponent)
+    if not tensor.any():
+        scalar = Scalar(0)
+    if not -1000 < scalar.frexp()[1] < 1000:
+        raise RangeError(f"the entries of this matrix are near {abs(scalar).decimal(3)}, out of a float's range")
+    return np.asarray(tensor * complex(scalar)).reshape(1 << len(outputs), 1 << len(inputs))
+
+
+def _product(factors: list[Factor]) -> tuple[list[int], Tensor, int]:
+    """The bits of the product, and the product as a tensor times 2^exponent."""
+    bits = sorted({bit for own, _ in factors for bit in own})
+    product, exponent = np.ones((), np.complex128), 0
+    for count, (own, tensor) in enumerate(sorted(factors, key=lambda factor: len(factor[0])), 1):
+        product = product * tensor.reshape([2 if bit in own else 1 for bit in bits])
+        if count % 16 == 0 or count == len(factors):
+            shift = max(math.frexp(float(np.abs(product).max()))[1], -1000)
+            product, exponent = product * 2.0**-shift, exponent + shift
+    return bits, product, exponent
+
+
+def _elimination_order(graph: Any, boundaries: set[Hashable]) -> list[Hashable]:
+    """The cheaper of least degree first and the order of creation, which for a circuit is the order of time."""
+    plans = [_eliminate(graph, boundaries, by_degree) for by_degree in (True, False)]
+    cost, order = min(plans, key=lambda plan: plan[0])
+    if cost == math.inf or len(boundaries) > MAX_TENSOR_BITS:
+        raise LimitError(
+            f"this diagram needs a dense tensor past the limit of 2^{MAX_TENSOR_BITS} entries; "
+            "plug its wires and use zxcut.evaluate"
+        )
+    return order
+
+
+def _eliminate(graph: Any, boundaries: set[Hashable], by_degree: bool) -> tuple[float, list[Hashable]]:
+    names = list(graph)
+    number = {name: position for position, name in enumerate(names)}
+    rows = {number[name]: {number[other] for other in graph[name] if other != name} for name in names}
+    queue = [(len(row) * by_degree, vertex) for vertex, row in rows.items()]
+    heapq.heapify(queue)
+    cost, order = 0.0, []
+    while queue:
+        degree, vertex = heapq.heappop(queue)
+        if vertex not in rows or names[vertex] in boundaries or degree != len(rows[vertex]) * by_degree:
+            continue
+        row = rows.pop(vertex)
+        if len(row) >= MAX_TENSOR_BITS:
+            return math.inf, []
+        cost += 2.0 ** len(row)
+        order.append(names[vertex])
+        for other in row:
+            rows[other] |= row
+            rows[other] -= {other, vertex}
+            heapq.heappush(queue, (len(rows[other]) * by_degree, other))
+    return cost, order

@@ -1,0 +1,50 @@
+"""The rewrite rules. Each holds in both colours and keeps the scalar; its module states it.
+
+>>> from zxcut import Diagram
+>>> diagram = Diagram()
+>>> diagram.connect(diagram.add_z(0.25), diagram.add_z(0.5))
+>>> spider_fusion.matches(diagram)
+[(0, 1), (1, 0)]
+>>> _ = spider_fusion.apply(diagram, (0, 1))
+>>> diagram.phase(0)
+Fraction(3, 4)
+"""
+
+from zxcut.calculus.rules.bipartite import bialgebra
+from zxcut.calculus.rules.colour import colour_change
+from zxcut.calculus.rules.complementation import local_complementation
+from zxcut.calculus.rules.cutting import cut
+from zxcut.calculus.rules.euler import euler_decomposition
+from zxcut.calculus.rules.fusion import spider_fusion
+from zxcut.calculus.rules.gadgets import gadget_fusion
+from zxcut.calculus.rules.identity import hadamard_cancellation, identity_removal
+from zxcut.calculus.rules.parallel import hopf, loop_removal
+from zxcut.calculus.rules.pi import pi_commutation
+from zxcut.calculus.rules.pivoting import boundary_pivot, gadget_pivot, pivot
+from zxcut.calculus.rules.rule import Rule
+from zxcut.calculus.rules.scalars import lone_spider, spider_pair
+from zxcut.calculus.rules.states import state_copy
+from zxcut.calculus.rules.twins import supplementarity
+
+__all__ = [
+    "Rule",
+    "bialgebra",
+    "boundary_pivot",
+    "colour_change",
+    "cut",
+    "euler_decomposition",
+    "gadget_fusion",
+    "gadget_pivot",
+    "hadamard_cancellation",
+    "hopf",
+    "identity_removal",
+    "local_complementation",
+    "lone_spider",
+    "loop_removal",
+    "pi_commutation",
+    "pivot",
+    "spider_fusion",
+    "spider_pair",
+    "state_copy",
+    "supplementarity",
+]

@@ -1,0 +1,30 @@
+"""Colour change: a spider is the spider of the other colour with a Hadamard on every leg.
+
+A loop gains two, which cancel. The match is (spider,). The scalar is 1.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules.patterns import (
+    OPPOSITE,
+    is_spider,
+)
+from zxcut.calculus.rules.rule import Match, Rule
+
+
+def find(diagram: Diagram, spider: int) -> Iterator[Match]:
+    if is_spider(diagram, spider):
+        yield (spider,)
+
+
+def change_colour(diagram: Diagram, spider: int) -> Iterable[int]:
+    diagram._vertices[spider]["kind"] = OPPOSITE[diagram.kind(spider)]
+    for neighbour, edges in diagram._adjacency[spider].items():
+        if neighbour != spider:
+            for edge in edges.values():
+                edge["hadamard"] = not edge["hadamard"]
+    return [spider, *diagram._adjacency[spider]]
+
+
+colour_change = Rule("colour_change", find, change_colour)

@@ -1,0 +1,36 @@
+"""Local complementation: remove a spider of phase +-pi/2 whose n legs are Hadamard edges to spiders of its colour.
+
+Its neighbours lose its phase, and the Hadamard edges among them are toggled. With p the parity of their bits, this is
+1 +- i (-1)^p = sqrt(2) e^(+-i pi/4) i^(-+p). The match is (spider,). The scalar is e^(+-i pi/4) sqrt(2)^(1 - n), times
+sqrt(2) for each edge added and over sqrt(2) for each edge removed.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules.patterns import (
+    add_eighths,
+    is_graph_like_at,
+    toggle_edges,
+)
+from zxcut.calculus.rules.rule import Match, Rule
+from zxcut.phase import HALF
+
+
+def find(diagram: Diagram, spider: int) -> Iterator[Match]:
+    phase = diagram._vertices[spider]["phase"]
+    if not isinstance(phase, float) and phase.denominator == 2 and is_graph_like_at(diagram, spider):
+        yield (spider,)
+
+
+def complement(diagram: Diagram, spider: int) -> Iterable[int]:
+    sign = 1 if diagram.phase(spider) == HALF else -1
+    neighbours = list(diagram._adjacency[spider])
+    diagram.remove(spider)
+    add_eighths(diagram, neighbours, -2 * sign)
+    toggled = sum(toggle_edges(diagram, neighbour, neighbours[:place]) for place, neighbour in enumerate(neighbours))
+    diagram._scale(1 - len(neighbours) + toggled, sign)
+    return neighbours
+
+
+local_complementation = Rule("local_complementation", find, complement)

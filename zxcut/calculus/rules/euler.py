@@ -1,0 +1,33 @@
+"""Euler decomposition: a Hadamard edge is three pi/2 spiders of alternating colour.
+
+The match is (u, v, colour), for an edge from u to v and the colour of the outer two. The scalar is e^(-i pi/4).
+"""
+
+from collections.abc import Iterable, Iterator
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules.patterns import (
+    OPPOSITE,
+    add_spider,
+)
+from zxcut.calculus.rules.rule import Match, Rule
+from zxcut.calculus.validation import X, Z
+from zxcut.phase import HALF
+
+
+def find(diagram: Diagram, u: int) -> Iterator[Match]:
+    for v, hadamard in dict.fromkeys(diagram.legs(u)):
+        if hadamard:
+            yield from ((u, v, colour) for colour in (Z, X))
+
+
+def decompose(diagram: Diagram, u: int, v: int, colour: str) -> Iterable[int]:
+    diagram.disconnect(u, v, hadamard=True)
+    first = add_spider(diagram, colour, HALF, [(u, False)])
+    middle = add_spider(diagram, OPPOSITE[colour], HALF, [(first, False)])
+    last = add_spider(diagram, colour, HALF, [(middle, False), (v, False)])
+    diagram._scale(0, -1)
+    return u, v, first, middle, last
+
+
+euler_decomposition = Rule("euler_decomposition", find, decompose)

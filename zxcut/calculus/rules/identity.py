@@ -1,0 +1,45 @@
+"""Identity removal and Hadamard cancellation: a two-legged spider with no phase is a wire, and H H is the identity.
+
+Hadamards are edges here, so two in a row are two Hadamard edges on such a spider. The match is (spider,). The scalar is 1.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules.patterns import (
+    add_spider,
+    simple_legs,
+)
+from zxcut.calculus.rules.rule import Match, Rule
+from zxcut.phase import ZERO
+
+
+def find(diagram: Diagram, spider: int) -> Iterator[Match]:
+    if simple_legs(diagram, spider, 2) and not diagram.phase(spider):
+        yield (spider,)
+
+
+def find_hadamards(diagram: Diagram, spider: int) -> Iterator[Match]:
+    if any(find(diagram, spider)) and all(hadamard for _, hadamard in diagram.legs(spider)):
+        yield (spider,)
+
+
+def remove_identity(diagram: Diagram, spider: int) -> Iterable[int]:
+    (u, first), (v, second) = diagram.legs(spider)
+    diagram.remove(spider)
+    diagram.connect(u, v, first != second)
+    return u, v
+
+
+def insert_identity(diagram: Diagram, u: int, v: int, hadamard: bool, kind: str) -> int:
+    """The rule backwards, on an edge of type `hadamard`. The new spider meets u by a Hadamard edge."""
+    diagram.disconnect(u, v, hadamard)
+    spider = add_spider(diagram, kind, ZERO, [(u, True), (v, not hadamard)])
+    ends = [diagram._vertices[end].get("pos") for end in (u, v)]
+    if ends[0] is not None and ends[1] is not None:
+        diagram._vertices[spider]["pos"] = ((ends[0][0] + ends[1][0]) / 2, ends[1][1])
+    return spider
+
+
+identity_removal = Rule("identity_removal", find, remove_identity)
+hadamard_cancellation = Rule("hadamard_cancellation", find_hadamards, remove_identity)

@@ -1,0 +1,48 @@
+"""Parallel edges and loops.
+
+Hopf: two crossing edges between the same spiders cancel. The match is the two spiders. The scalar is 1/2.
+
+Loop removal: a plain loop is nothing. A Hadamard loop adds pi to the phase, with the scalar 1/sqrt(2). The match is
+(spider, whether the loop is a Hadamard edge).
+"""
+
+from collections.abc import Iterable, Iterator
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules.patterns import (
+    add_eighths,
+    crosses,
+    has_loop,
+)
+from zxcut.calculus.rules.rule import Match, Rule
+
+
+def find_parallel(diagram: Diagram, u: int) -> Iterator[Match]:
+    for v, edges in diagram._adjacency[u].items():
+        if len(edges) > 1 and u != v and sum(crosses(diagram, u, v, edge["hadamard"]) for edge in edges.values()) > 1:
+            yield u, v
+
+
+def cancel(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+    for _ in range(2):
+        diagram.disconnect(u, v, hadamard=diagram.kind(u) == diagram.kind(v))
+    diagram._scale(-2)
+    return u, v
+
+
+def find_loops(diagram: Diagram, spider: int) -> Iterator[Match]:
+    if has_loop(diagram, spider):
+        for hadamard in sorted({edge["hadamard"] for edge in diagram._adjacency[spider][spider].values()}):
+            yield spider, hadamard
+
+
+def remove_loop(diagram: Diagram, spider: int, hadamard: bool) -> Iterable[int]:
+    diagram.disconnect(spider, spider, hadamard)
+    if hadamard:
+        add_eighths(diagram, [spider], 4)
+        diagram._scale(-1)
+    return (spider,)
+
+
+hopf = Rule("hopf", find_parallel, cancel)
+loop_removal = Rule("loop_removal", find_loops, remove_loop)

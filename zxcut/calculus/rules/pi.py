@@ -1,0 +1,43 @@
+"""Pi-commutation: a two-legged pi spider passes through a spider that it crosses, and is copied onto its other legs.
+
+The spider's phase a becomes -a. The match is (pi spider, spider). The scalar is e^(ia).
+"""
+
+from collections.abc import Iterable, Iterator
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules.patterns import (
+    OPPOSITE,
+    add_spider,
+    crosses,
+    has_loop,
+    simple_legs,
+)
+from zxcut.calculus.rules.rule import Match, Rule
+from zxcut.phase import PI
+from zxcut.scalar import rotated
+
+
+def find(diagram: Diagram, gate: int) -> Iterator[Match]:
+    legs = simple_legs(diagram, gate, 2)
+    if legs and legs[0][0] != legs[1][0] and diagram.phase(gate) == PI:
+        for spider, hadamard in legs:
+            if crosses(diagram, gate, spider, hadamard) and not has_loop(diagram, spider):
+                yield gate, spider
+
+
+def commute(diagram: Diagram, gate: int, spider: int) -> Iterable[int]:
+    types = dict(diagram.legs(gate))
+    (source,) = types.keys() - {spider}
+    diagram.remove(gate)
+    copies = []
+    for neighbour, hadamard in diagram.legs(spider):
+        diagram.disconnect(spider, neighbour, hadamard)
+        copies.append(add_spider(diagram, OPPOSITE[diagram.kind(spider)], PI, [(spider, False), (neighbour, hadamard)]))
+    diagram.connect(source, spider, types[source] != types[spider])
+    diagram.scalar = rotated(diagram.scalar, diagram.phase(spider))
+    diagram.set_phase(spider, -diagram.phase(spider))
+    return [source, spider, *copies]
+
+
+pi_commutation = Rule("pi_commutation", find, commute)

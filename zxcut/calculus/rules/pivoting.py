@@ -1,0 +1,84 @@
+"""Pivoting: remove two neighbours u and v of phases j pi and k pi, whose legs are Hadamard edges to their own colour.
+
+With a and b the parities of their other neighbours, summing over u and v gives 2 (-1)^((j + a)(k + b)). So the
+neighbours of u gain k pi, those of v gain j pi, common ones gain pi more, and the Hadamard edges between the three
+groups are toggled. The scalar is (-1)^(jk) 2, times sqrt(2) for each edge added and over sqrt(2) for each removed.
+
+The gadget pivot first moves any phase of v into a phase gadget. The boundary pivot first moves the boundaries of v onto
+new spiders, and then does whichever of the two fits. In all three, the match is (u, v).
+"""
+
+from collections.abc import Iterable, Iterator
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules.identity import insert_identity
+from zxcut.calculus.rules.patterns import (
+    add_eighths,
+    add_spider,
+    boundaries_of,
+    is_graph_like_at,
+    toggle_edges,
+)
+from zxcut.calculus.rules.rule import Match, Rule
+from zxcut.phase import ZERO, is_pauli
+
+
+def _interior_pauli_neighbours(diagram: Diagram, u: int) -> Iterable[int]:
+    """The neighbours of u, if it can be the first spider of a pivot."""
+    return diagram._adjacency[u] if is_pauli(diagram._vertices[u]["phase"]) and is_graph_like_at(diagram, u) else ()
+
+
+def find(diagram: Diagram, u: int) -> Iterator[Match]:
+    vertices = diagram._vertices
+    if is_pauli(vertices[u]["phase"]):
+        # The cheap test comes first: most Pauli spiders in a reduced diagram have no Pauli neighbour.
+        for v in diagram._adjacency[u]:
+            if is_pauli(vertices[v]["phase"]) and is_graph_like_at(diagram, v) and is_graph_like_at(diagram, u):
+                yield u, v
+
+
+def pivot_on(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+    j, k = int(diagram.phase(u)), int(diagram.phase(v))
+    of_u, of_v = diagram._adjacency[u].keys() - {v}, diagram._adjacency[v].keys() - {u}
+    diagram.remove(u)
+    diagram.remove(v)
+    common = of_u & of_v
+    only_u, only_v = of_u - common, of_v - common
+    add_eighths(diagram, only_u, 4 * k)
+    add_eighths(diagram, only_v, 4 * j)
+    add_eighths(diagram, common, 4 * (j + k + 1))
+    toggled = sum(toggle_edges(diagram, spider, of_v) for spider in only_u)
+    toggled += sum(toggle_edges(diagram, spider, only_v) for spider in common)
+    diagram._scale(2 + toggled - (len(of_u) + len(of_v) + 1), 4 * j * k)
+    return of_u | of_v
+
+
+def find_gadget(diagram: Diagram, u: int) -> Iterator[Match]:
+    for v in _interior_pauli_neighbours(diagram, u):
+        if not is_pauli(diagram.phase(v)) and is_graph_like_at(diagram, v):
+            yield u, v
+
+
+def pivot_with_gadget(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+    hub = add_spider(diagram, diagram.kind(v), ZERO, [(v, True)])
+    leaf = add_spider(diagram, diagram.kind(v), diagram.phase(v), [(hub, True)])
+    diagram._vertices[v]["phase"] = ZERO
+    return [leaf, *pivot_on(diagram, u, v)]
+
+
+def find_boundary(diagram: Diagram, u: int) -> Iterator[Match]:
+    if diagram.inputs or diagram.outputs:
+        for v in _interior_pauli_neighbours(diagram, u):
+            if boundaries_of(diagram, v) and is_graph_like_at(diagram, v, boundaries=True):
+                yield u, v
+
+
+def pivot_at_boundary(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+    for boundary in boundaries_of(diagram, v):
+        insert_identity(diagram, v, boundary, diagram.legs(boundary)[0][1], diagram.kind(v))
+    return (pivot_on if is_pauli(diagram.phase(v)) else pivot_with_gadget)(diagram, u, v)
+
+
+pivot = Rule("pivot", find, pivot_on)
+gadget_pivot = Rule("gadget_pivot", find_gadget, pivot_with_gadget)
+boundary_pivot = Rule("boundary_pivot", find_boundary, pivot_at_boundary)

@@ -1,0 +1,52 @@
+"""The scalar relations, which move the smallest closed diagrams into the scalar.
+
+A spider with no legs is 1 + e^(ia). The match is (spider,).
+
+Two one-legged spiders that cross are (1 + e^(ia) + e^(ib) - e^(i(a + b))) / sqrt(2), which is sqrt(2) e^(ikb) where
+a = k pi. The match is the two spiders.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules.patterns import (
+    crosses,
+    is_spider,
+    simple_legs,
+)
+from zxcut.calculus.rules.rule import Match, Rule
+from zxcut.phase import is_pauli
+from zxcut.scalar import one_plus, rotated
+
+
+def find_lone(diagram: Diagram, spider: int) -> Iterator[Match]:
+    if not diagram._adjacency[spider] and is_spider(diagram, spider):
+        yield (spider,)
+
+
+def remove_lone(diagram: Diagram, spider: int) -> Iterable[int]:
+    diagram.scalar *= one_plus(diagram.phase(spider))
+    diagram.remove(spider)
+    return ()
+
+
+def find_pair(diagram: Diagram, u: int) -> Iterator[Match]:
+    adjacency = diagram._adjacency
+    if len(adjacency[u]) == 1 and len(adjacency[next(iter(adjacency[u]))]) == 1:
+        for v, hadamard in simple_legs(diagram, u, 1):
+            if crosses(diagram, u, v, hadamard):
+                yield u, v
+
+
+def remove_pair(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+    # Summing over a Pauli spider first keeps the scalar exact, whatever the other phase.
+    a, b = sorted((diagram.phase(u), diagram.phase(v)), key=is_pauli, reverse=True)
+    diagram.scalar *= one_plus(a) + rotated(one_plus(a + 1), b)
+    diagram._scale(-1)
+    diagram.remove(u)
+    diagram.remove(v)
+    return ()
+
+
+lone_spider = Rule("lone_spider", find_lone, remove_lone)
+spider_pair = Rule("spider_pair", find_pair, remove_pair)

@@ -1,0 +1,49 @@
+"""State copy: a one-legged spider of phase k pi is copied through a spider that it crosses, onto its n other legs.
+
+The match is (state, spider). The scalar is e^(ika) sqrt(2)^(1 - n), where a is the spider's phase.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules.patterns import (
+    OPPOSITE,
+    add_spider,
+    crosses,
+    has_loop,
+    simple_legs,
+)
+from zxcut.calculus.rules.rule import Match, Rule
+from zxcut.phase import PI, ZERO, is_pauli
+from zxcut.scalar import rotated
+
+
+def find(diagram: Diagram, state: int) -> Iterator[Match]:
+    for spider, hadamard in simple_legs(diagram, state, 1):
+        if (
+            is_pauli(diagram.phase(state))
+            and crosses(diagram, state, spider, hadamard)
+            and not has_loop(diagram, spider)
+        ):
+            yield state, spider
+
+
+def copy_state(diagram: Diagram, state: int, spider: int) -> Iterable[int]:
+    bit = int(diagram.phase(state))
+    diagram.remove(state)
+    diagram._scale(1)  # the state is sqrt(2) |k>
+    return fix_spider(diagram, spider, bit)
+
+
+def fix_spider(diagram: Diagram, spider: int, bit: int) -> list[int]:
+    """Keep one of the two terms of a spider without loops: e^(i a bit) times the state |bit> on every leg."""
+    legs = diagram.legs(spider)
+    states = [add_spider(diagram, OPPOSITE[diagram.kind(spider)], PI if bit else ZERO, [leg]) for leg in legs]
+    if bit:
+        diagram.scalar = rotated(diagram.scalar, diagram.phase(spider))
+    diagram._scale(-len(legs))
+    diagram.remove(spider)
+    return states + [neighbour for neighbour, _ in legs]
+
+
+state_copy = Rule("state_copy", find, copy_state)

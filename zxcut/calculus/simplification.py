@@ -1,0 +1,171 @@
+"""Simplification: rules applied from work lists until none matches."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from zxcut.calculus import rules
+from zxcut.calculus.diagram import Diagram, check_in_place, checked_copy
+from zxcut.calculus.rules.identity import insert_identity
+from zxcut.calculus.rules.patterns import add_spider, boundaries_of, is_spider, leaves_of
+from zxcut.calculus.rules.rule import Match, Rule
+from zxcut.calculus.validation import X, Z
+from zxcut.errors import ZxcutError
+from zxcut.phase import ZERO, is_clifford, is_pauli
+from zxcut.scalar import Scalar
+
+Trace = list[tuple[str, Match]]
+# A stage runs only when those before it have nothing left to do. The first makes the diagram graph-like.
+Stages = Sequence[Sequence[Rule]]
+
+
+def _except_at_hubs(rule: Rule) -> Rule:
+    """Pivoting a gadget's hub would only move the gadget, and never end."""
+
+    def find(diagram: Diagram, u: int) -> Iterable[Match]:
+        return rule._find(diagram, u) if is_pauli(diagram._vertices[u]["phase"]) and not leaves_of(diagram, u) else ()
+
+    return replace(rule, _find=find)
+
+
+def _from_either_end(rule: Rule) -> Rule:
+    """A gadget's matches start at its leaf, but it is the hub that a rewrite touches."""
+
+    def find(diagram: Diagram, vertex: int) -> Iterator[Match]:
+        for leaf in leaves_of(diagram, vertex) if is_pauli(diagram._vertices[vertex]["phase"]) else (vertex,):
+            yield from rule._find(diagram, leaf)
+
+    return replace(rule, _find=find)
+
+
+def _into_the_larger(diagram: Diagram, vertex: int) -> Iterator[Match]:
+    """Moving the fewer edges keeps a long run of fusions from being quadratic."""
+    for u, v in rules.spider_fusion._find(diagram, vertex):
+        yield (u, v) if len(diagram._adjacency[u]) >= len(diagram._adjacency[v]) else (v, u)
+
+
+def _is_leaf(diagram: Diagram, vertex: int) -> bool:
+    return len(diagram._adjacency[vertex]) == 1
+
+
+GRAPH_LIKE = (
+    rules.colour_change._where(lambda diagram, spider: diagram._vertices[spider]["kind"] == X),
+    replace(rules.spider_fusion, _find=_into_the_larger),
+    rules.loop_removal,
+    rules.hopf,
+)
+_INTERIOR = (rules.lone_spider, rules.spider_pair, rules.identity_removal, rules.local_complementation, rules.pivot)
+_CLIFFORD: Stages = (
+    GRAPH_LIKE,
+    _INTERIOR,
+    (_except_at_hubs(rules.boundary_pivot)._where(lambda diagram, _, v: is_clifford(diagram.phase(v))),),
+)
+_FULL: Stages = (
+    GRAPH_LIKE,
+    _INTERIOR,
+    (
+        _except_at_hubs(rules.gadget_pivot),
+        _except_at_hubs(rules.boundary_pivot),
+        rules.pi_commutation._where(lambda diagram, _, spider: _is_leaf(diagram, spider)),
+        _from_either_end(rules.gadget_fusion),
+    ),
+    (rules.supplementarity._where(lambda diagram, u, _: not is_clifford(diagram.phase(u))),),
+)
+_KEEP_GRAPH_LIKE = frozenset(
+    ("local_complementation", "pivot", "gadget_pivot", "boundary_pivot", "gadget_fusion", "supplementarity", "hopf")
+)
+
+
+def to_graph_like(diagram: Diagram, trace: Trace | None = None) -> None:
+    """In place: only Z spiders, joined by single Hadamard edges, and each boundary on a spider of its own.
+
+    Each rule applied is appended to `trace`, as its name and its match. So it is for the other simplifications.
+    """
+    check_in_place(diagram)
+    simplify(diagram, (GRAPH_LIKE,), trace=trace)
+    for boundary in (*diagram.inputs, *diagram.outputs):
+        ((neighbour, hadamard),) = diagram.legs(boundary)
+        while hadamard or not is_spider(diagram, neighbour) or len(boundaries_of(diagram, neighbour)) > 1:
+            if trace is not None:
+                trace.append(("identity_insertion", (neighbour, boundary)))
+            if is_spider(diagram, neighbour):
+                neighbour, hadamard = insert_identity(diagram, neighbour, boundary, hadamard, Z), not hadamard
+            else:
+                diagram.disconnect(boundary, neighbour, hadamard)
+                neighbour, hadamard = add_spider(diagram, Z, ZERO, [(boundary, False), (neighbour, hadamard)]), False
+
+
+def clifford_simplify(diagram: Diagram, trace: Trace | None = None) -> None:
+    """In place: remove Clifford spiders by local complementation and pivoting, without making gadgets."""
+    check_in_place(diagram)
+    simplify(diagram, _CLIFFORD, trace=trace)
+    _clear_if_zero(diagram, trace)
+
+
+def full_reduce(diagram: Diagram, trace: Trace | None = None) -> None:
+    """In place: Clifford simplification, gadget pivots, gadget fusion and supplementarity, until none applies.
+
+    >>> from zxcut import Circuit
+    >>> diagram = Circuit(2).add("t", 0).add("cx", 0, 1).add("t", 0).to_diagram()
+    >>> full_reduce(diagram)
+    >>> diagram.t_count()
+    0
+    """
+    check_in_place(diagram)
+    reduce_fully(diagram, trace=trace)
+
+
+def reduce_to_scalar(diagram: Diagram, trace: Trace | None = None) -> Scalar:
+    """The value of a closed stabiliser diagram, by rewriting a copy. Raises `ZxcutError` if T gates are left."""
+    reduced = checked_copy(diagram)
+    if reduced.inputs or reduced.outputs:
+        raise ZxcutError("this diagram has open wires, so it is not a scalar; plug them first")
+    reduce_fully(reduced, trace=trace)
+    if reduced._vertices:
+        raise ZxcutError(f"this is no stabiliser diagram: {reduced.t_count()} T gates are left; use zxcut.evaluate")
+    return reduced.scalar
+
+
+def reduce_fully(diagram: Diagram, changed: Iterable[int] | None = None, trace: Trace | None = None) -> None:
+    """`full_reduce` of a diagram known to be valid, and known to be reduced away from the `changed` vertices."""
+    simplify(diagram, _FULL, changed, trace)
+    _clear_if_zero(diagram, trace)
+
+
+def simplify(
+    diagram: Diagram, stages: Stages, changed: Iterable[int] | None = None, trace: Trace | None = None
+) -> None:
+    vertices = diagram._vertices
+    start = set(vertices if changed is None else changed)
+    work_lists = [set(start) for _ in stages]
+    level = 0
+    while level < len(stages):
+        if not work_lists[level]:
+            level += 1
+            continue
+        vertex = work_lists[level].pop()
+        if vertex not in vertices:
+            continue
+        for rule in stages[level]:
+            match = next(iter(rule._find(diagram, vertex)), None)
+            if match is not None:
+                if trace is not None:
+                    trace.append((rule.name, match))
+                touched = {vertex, *rule._rewrite(diagram, *match)}
+                for work_list in work_lists[level > 0 and rule.name in _KEEP_GRAPH_LIKE :]:
+                    work_list |= touched
+                if level and not diagram._scalar:
+                    return
+                level = 0
+                break
+
+
+def _clear_if_zero(diagram: Diagram, trace: Trace | None) -> None:
+    """Zero times anything is zero, so the smallest diagram will do."""
+    if not diagram.scalar and diagram.spiders():
+        if trace is not None:
+            trace.append(("zero", ()))
+        for spider in diagram.spiders():
+            diagram.remove(spider)
+        for boundary in (*diagram.inputs, *diagram.outputs):
+            if not diagram._adjacency[boundary]:
+                add_spider(diagram, Z, ZERO, [(boundary, False)])

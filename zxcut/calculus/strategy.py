@@ -1,0 +1,46 @@
+"""Strategy `bss`, as a splitter of closed diagrams."""
+
+from zxcut.calculus.decomposition import bss_step
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.validation import Z
+from zxcut.execution.branching import Branch, Splitter
+from zxcut.execution.job import Record
+from zxcut.phase import from_eighths, to_eighths
+from zxcut.records import number_from_record, number_record
+from zxcut.scalar import ONE
+
+
+class Bss(Splitter[Diagram]):
+    """Its problems are closed, fully reduced diagrams with the scalar 1."""
+
+    name = "bss"
+
+    def split(self, problem: Diagram) -> list[Branch[Diagram]]:
+        return [as_branch(term) for term in bss_step(problem)]
+
+    def size(self, problem: Diagram) -> int:
+        return problem.t_count()
+
+    def split_cost(self, size: int) -> float:
+        return 250_000.0 * size + 4000.0 * size**2
+
+    def record(self, problem: Diagram) -> Record:
+        """A closed graph-like diagram: its spiders and its Hadamard edges."""
+        spiders = [[spider, number_record(to_eighths(problem.phase(spider)))] for spider in problem.spiders()]
+        return {"spiders": spiders, "edges": [list(edge) for edge in problem.graph.edges()]}
+
+    def from_record(self, record: Record) -> Diagram:
+        diagram = Diagram()
+        for spider, eighths in record["spiders"]:
+            diagram._next_vertex = spider
+            diagram._add(Z, from_eighths(number_from_record(eighths)))
+        diagram._next_vertex = max(diagram._vertices, default=-1) + 1
+        for u, v in record["edges"]:
+            diagram.connect(u, v, hadamard=True)
+        return diagram
+
+
+def as_branch(diagram: Diagram) -> Branch[Diagram]:
+    """Take the scalar out of a closed diagram. One with no spiders left is a leaf."""
+    scalar, diagram.scalar = diagram.scalar, ONE
+    return scalar, [diagram] if diagram._vertices else []
