@@ -25,6 +25,13 @@ class MissingExtraError(ZxcutError, ImportError):
     """An optional dependency is not installed."""
 
 
+def with_line(error: ZxcutError, line: int) -> ZxcutError:
+    """The same error, saying on which line of a file it arose."""
+    if isinstance(error, LimitError):
+        return LimitError(f"line {line}: {error}")
+    return error if isinstance(error, FormatError) and error.line else FormatError(str(error), line)
+
+
 def quoted(value: object, most: int = 40) -> str:
     """Show a piece of the user's input in a message: short, and with no control characters."""
     if isinstance(value, int) and value.bit_length() > 4 * most:

@@ -4,14 +4,15 @@ from zxcut.errors import LimitError
 
 MAX_QUBITS = 100_000
 MAX_GATES = 10_000_000
+MAX_STATEMENTS = 12_000_000
+MAX_VERTICES = 5_000_000
 MAX_NESTING = 100
 MAX_FILE_BYTES = 256 << 20
 MAX_SHOTS = 10**15
 
 
-def check_limit(count: int, limit: int, what: str, line: int | None = None) -> None:
+def check_limit(count: int, limit: int, what: str) -> None:
     """Refuse `count` of `what` if it is past `limit`."""
     if count > limit:
-        where = "" if line is None else f"line {line}: "
         amount = f"{count:,}" if count < 10**24 else "over 10^24"
-        raise LimitError(f"{where}{amount} {what} is past the limit of {limit:,}")
+        raise LimitError(f"{amount} {what} is past the limit of {limit:,}")

@@ -1,0 +1,85 @@
+"""Gate definitions and subroutines: counted first, and expanded only if the count is within the limit."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from zxcut.circuit.gates import Gate, inverse
+from zxcut.errors import LimitError, quoted
+from zxcut.formats.expression import Expression, Value, evaluate, phase_of
+from zxcut.limits import MAX_GATES, MAX_NESTING
+
+
+class Call(NamedTuple):
+    """A gate of the table or a macro, `power` times, on `qubits`. The first qubits are its `controls`.
+
+    In a macro's body, a qubit is a position among the macro's own, or ~n for ancilla n of the whole circuit.
+    """
+
+    target: "str | Macro"
+    qubits: tuple[int, ...]
+    arguments: tuple[Expression, ...] = ()
+    controls: str = ""
+    power: int = 1
+    controllable: bool = True
+
+    @property
+    def size(self) -> int:
+        """What the call counts against the gate limit. Wide gates and long expressions count as several."""
+        if isinstance(self.target, Macro):
+            once = self.target.size * max(1, len(self.controls) // 3) + len(self.qubits) // 32
+        else:
+            once = max(1, len(self.qubits) // 3)
+        return min(once * max(1, abs(self.power)), MAX_GATES**4) + sum(map(len, self.arguments)) // 32
+
+
+class Macro:
+    def __init__(self, name: str, qubits: int, parameters: int, body: Sequence[Call]) -> None:
+        self.qubits, self.parameters, self.body = qubits, parameters, body
+        self.size: int = max(1, sum(call.size for call in body))
+        self.depth: int = 1 + max((call.target.depth for call in body if isinstance(call.target, Macro)), default=0)
+        if self.depth > MAX_NESTING:
+            raise LimitError(f"{quoted(name)} is nested past the limit of {MAX_NESTING} levels")
+
+
+class Expansion:
+    """Collects `gates`. A macro that is called again in the same way is copied from where it was first expanded."""
+
+    def __init__(self, first_ancilla: int = 0) -> None:
+        self.gates: list[Gate] = []
+        self._first_ancilla = first_ancilla
+        self._spans: dict[Hashable, tuple[int, int]] = {}
+
+    def add(self, call: Call) -> None:
+        self._add(call, call.qubits, (), (), "", inverted=False)
+
+    def _add(
+        self,
+        call: Call,
+        qubits: tuple[int, ...],
+        values: Sequence[Value],
+        outer: tuple[int, ...],
+        states: str,
+        inverted: bool,
+    ) -> None:
+        if not call.power:
+            return
+        gates, target, count = self.gates, call.target, len(call.controls)
+        start = len(gates)
+        arguments = tuple(evaluate(argument, values) for argument in call.arguments)
+        inverted ^= call.power < 0
+        if not call.controllable:
+            outer, states = (), ""
+        outer, states, own = outer + qubits[:count], states + call.controls, qubits[count:]
+        if isinstance(target, str):
+            gate = Gate(target, outer + own, tuple(map(phase_of, arguments)), states)
+            gates += inverse([gate]) if inverted else [gate]
+        elif span := self._spans.get(key := (target, arguments, outer, states, own, inverted)):
+            gates += gates[span[0] : span[1]]
+        else:
+            for inner in reversed(target.body) if inverted else target.body:
+                placed = tuple(own[qubit] if qubit >= 0 else self._first_ancilla + ~qubit for qubit in inner.qubits)
+                self._add(inner, placed, arguments, outer, states, inverted)
+            if target.size > 3:
+                self._spans[key] = start, len(gates)
+        if abs(call.power) > 1:
+            gates += gates[start:] * (abs(call.power) - 1)

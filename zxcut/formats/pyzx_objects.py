@@ -1,0 +1,74 @@
+"""Exchange with live PyZX objects."""
+
+from typing import Any
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.circuit.circuit import Circuit
+from zxcut.errors import ZxcutError, quoted
+from zxcut.extras import require
+from zxcut.formats.zx_json import diagram_of, document_of
+from zxcut.formats.zx_numbers import read_phase
+
+# PyZX's class: (our gate, the attributes that hold its qubits)
+_FIXED_GATES = {
+    "HAD": ("h", "target"),
+    "CNOT": ("cx", "control target"),
+    "CZ": ("cz", "control target"),
+    "SWAP": ("swap", "control target"),
+    "Tofolli": ("ccx", "ctrl1 ctrl2 target"),
+    "CCZ": ("ccz", "ctrl1 ctrl2 target"),
+}
+_Z_PHASES, _X_PHASES = ("ZPhase", "Z", "S", "T"), ("XPhase", "NOT", "SX")
+
+
+def from_pyzx(item: Any) -> Circuit | Diagram:
+    """A PyZX graph as a `Diagram`, or a PyZX circuit as a `Circuit`, with the matrix that PyZX gives it."""
+    pyzx = require("pyzx", "pyzx")
+    if isinstance(item, pyzx.Circuit):
+        circuit = Circuit(item.qubits)
+        for position, gate in enumerate(item.gates):
+            try:
+                _add_gate(circuit, gate)
+            except ZxcutError as error:
+                raise ZxcutError(f"gate {position} ({gate.name}): {error}") from None
+        return circuit
+    if not isinstance(item, pyzx.graph.base.BaseGraph):
+        raise ZxcutError(f"from_pyzx takes a PyZX graph or circuit, not {quoted(item)}")
+    vertices = [
+        {
+            "id": vertex,
+            "t": int(item.type(vertex)),
+            "phase": item.phase(vertex),
+            "pos": [item.row(vertex), item.qubit(vertex)],
+            "is_ground": item.is_ground(vertex),
+            "data": {key: item.vdata(vertex, key) for key in item.vdata_keys(vertex)},
+        }
+        for vertex in item.vertices()
+    ]
+    edges = [[*item.edge_st(edge), int(item.edge_type(edge))] for edge in item.edges()]
+    boundaries = {"inputs": list(item.inputs()), "outputs": list(item.outputs())}
+    return diagram_of({"version": 2, "scalar": vars(item.scalar), "vertices": vertices, "edges": edges, **boundaries})
+
+
+def to_pyzx(diagram: Diagram) -> Any:
+    """A PyZX multigraph with the same tensor, scalar included."""
+    return require("pyzx", "pyzx").Graph.from_json(document_of(diagram))
+
+
+def _add_gate(circuit: Circuit, gate: Any) -> None:
+    kind = type(gate).__name__
+    if kind in _FIXED_GATES:
+        name, attributes = _FIXED_GATES[kind]
+        circuit.add(name, *(getattr(gate, attribute) for attribute in attributes.split()))
+    elif kind in _Z_PHASES:
+        circuit.add("p", gate.target, phases=[read_phase(gate.phase)])
+    elif kind in _X_PHASES:
+        circuit.add("h", gate.target).add("p", gate.target, phases=[read_phase(gate.phase)]).add("h", gate.target)
+    elif kind == "XCX":
+        circuit.add("h", gate.control).add("cx", gate.control, gate.target).add("h", gate.control)
+    else:
+        parts = gate.to_basic_gates()
+        if any(type(part) is type(gate) for part in parts):
+            raise ZxcutError("it is not a unitary gate, which is not supported")
+        for part in parts:
+            _add_gate(circuit, part)

@@ -1,0 +1,1 @@
+"""One reader for OpenQASM 2 and 3."""

@@ -1,0 +1,316 @@
+"""The statements of OpenQASM 2 and 3."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from zxcut.circuit.circuit import Circuit, assemble
+from zxcut.circuit.gates import DEFINITIONS, NAMES, Gate
+from zxcut.errors import ZxcutError, quoted, with_line
+from zxcut.formats.macros import Call, Expansion, Macro
+from zxcut.formats.qasm.definitions import Definitions
+from zxcut.formats.qasm.grammar import Grammar
+from zxcut.formats.qasm.registers import Operand, Registers, broadcast_size
+from zxcut.formats.qasm.tokens import Tokens
+from zxcut.limits import MAX_GATES, MAX_STATEMENTS, check_limit
+
+_LIBRARIES = ("qelib1.inc", "stdgates.inc")
+_UNSUPPORTED = {
+    **dict.fromkeys(("if", "else", "switch"), "classical control"),
+    **dict.fromkeys(("for", "while", "break", "continue"), "a loop"),
+    **dict.fromkeys(("input", "output"), "a symbolic value"),
+    **dict.fromkeys(("def", "extern", "return", "end"), "a subroutine"),
+    **dict.fromkeys(("int", "uint", "float", "angle", "bool", "complex", "array"), "a classical variable"),
+    **dict.fromkeys(("delay", "box", "duration", "stretch"), "timing"),
+    **dict.fromkeys(("cal", "defcal", "defcalgrammar"), "calibration"),
+    "let": "an alias",
+    "pragma": "a directive",
+}
+# The bulk of real files: a gate without angles, on one to three indexed qubits.
+_INDEXED = r"(\w+)\[([0-9]{1,9})\]"
+_PLAIN_GATE = re.compile(rf"\s*(\w+)\s+{_INDEXED}(?:\s*,\s*{_INDEXED})?(?:\s*,\s*{_INDEXED})?\s*")
+_REMEMBERED_STATEMENTS = 100_000
+
+
+class _Broadcast(NamedTuple):
+    call: Call
+    operands: list[Operand]
+    repeats: int
+    start: int
+
+
+def read_qasm(text: str) -> Circuit:
+    check_limit(text.count(";"), MAX_STATEMENTS, "statements")
+    reader = _Reader(text)
+    try:
+        return reader.read()
+    except ZxcutError as error:
+        raise with_line(error, reader.line) from None
+
+
+class _Reader:
+    def __init__(self, text: str) -> None:
+        self.tokens = Tokens(text)
+        self.grammar = Grammar(self.tokens)
+        self.definitions = Definitions(self.grammar)
+        self.qubits, self.bits = Registers("qubit", self.grammar), Registers("bit", self.grammar)
+        self.statements: list[Gate | _Broadcast] = []
+        self.remembered: dict[str, Gate] = {}
+        self.size = self.start = 0
+        self.used: set[int] = set()
+        self.measured: set[int] = set()
+        self.measurements: dict[int, int] = {}
+        self.keywords: dict[str, Callable[[], object]] = {
+            "openqasm": self.version,
+            "include": self.include,
+            "qreg": lambda: self.declaration(self.qubits),
+            "qubit": lambda: self.declaration(self.qubits),
+            "creg": lambda: self.declaration(self.bits),
+            "bit": lambda: self.declaration(self.bits),
+            "const": self.constant,
+            "gate": self.gate_definition,
+            "opaque": self.opaque_definition,
+            "barrier": lambda: self.grammar.separated(self.qubits.operand, ";"),
+            "measure": self.measurement,
+            "reset": self.reset,
+        }
+
+    @property
+    def line(self) -> int:
+        """The line on which the current statement starts."""
+        return self.tokens.line_at(self.start)
+
+    def read(self) -> Circuit:
+        while True:
+            self.plain_gates()
+            if self.tokens.kind == "end":
+                break
+            self.statement()
+        if not self.tokens.previous_end:
+            raise ZxcutError("there is no circuit here: the input is empty, or all comments")
+        check_limit(self.size, MAX_GATES, "gates")
+        expansion = Expansion()
+        for statement in self.statements:
+            if isinstance(statement, Gate):
+                expansion.gates.append(statement)
+                continue
+            self.start = statement.start
+            for place in range(statement.repeats):
+                qubits = tuple(members[0 if single else place] for members, single in statement.operands)
+                if len(set(qubits)) < len(qubits):
+                    repeated = next(qubit for qubit in qubits if qubits.count(qubit) > 1)
+                    raise ZxcutError(f"a gate has the same qubit, {self.qubits.label(repeated)}, twice")
+                expansion.add(statement.call._replace(qubits=qubits))
+        return assemble(self.qubits.count, expansion.gates, self.measurements, self.bits.count)
+
+    def plain_gates(self) -> None:
+        """Take statements whole for as long as they are plain or repeated. Anything else is left to `statement`."""
+        source, remembered, statements = self.tokens.source, self.remembered, self.statements
+        position, before = self.tokens.previous_end, len(statements)
+        while (end := source.find(";", position, position + 200)) >= 0:
+            text = source[position:end]
+            gate = remembered.get(text) or self.plain_gate(text)
+            if gate is None:
+                break
+            statements.append(gate)
+            position = end + 1
+        if len(statements) > before:
+            self.size += len(statements) - before
+            self.tokens.seek(position)
+            self.start = position
+
+    def plain_gate(self, text: str) -> Gate | None:
+        match = _PLAIN_GATE.fullmatch(text)
+        if match is None or match[1] not in NAMES or match[1] in self.definitions.defined:
+            return None
+        name, controls = NAMES[match[1]]
+        qubits = []
+        for group in range(2, (match.lastindex or 0) + 1, 2):
+            register, index = self.qubits.named.get(match[group]), int(match[group + 1])
+            if register is None or index >= len(register.members):
+                return None
+            qubits.append(register.members[index])
+        definition = DEFINITIONS[name]
+        fits = len(set(qubits)) == len(qubits) == controls + definition.qubits and not definition.phases
+        if not fits or not self.measured.isdisjoint(qubits):
+            return None
+        self.used.update(qubits)
+        if len(self.remembered) > _REMEMBERED_STATEMENTS:
+            self.remembered.clear()
+        self.remembered[text] = Gate(name, tuple(qubits), (), "1" * controls)
+        return self.remembered[text]
+
+    def statement(self) -> None:
+        tokens = self.tokens
+        self.start = tokens.start
+        if tokens.skip(";"):
+            return
+        if tokens.text in ("#", "@"):
+            raise ZxcutError(f"{quoted(tokens.take() + tokens.text)} is not supported: it is a pragma or an annotation")
+        if tokens.text in self.bits.named and tokens.text not in self.definitions.defined:
+            # A register may share its name with a gate, so what follows the name decides.
+            resume = tokens.previous_end
+            tokens.take()
+            assigns = tokens.text in ("[", "=")
+            tokens.seek(resume)
+            if assigns:
+                self.assigned_measurement(self.bits.operand())
+                return
+        word = tokens.name("a statement")
+        if word not in self.definitions.defined and word.lower() in self.keywords:
+            self.keywords[word.lower()]()
+        else:
+            self.gate_call(word)
+
+    def refuse_unsupported(self, word: str) -> None:
+        if word not in self.definitions.defined and word.lower() in _UNSUPPORTED:
+            raise ZxcutError(
+                f"{quoted(word)} is not supported: it is {_UNSUPPORTED[word.lower()]}, and zxcut needs one fixed unitary"
+            )
+
+    def gate_call(self, word: str) -> None:
+        self.refuse_unsupported(word)
+        if self.tokens.text in ("[", "="):
+            raise ZxcutError(f"{quoted(word)} is not a declared bit register")
+        call, operands = self.definitions.call(word, self.qubits.operand)
+        count = broadcast_size(operands)
+        self.size += max(count, 1) * call.size
+        check_limit(self.size, MAX_GATES, "gates")
+        for members, _ in operands:
+            if self.measured and not self.measured.isdisjoint(members):
+                qubit = self.qubits.label(min(self.measured.intersection(members)))
+                raise ZxcutError(
+                    f"gate {quoted(word)} comes after a measurement of {qubit}; only final measurements are supported"
+                )
+            self.used.update(members)
+        self.statements.append(_Broadcast(call, operands, count, self.start))
+
+    def version(self) -> None:
+        tokens = self.tokens
+        major = tokens.text.partition(".")[0]
+        if major not in ("2", "3"):
+            raise ZxcutError(f"OpenQASM version {quoted(tokens.text)} is not supported; 2 and 3 are")
+        if self.grammar.version is not None or self.statements:
+            raise ZxcutError("the OPENQASM line must come first, and once; are these two files joined together?")
+        self.grammar.version = int(major)
+        tokens.take()
+        tokens.expect(";")
+
+    def include(self) -> None:
+        if self.tokens.kind != "string":
+            raise self.tokens.unexpected("a file name in quotes")
+        name = self.tokens.take()[1:-1]
+        if re.split(r"[/\\]", name.lower())[-1] not in _LIBRARIES:
+            raise ZxcutError(
+                f"include of {quoted(name)} is not supported; only {' and '.join(_LIBRARIES)} are built in"
+            )
+        self.tokens.expect(";")
+
+    def size_in_brackets(self) -> int | None:
+        if not self.tokens.skip("["):
+            return None
+        size = self.grammar.whole_number("a size")
+        self.tokens.expect("]")
+        return size
+
+    def new_name(self) -> str:
+        name = self.tokens.name("a name")
+        if name in self.qubits.named or name in self.bits.named or name in self.grammar.constants:
+            raise ZxcutError(f"{quoted(name)} is declared twice")
+        return name
+
+    def declaration(self, registers: Registers) -> None:
+        size, name = self.size_in_brackets(), self.new_name()
+        registers.declare(name, self.size_in_brackets() if size is None else size)
+        if registers is self.bits and self.tokens.text == "=":
+            self.assigned_measurement(registers.named[name])
+        else:
+            self.tokens.expect(";")
+
+    def constant(self) -> None:
+        kind = self.tokens.name("a type")
+        if kind not in ("int", "uint", "float"):
+            raise ZxcutError(f"a constant of type {quoted(kind)} is not supported; int, uint and float are")
+        self.size_in_brackets()
+        name = self.new_name()
+        self.tokens.expect("=")
+        value = self.grammar.constant("a constant's value")
+        if kind != "float" and value.whole() is None:
+            raise ZxcutError(f"constant {quoted(name)} is not a whole number")
+        self.grammar.constants[name] = value
+        self.tokens.expect(";")
+
+    def signature(self, end: str) -> tuple[str, dict[str, int], dict[str, int]]:
+        tokens, grammar = self.tokens, self.grammar
+        name = tokens.name("the gate's name")
+        parameters = grammar.separated(lambda: tokens.name("a parameter"), ")") if tokens.skip("(") else []
+        qubits = grammar.separated(lambda: tokens.name("a qubit"), end)
+        if len(set(parameters)) < len(parameters) or len(set(qubits)) < len(qubits):
+            raise ZxcutError(f"gate {quoted(name)} has the same name twice among its parameters or qubits")
+        self.remembered.clear()
+        return (
+            name,
+            {own: place for place, own in enumerate(parameters)},
+            {own: place for place, own in enumerate(qubits)},
+        )
+
+    def opaque_definition(self) -> None:
+        self.definitions.define(self.signature(";")[0], None)
+
+    def gate_definition(self) -> None:
+        tokens, start = self.tokens, self.start
+        name, self.grammar.parameters, qubits = self.signature("{")
+
+        def operand() -> int:
+            if tokens.text not in qubits:
+                raise tokens.unexpected(f"one of the qubits of gate {quoted(name)}")
+            return qubits[tokens.take()]
+
+        body = []
+        while not tokens.skip("}"):
+            self.start = tokens.start
+            word = tokens.name("a gate or '}'")
+            self.refuse_unsupported(word)
+            if word.lower() == "barrier":
+                self.grammar.separated(operand, ";")
+            elif word in self.keywords and word not in self.definitions.defined:
+                raise ZxcutError(f"{quoted(word)} cannot be inside a gate definition")
+            else:
+                call, operands = self.definitions.call(word, operand)
+                if len(set(operands)) < len(operands):
+                    raise ZxcutError(f"gate {quoted(word)} has the same qubit twice")
+                body.append(call._replace(qubits=tuple(operands)))
+        self.start = start
+        self.definitions.define(name, Macro(name, len(qubits), len(self.grammar.parameters), body))
+        self.grammar.parameters = {}
+
+    def assigned_measurement(self, bits: Operand) -> None:
+        self.tokens.expect("=")
+        if self.tokens.take().lower() != "measure":
+            raise ZxcutError("classical assignment is not supported: bits can only take a measurement")
+        self.measurement(bits)
+
+    def measurement(self, bits: Operand | None = None) -> None:
+        qubits = self.counted(self.qubits.operand())
+        if bits is None and self.tokens.skip("->"):
+            bits = self.bits.operand()
+        self.tokens.expect(";")
+        if bits is not None:
+            if len(bits.members) != len(qubits.members):
+                raise ZxcutError(f"cannot measure {len(qubits.members)} qubits into {len(bits.members)} bits")
+            self.measurements.update(zip(bits.members, qubits.members, strict=True))
+        self.measured.update(qubits.members)
+        self.used.update(qubits.members)
+        self.remembered.clear()
+
+    def reset(self) -> None:
+        for operand in self.grammar.separated(self.qubits.operand, ";"):
+            if used := self.used.intersection(self.counted(operand).members):
+                raise ZxcutError(
+                    f"'reset' of {self.qubits.label(min(used))}, which is already in use, is not supported"
+                )
+
+    def counted(self, operand: Operand) -> Operand:
+        self.size += len(operand.members)
+        check_limit(self.size, MAX_GATES, "gates")
+        return operand
