@@ -3,13 +3,17 @@
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.validation import X, Z
 from zxcut.circuit.circuit import Circuit
-from zxcut.circuit.primitives import CNOT, GLOBAL_PHASE, HADAMARD, NOT, PHASE, lower
+from zxcut.circuit.primitives import CNOT, GLOBAL_PHASE, HADAMARD, NOT, PHASE, PROJECT, Lowered, lower
 from zxcut.phase import PI, ZERO, from_eighths
 from zxcut.scalar import rotated
 
 
 def circuit_diagram(circuit: Circuit) -> Diagram:
-    lowered, qubits = lower(circuit.gates, circuit.num_qubits), circuit.num_qubits
+    return primitives_diagram(lower(circuit.gates, circuit.num_qubits), circuit.num_qubits)
+
+
+def primitives_diagram(lowered: Lowered, qubits: int) -> Diagram:
+    """Wires past `qubits` are scratch, and are closed with |0> at both ends."""
     diagram = Diagram()
     ends = [diagram.add_input() if wire < qubits else diagram.add_x() for wire in range(lowered.wires)]
     hadamard, depths = [False] * lowered.wires, [0] * lowered.wires
@@ -27,6 +31,9 @@ def circuit_diagram(circuit: Circuit) -> Diagram:
             hadamard[a] = not hadamard[a]
         elif kind == GLOBAL_PHASE:
             diagram.scalar = rotated(diagram.scalar, from_eighths(b))
+        elif kind == PROJECT:
+            diagram.connect(extend(a, diagram._add(Z, ZERO), depths[a] + 1), diagram._add(X, PI if b else ZERO))
+            diagram._scale(-1)
         elif kind in (PHASE, NOT):
             extend(a, diagram._add(Z, from_eighths(b)) if kind == PHASE else diagram._add(X, PI), depths[a] + 1)
         else:

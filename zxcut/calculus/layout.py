@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 import networkx as nx
@@ -40,7 +40,7 @@ def _without_gaps(points: dict[int, Point]) -> dict[int, Point]:
     for axis in (0, 1):
         values = sorted({point[axis] for point in points.values()})
         new = dict.fromkeys(values[:1], 0.0)
-        for low, high in zip(values, values[1:], strict=False):
+        for low, high in pairwise(values):
             new[high] = new[low] + min(high - low, 1.5)
         moved.append(new)
     return {vertex: (moved[0][x], moved[1][y]) for vertex, (x, y) in points.items()}

@@ -9,8 +9,9 @@ from zxcut.circuit.gates import Gate, expand
 from zxcut.phase import PI, Phase, is_t_like, to_eighths
 
 # (HADAMARD, wire, 0), (NOT, wire, 0), (CNOT, control, target), (CZ, wire, wire),
-# (PHASE, wire, eighths) and (GLOBAL_PHASE, 0, eighths).
-HADAMARD, NOT, CNOT, CZ, PHASE, GLOBAL_PHASE = range(6)
+# (PHASE, wire, eighths), (GLOBAL_PHASE, 0, eighths), and (PROJECT, wire, bit), which only queries use.
+# Checkpoints store these numbers.
+HADAMARD, NOT, CNOT, CZ, PHASE, GLOBAL_PHASE, PROJECT = range(7)
 Primitive = tuple[int, int, Any]
 
 
@@ -48,6 +49,16 @@ def lower(gates: Sequence[Gate], qubits: int) -> Lowered:
     return Lowered(qubits + scratch, [primitive for gate in gates for primitive in placed[gate]])
 
 
+def adjoint(primitives: Sequence[Primitive]) -> list[Primitive]:
+    return [(kind, a, -b if kind in (PHASE, GLOBAL_PHASE) else b) for kind, a, b in reversed(primitives)]
+
+
+def preparation(states: str) -> list[Primitive]:
+    """From |0...0> to a product of the states 0, 1, + and -."""
+    flips = [(NOT, wire, 0) for wire, state in enumerate(states) if state in "1-"]
+    return [*flips, *((HADAMARD, wire, 0) for wire, state in enumerate(states) if state in "+-")]
+
+
 @lru_cache(maxsize=4096)
 def _template(name: str, phases: tuple[Phase, ...], controls: str, qubits: int, keep_exact: bool) -> Lowered:
     primitives = _primitives(Gate(name, tuple(range(qubits)), phases, controls), qubits, keep_exact)
@@ -83,8 +94,7 @@ def _phase_on_all_ones(wires: Sequence[int], phase: Phase, scratch: int, keep_ex
         compute += _and_up_to_phase(remaining.pop(), remaining.pop(), scratch)
         remaining.append(scratch)
         scratch += 1
-    uncompute = [(kind, a, -b if kind == PHASE else b) for kind, a, b in reversed(compute)]
-    return [*compute, *_short_phase(remaining, phase, is_sign), *uncompute]
+    return [*compute, *_short_phase(remaining, phase, is_sign), *adjoint(compute)]
 
 
 def _and_up_to_phase(a: int, b: int, target: int) -> list[Primitive]:

@@ -1,0 +1,19 @@
+"""The tiered cutting procedure of Sutcliffe and Kissinger (arXiv:2403.10964), with its appendices."""
+
+from zxcut.tiered.brute_force import Optimum, optimum
+from zxcut.tiered.estimation import Estimate, estimate
+from zxcut.tiered.parametric import ParametricDiagram
+from zxcut.tiered.procedure import CutTree, Weights, cut_tree, terms, weights
+
+__all__ = [
+    "CutTree",
+    "Estimate",
+    "Optimum",
+    "ParametricDiagram",
+    "Weights",
+    "cut_tree",
+    "estimate",
+    "optimum",
+    "terms",
+    "weights",
+]

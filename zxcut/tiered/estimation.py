@@ -1,0 +1,55 @@
+"""Appendix C of the paper: the blind estimate of the number of terms."""
+
+import random
+from dataclasses import dataclass
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.simplification import reduce_fully
+from zxcut.decompositions import BSS_ALPHA
+from zxcut.tiered.parametric import ParametricDiagram
+from zxcut.tiered.procedure import FEW_T_GATES
+
+_BRANCHES_TRIED = 3
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Numbers of terms are given as logarithms to base 2, since they can pass a float's range."""
+
+    t_count: int
+    cuts: int
+    t_count_left: int
+
+    @property
+    def log2_terms(self) -> float:
+        """The procedure: two terms for each cut, and BSS on what is left."""
+        return self.cuts + BSS_ALPHA * self.t_count_left
+
+    @property
+    def log2_bss_terms(self) -> float:
+        """The bound for BSS alone."""
+        return BSS_ALPHA * self.t_count
+
+
+def estimate(diagram: Diagram) -> Estimate:
+    """Follow the procedure on one parametric graph, in polynomial time.
+
+    That misses what simplifies in some branches only, so the estimate is usually too high.
+    """
+    parametric, rng = ParametricDiagram(diagram), random.Random(0)
+    start = left = _reduced_t_count(parametric, rng)
+    while left > FEW_T_GATES and (spider := parametric._next_cut()) is not None:
+        parametric.cut(spider)
+        parametric.simplify()
+        left = _reduced_t_count(parametric, rng)
+    return Estimate(start, parametric.num_parameters, left)
+
+
+def _reduced_t_count(parametric: ParametricDiagram, rng: random.Random) -> int:
+    """The largest of a few branches, since one may be zero or lucky."""
+    counts = []
+    for number in {rng.getrandbits(parametric.num_parameters) for _ in range(_BRANCHES_TRIED)}:
+        branch = parametric._branch(number)
+        reduce_fully(branch)
+        counts.append(branch.t_count())
+    return max(counts)

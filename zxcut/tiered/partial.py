@@ -1,0 +1,43 @@
+"""Steps 1 and 6 of the procedure: simplification that keeps a circuit's structure. It never pivots or complements."""
+
+from collections.abc import Iterable
+
+from zxcut.calculus import rules
+from zxcut.calculus.diagram import Diagram, checked_copy
+from zxcut.calculus.rules.patterns import boundaries_of, is_pauli_spider
+from zxcut.calculus.simplification import GRAPH_LIKE, Stages, simplify
+
+
+def _is_interior(diagram: Diagram, spider: int, *_: int) -> bool:
+    return not boundaries_of(diagram, spider)
+
+
+def _keeps_hubs_apart(diagram: Diagram, spider: int) -> bool:
+    return all(
+        is_pauli_spider(diagram, other) and len(diagram._adjacency[other]) > 2 for other in diagram._adjacency[spider]
+    )
+
+
+# A pi spider that is pushed ends in a neighbour's phase, or at a boundary, where it stays.
+_PUSH_PI = rules.pi_commutation._where(_is_interior)
+_SCALARS = (rules.lone_spider, rules.spider_pair)
+_BEFORE_CUTS: Stages = (
+    GRAPH_LIKE,
+    (
+        *_SCALARS,
+        rules.identity_removal._where(lambda diagram, spider: not _keeps_hubs_apart(diagram, spider)),
+        _PUSH_PI,
+    ),
+)
+_AFTER_A_CUT: Stages = (GRAPH_LIKE, (*_SCALARS, rules.identity_removal, _PUSH_PI, rules.state_copy))
+
+
+def prepared(diagram: Diagram) -> Diagram:
+    """A graph-like copy. The control of every CNOT is still there to be weighed, under its old number or a fused one's."""
+    copy = checked_copy(diagram)
+    simplify(copy, _BEFORE_CUTS)
+    return copy
+
+
+def tidy_after_cut(diagram: Diagram, changed: Iterable[int] | None = None) -> None:
+    simplify(diagram, _AFTER_A_CUT, changed)
