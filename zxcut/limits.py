@@ -8,7 +8,8 @@ MAX_STATEMENTS = 12_000_000
 MAX_VERTICES = 5_000_000
 MAX_NESTING = 100
 MAX_FILE_BYTES = 256 << 20
-MAX_SHOTS = 10**15
+MAX_SHOTS = 10_000_000
+MAX_SAMPLED_BITS = 1_000_000_000
 
 
 def check_limit(count: int, limit: int, what: str) -> None:

@@ -317,5 +317,14 @@ def real_part(scalar: Scalar) -> Scalar:
     return scalar if scalar.is_exact else from_float(scalar._mantissa.real, scalar._power)
 
 
+def is_close(a: Scalar, b: Scalar, tolerance: float) -> bool:
+    """Whether the two differ by at most `tolerance` times the larger. Two exact scalars must be equal."""
+    if a == b or (a.is_exact and b.is_exact):
+        return a == b
+    larger = max((scalar for scalar in (a, b) if scalar), key=lambda scalar: scalar.frexp()[1])
+    mantissa, exponent = ((a - b) / larger).frexp()
+    return math.ldexp(abs(mantissa), exponent) <= tolerance
+
+
 ONE = _new(ring.ONE, 0j, 0, ZERO)
 NOUGHT = _new(ring.ZERO, 0j, 0, ZERO)

@@ -53,12 +53,13 @@ class Block:
 
     def table(self, flips: NDArray[np.uint8] | None, workspace: Workspace) -> Table:
         """`flips` has a row for each sample, with a 1 for each vertex whose second weight is negated."""
-        terms, rank = self._terms[:, None], len(self.layout.rows)
+        terms, rank, places = self._terms[:, None], len(self.layout.rows), np.zeros(1, np.intp)
         if flips is not None and (own := flips[:, self._vertices]).any():
             masks = own @ (1 << np.arange(len(self._vertices), dtype=np.uint16))
+            masks, places = np.unique(masks, return_inverse=True)
             terms = terms * _SIGNS.take(np.bitwise_count(masks[:, None] & self._settings) & 1)
-        table = Table(workspace.take(1, *terms.shape[:2], 1 << rank), self._power)
-        terms.reshape(*terms.shape[:2], -1, 1 << rank).sum(axis=2, out=table.data[0])
+        table = Table(workspace.take(1, len(terms), len(places), 1 << rank), self._power)
+        terms.reshape(*terms.shape[:2], -1, 1 << rank).sum(axis=2).take(places, 1, table.data[0], "wrap")
         if table.is_exact:
             tighten(table, workspace)
         else:

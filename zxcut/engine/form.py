@@ -144,7 +144,7 @@ class ParityForm:
         return (self.odd >> variable & 1) + 2 * (self.negative >> variable & 1)
 
     def split(self) -> tuple[Scalar, list["ParityForm"]]:
-        """A reduced form without parameters, as a scalar times its connected components of two or more variables."""
+        """A reduced form without parameters, as a scalar times its connected components of three or more masks."""
         links = self.neighbours.copy()
         for mask in self.masks:
             if mask & (mask - 1):
@@ -162,15 +162,20 @@ class ParityForm:
                 frontier = reached & ~members
                 members |= reached
             unseen ^= members
-            if members & (members - 1):
+            if members.bit_count() > 2 or (members.bit_count() == 2 and members in self.masks):
                 parts.append(self._without_masks(members))
                 part_of.update(dict.fromkeys(parts[-1].neighbours, parts[-1]))
             else:
-                scalar *= one_plus(from_eighths(self.masks[members] + 2 * self.turns_of(members.bit_length() - 1)))
+                scalar *= self._value_of_smallest(members)
         for mask, eighths in self.masks.items():
             if (part := part_of.get(mask.bit_length() - 1)) is not None:
                 part.masks[mask] = eighths
         return scalar, parts if scalar else []
+
+    def _value_of_smallest(self, members: int) -> Scalar:
+        """The sum over one variable, or over two that an edge joins."""
+        first, *second = (from_eighths(self.masks[1 << v] + 2 * self.turns_of(v)) for v in ones(members))
+        return one_plus(first) + rotated(one_plus(first + 1), second[0]) if second else one_plus(first)
 
     def _without_masks(self, members: int) -> "ParityForm":
         part = ParityForm()

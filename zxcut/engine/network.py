@@ -42,13 +42,12 @@ class Network:
             "adjacency": [hex(row) for row in self.adjacency],
             "phases": [number_record(eighths) for eighths in self.phases],
             "gadgets": hex(self.gadgets),
-            "flips": [hex(row) for row in self.flips],
         }
 
     @staticmethod
     def from_record(record: dict[str, Any]) -> "Network":
-        adjacency, flips = (tuple(int(row, 16) for row in record[key]) for key in ("adjacency", "flips"))
-        return Network(adjacency, tuple(map(number_from_record, record["phases"])), int(record["gadgets"], 16), flips)
+        adjacency = tuple(int(row, 16) for row in record["adjacency"])
+        return Network(adjacency, tuple(map(number_from_record, record["phases"])), int(record["gadgets"], 16))
 
 
 def network_of(form: ParityForm, parameters: Iterable[int] = ()) -> Network:

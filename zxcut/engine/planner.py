@@ -20,8 +20,8 @@ _MOST_SPLITS = 256
 Candidate = tuple[ParityForm, Network, TreeSearch]
 
 
-def engine_job(form: ParityForm, strategy: str, resources: Resources) -> Job:
-    scalar, parts = form.split()
+def engine_job(scalar: Scalar, parts: list[ParityForm], strategy: str, resources: Resources) -> Job:
+    """The job for a scalar times some reduced components."""
     if strategy == "cuts":
         return branching_job(Cuts(), (scalar, parts))
     job = Job()

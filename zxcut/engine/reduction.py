@@ -37,7 +37,8 @@ class _Reduction:
 
     def run(self) -> list[int]:
         form, columns = self.form, self.columns
-        while unsettled := form.live & ~self.settled:
+        is_closed = len(self.rows) == len(self.phases) and not form.parameters
+        while (unsettled := form.live & ~self.settled) or (is_closed and self.cancel_twins()):
             # Summing out first keeps the masks short: a change of basis lengthens them.
             candidates = ones(unsettled)[::-1]
             free = [variable for variable in candidates if not columns[variable]]
@@ -53,6 +54,46 @@ class _Reduction:
         form.masks = {mask: eighths for mask, eighths in zip(self.rows, self.phases, strict=False) if mask}
         form.tidy()
         return self.rows[len(self.phases) :]
+
+    def cancel_twins(self) -> bool:
+        """Supplementarity: where flipping just two masks negates the summand for one parity of theirs, fix the other.
+
+        The flip is of two variables that lie in the same gadgets, or of one that lies in a single gadget.
+        """
+        form, columns, rows = self.form, self.columns, self.rows
+        seen: dict[tuple[int, int], int] = {}
+        for variable, neighbours in form.neighbours.items():
+            bit = 1 << variable
+            gadgets, neighbours = columns[variable] ^ 1 << self.row_of[bit], neighbours & form.live & ~bit
+            if gadgets.bit_count() == 1 and self.fix_twins(bit, bit, rows[gadgets.bit_length() - 1]):
+                return True
+            for key in ((gadgets, neighbours), (gadgets, neighbours | bit)):
+                twin = seen.setdefault(key, bit)
+                if twin != bit and self.fix_twins(bit | twin, bit, twin):
+                    return True
+                seen[key] = bit
+        return False
+
+    def fix_twins(self, flip: int, a: int, b: int) -> bool:
+        """Flipping the variables in `flip` changes the masks a and b, and no others."""
+        form = self.form
+        coupling, turns = flip & form.odd, 0
+        for variable in ones(flip):
+            neighbours = form.neighbours[variable] & form.live & ~(1 << variable)
+            coupling ^= neighbours
+            turns += form.turns_of(variable) + bool(neighbours & flip)
+        first, second = self.phases[self.row_of[a]], self.phases[self.row_of[b]]
+        if coupling in (0, a, b, a ^ b) and not isinstance(first + second, float):
+            for parity in (0, 1):
+                # The ratio of the summands, flipping from a.x = 0 and b.x = parity.
+                eighths = 2 * turns + first + (-second + 4 * (coupling in (b, a ^ b)) if parity else second)
+                if eighths % 8 == 4:
+                    form.tidy()  # the constraint's variable may take the bit of one that is gone
+                    self.settled &= form.live
+                    self.columns[form.live.bit_length()] = 0
+                    form.constrain(a ^ b | 1 - parity)
+                    return True
+        return False
 
     def sum_out(self, variable: int) -> None:
         form = self.form

@@ -1,8 +1,9 @@
 """Circuits into the parity form, one primitive at a time."""
 
+import copy
 from collections.abc import Iterable
 
-from zxcut.circuit.primitives import CNOT, CZ, HADAMARD, NOT, PHASE, Lowered, Primitive
+from zxcut.circuit.primitives import CNOT, CZ, HADAMARD, NOT, PHASE, PROJECT, Lowered, Primitive, preparation
 from zxcut.engine.form import CONSTANT, ParityForm
 from zxcut.engine.reduction import reduce
 from zxcut.errors import LimitError
@@ -20,8 +21,7 @@ class Stream:
         self.wires = [0] * wires
         self._unused: list[int] = []
         self._allowance = wires + 64
-        for wire, state in enumerate(initial):
-            self.apply([(NOT, wire, 0)] * (state in "1-") + [(HADAMARD, wire, 0)] * (state in "+-"))
+        self.apply(preparation(initial))
 
     def apply(self, primitives: Iterable[Primitive]) -> None:
         form, wires = self.form, self.wires
@@ -45,6 +45,8 @@ class Stream:
                 form.add_product(wires[a], wires[b])
             elif kind == NOT:
                 wires[a] ^= CONSTANT
+            elif kind == PROJECT:
+                form.constrain(wires[a] ^ b)
             else:
                 form.rotate(b)
 
@@ -56,6 +58,22 @@ class Stream:
             raise LimitError(f"the circuit does not reduce below the limit of {MAX_VARIABLES:,} variables")
         self._unused = ones(~form.live & ((1 << form.live.bit_length()) - 1) & ~CONSTANT)
         self._allowance = 64 + (len(self.wires) + len(form.neighbours) + len(form.masks)) // 2
+
+    def open_parameters(self, wires: Iterable[int]) -> list[int]:
+        """Project each of these wires onto a new parameter, and return the parameters."""
+        parameters = []
+        for wire in wires:
+            parameter = self.form.add_variable()
+            self.form.parameters |= parameter
+            self.form.constrain(self.wires[wire] ^ parameter)
+            self.wires[wire] = parameter
+            parameters.append(parameter.bit_length() - 1)
+        return parameters
+
+    def copy(self) -> "Stream":
+        twin = copy.copy(self)
+        twin.form, twin.wires, twin._unused = self.form.copy(), self.wires.copy(), self._unused.copy()
+        return twin
 
     def project(self, outcome: str) -> ParityForm:
         """Close each wire with its character of `outcome`, or with 0 past its end, and reduce. Ends the stream."""
@@ -75,17 +93,3 @@ def amplitude_form(circuit: Lowered, initial: str, outcome: str) -> ParityForm:
     stream = Stream(initial, circuit.wires)
     stream.apply(circuit.primitives)
     return stream.project(outcome)
-
-
-def trace_form(circuit: Lowered, qubits: int) -> ParityForm:
-    """The reduced form of the circuit's trace: the inputs stay open until the outputs are tied to them."""
-    stream = Stream("", circuit.wires)
-    form = stream.form
-    inputs = [form.add_variable() for _ in range(qubits)]
-    stream.wires[:qubits] = inputs
-    form.parameters = form.live
-    stream.apply(circuit.primitives)
-    form.parameters = 0
-    for wire, parity in enumerate(inputs):
-        stream.wires[wire] ^= parity
-    return stream.project("")

@@ -6,7 +6,18 @@ It needs no reduction and no search, both of which are quadratic in the T-count,
 from dataclasses import asdict, dataclass
 from typing import ClassVar
 
-from zxcut.circuit.primitives import CNOT, CZ, GLOBAL_PHASE, HADAMARD, NOT, PHASE, Lowered, Primitive
+from zxcut.circuit.primitives import (
+    CNOT,
+    CZ,
+    GLOBAL_PHASE,
+    HADAMARD,
+    PHASE,
+    PROJECT,
+    Lowered,
+    Primitive,
+    adjoint,
+    preparation,
+)
 from zxcut.engine.table import LIMB_BITS, Table, grow, keep_in_range
 from zxcut.engine.workspace import ENTRY_BYTES, Array, OverBudgetError, Workspace
 from zxcut.errors import LimitError
@@ -71,7 +82,7 @@ def plan_sweep(circuit: Lowered, initial: str, outcome: str, resources: Resource
     if circuit.wires > _MOST_WIRES:
         return None
     exact = resources.exact and circuit.is_clifford_t
-    primitives = [*_preparation(initial), *circuit.primitives, *reversed(_preparation(outcome))]
+    primitives = [*preparation(initial), *circuit.primitives, *adjoint(preparation(outcome))]
     entries = 1 << circuit.wires
     limbs = 1
     if exact:
@@ -84,11 +95,6 @@ def plan_sweep(circuit: Lowered, initial: str, outcome: str, resources: Resource
         return None
     operations = len(primitives) * (_CALL_COST + _ENTRY_COST * entries * max(1, limbs / 4))
     return Sweep(Lowered(circuit.wires, primitives), exact, Forecast(operations, 1, memory, circuit.wires, 1))
-
-
-def _preparation(states: str) -> list[Primitive]:
-    flips = [(NOT, wire, 0) for wire, state in enumerate(states) if state in "1-"]
-    return [*flips, *((HADAMARD, wire, 0) for wire, state in enumerate(states) if state in "+-")]
 
 
 def _apply(table: Table, primitive: Primitive, workspace: Workspace) -> None:
@@ -114,6 +120,8 @@ def _apply(table: Table, primitive: Primitive, workspace: Workspace) -> None:
         table.power -= 1
     elif kind == PHASE:
         _turn(one, b, table.is_exact, workspace)
+    elif kind == PROJECT:
+        (zero if b else one).fill(0)
     else:
         _exchange(zero, one, workspace)
 

@@ -6,6 +6,7 @@ carries a proven bound, and each operation asks for the room that it needs befor
 powers of 2 does not make that room, the entries are split into limbs.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -96,7 +97,7 @@ def tighten(table: Table, workspace: Workspace) -> None:
 def _split_into_limbs(table: Table, room: float, workspace: Workspace) -> None:
     """Carry, divide out common powers of 2, and use the fewest limbs whose top one is within the room."""
     limbs = [_reals(limb) for limb in table.data]
-    for low, high in zip(limbs, limbs[1:], strict=False):
+    for low, high in itertools.pairwise(limbs):
         _carry(low, high, LIMB_BITS)
     if len(limbs) > 1:
         table.power += 2 * _divide_out_twos(limbs)
@@ -133,7 +134,7 @@ def _divide_out_twos(limbs: list[Reals]) -> int:
     twos = max((common & -common).bit_length() - 1, 0)
     if twos:
         limbs[0] *= 2.0**-twos
-        for low, high in zip(limbs, limbs[1:], strict=False):
+        for low, high in itertools.pairwise(limbs):
             for low_chunk, high_chunk in zip(_chunks(low), _chunks(high), strict=True):
                 high_chunk *= 2.0**-twos
                 whole = np.rint(high_chunk)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any, Self, TypeVar
@@ -47,12 +48,16 @@ class Runner:
         if self.checkpoint is not None:
             self.checkpoint.write()
         if error_type is None:
-            self.begin_stretch(1, 1)
+            self._report(1)
 
-    def begin_stretch(self, start: float, end: float) -> None:
-        """Say which part of the whole query the next job is."""
-        self._stretch = start, end
-        self._report(0)
+    @contextmanager
+    def part(self, number: int, count: int) -> Iterator[None]:
+        """Report what runs inside as one of `count` equal parts of the current stretch of progress."""
+        start, end = outer = self._stretch
+        self._stretch = start + (end - start) * number / count, start + (end - start) * (number + 1) / count
+        yield
+        self._report(1)
+        self._stretch = outer
 
     def refuse_if_hopeless(self, operations: float) -> None:
         if operations > HOPELESS_OPERATIONS * self.settings.workers and not self.settings.force:

@@ -3,6 +3,8 @@
 import json
 import os
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import BinaryIO
 
 from zxcut.calculus.diagram import Diagram
@@ -18,8 +20,11 @@ from zxcut.formats.zx_json import diagram_of, document_of, parse_json
 from zxcut.limits import MAX_FILE_BYTES, MAX_VERTICES, check_limit
 
 _LEADING_COMMENTS = re.compile(r"(?:\s++|(?:#|//|--)[^\n]*+)*+")
-_QUIPPER = re.compile(r"inputs\s*:|(?:comment|qgate|qrot)\s*\[", re.IGNORECASE)
-_QC = re.compile(r"\.[a-z]|begin\b", re.IGNORECASE)
+_OPENINGS = {
+    "json": re.compile(r"\{"),
+    "quipper": re.compile(r"inputs\s*:|(?:comment|qgate|qrot)\s*\[", re.IGNORECASE),
+    "qc": re.compile(r"\.[a-z]|begin\b", re.IGNORECASE),
+}
 
 
 def loads(text: str | bytes) -> Circuit | Diagram:
@@ -32,43 +37,71 @@ def loads(text: str | bytes) -> Circuit | Diagram:
         raise ZxcutError(f"loads takes text or bytes, not {quoted(text)}; load takes a path")
     check_limit(len(text), MAX_FILE_BYTES, "bytes")
     text = clean(text if isinstance(text, str) else decode(text))
-    leading = _LEADING_COMMENTS.match(text)
-    start = leading.end() if leading else 0
-    if text.startswith("{", start):
-        # Every vertex and edge opens a bracket or three, so this bounds them before any is built.
-        check_limit((text.count("{") + text.count("[")) // 4, MAX_VERTICES, "vertices and edges")
-        document = parse_json("\n" * text.count("\n", 0, start) + text[start:])
-        is_old = "version" not in document and any(key in document for key in qgraph.KEYS)
-        return diagram_of(qgraph.version_2_of(document) if is_old else document)
-    if _QUIPPER.match(text, start):
-        return read_quipper(text)
-    return read_qc(text) if _QC.match(text, start) else read_qasm(text)
+    return _READERS[format_of(text)](text)
 
 
 def load(path: PathLike) -> Circuit | Diagram:
     """Read a file, as `loads` reads text."""
+    text = load_text(path)
+    with naming(str(path)):
+        return _READERS[format_of(text)](text)
+
+
+def load_text(path: PathLike) -> str:
     if not isinstance(path, str | os.PathLike) or any(mark in str(path) for mark in "\0\n"):
         raise ZxcutError(f"load takes a path, not {quoted(path)}; loads takes text")
     try:
-        with open(path, "rb") as file:
-            return load_stream(file, str(path))
+        with open(path, "rb") as file, naming(str(path)):
+            check_limit(os.fstat(file.fileno()).st_size, MAX_FILE_BYTES, "bytes")
+            return read_text(file)
     except OSError as error:
         raise FormatError(f"cannot read {path}: {error.strerror or error}") from None
 
 
-def load_stream(file: BinaryIO, name: str) -> Circuit | Diagram:
+def read_text(file: BinaryIO) -> str:
+    """In pieces, since a pipe has no size to check first."""
+    data = bytearray()
+    while piece := file.read(1 << 20):
+        data += piece
+        check_limit(len(data), MAX_FILE_BYTES, "bytes")
+    return clean(decode(data))
+
+
+@contextmanager
+def naming(file: str) -> Iterator[None]:
+    """Put the name of a file in front of any error."""
     try:
-        if file.seekable():
-            check_limit(file.seek(0, os.SEEK_END), MAX_FILE_BYTES, "bytes")
-            file.seek(0)
-        pieces: list[bytes] = []
-        while piece := file.read(1 << 20):
-            pieces.append(piece)
-            check_limit(sum(map(len, pieces)), MAX_FILE_BYTES, "bytes")
-        return loads(b"".join(pieces))
+        yield
     except ZxcutError as error:
-        error.args = (f"{name}: {error}",)
+        error.args = (f"{file}: {error}",)
         raise
+
+
+def format_of(text: str) -> str:
+    start = _after_comments(text)
+    return next((name for name, opening in _OPENINGS.items() if opening.match(text, start)), "qasm")
+
+
+def _after_comments(text: str) -> int:
+    leading = _LEADING_COMMENTS.match(text)
+    return leading.end() if leading else 0
+
+
+def _read_json(text: str) -> Diagram:
+    # Every vertex and edge opens from one to four brackets, so this bounds them before any is built.
+    check_limit((text.count("{") + text.count("[")) // 4, MAX_VERTICES, "vertices and edges")
+    start = _after_comments(text)
+    document = parse_json("\n" * text.count("\n", 0, start) + text[start:])
+    is_old = "version" not in document and any(key in document for key in qgraph.KEYS)
+    return diagram_of(qgraph.version_2_of(document) if is_old else document)
+
+
+_READERS: dict[str, Callable[[str], Circuit | Diagram]] = {
+    "qasm": read_qasm,
+    "qc": read_qc,
+    "quipper": read_quipper,
+    "json": _read_json,
+}
 
 
 def dumps(item: Circuit | Diagram) -> str:

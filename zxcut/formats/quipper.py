@@ -70,7 +70,7 @@ class _Reader:
     def sections(self, text: str) -> list[_Section]:
         sections = [_Section()]
         remembered: dict[str, Operation] = {}
-        for self.line, line in numbered_lines(text):  # noqa: B020 (errors read the attribute)
+        for self.line, line in numbered_lines(text):
             section, step = sections[-1], remembered.get(line)
             if step is None and _REMARK.match(line):
                 continue
@@ -104,7 +104,7 @@ class _Reader:
         alive, size = set(section.inputs or ()), 0
         calls: list[Call] = []
         remembered: dict[int, list[Call]] = {}
-        for step, self.line in zip(section.operations, section.lines, strict=True):  # noqa: B020
+        for step, self.line in zip(section.operations, section.lines, strict=True):
             self.track(step, alive)
             if id(step) not in remembered:
                 remembered[id(step)] = self.calls_of(step, places)

@@ -33,7 +33,7 @@ def _keep_bytes(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("zxcut-legacy", _keep_bytes)
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes | bytearray) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:4096]
     if encoding is None and head.count(0) * 4 > len(head):

@@ -1,0 +1,94 @@
+"""Probabilities, and expectations of Pauli strings."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Unpack
+
+from zxcut.circuit.circuit import Circuit
+from zxcut.circuit.primitives import GLOBAL_PHASE, NOT, PHASE, PROJECT, Lowered, Primitive, adjoint, preparation
+from zxcut.circuit.strings import STATES, check_string
+from zxcut.execution.options import RunOptions
+from zxcut.execution.runner import Runner
+from zxcut.queries.cone import light_cone
+from zxcut.queries.problems import CircuitProblem, need_circuit, open_runner
+from zxcut.queries.result import Result, finished, solve
+from zxcut.scalar import NOUGHT, real_part
+
+# With few qubits summed over, their amplitudes may cost less than one problem of twice the T-count.
+_MOST_SUMMED_QUBITS = 12
+_CHEAP_OPERATIONS = 1e8
+
+
+def probability(circuit: Circuit, pattern: str, *, initial: str | None = None, **options: Unpack[RunOptions]) -> Result:
+    """The chance that measuring gives `pattern`: for each qubit 0, 1, + or -, or "." to sum over it.
+
+    >>> print(probability(Circuit(2).add("h", 0).add("t", 0).add("h", 0).add("cx", 0, 1), ".1").value)
+    (2 - √2)/4
+    """
+    start = time.perf_counter()
+    need_circuit(circuit, "probability")
+    pattern = check_string(pattern, circuit.num_qubits, "pattern", STATES + ".")
+    initial = check_string(initial, circuit.num_qubits, "initial")
+    cone = light_cone(circuit.gates, (qubit for qubit, state in enumerate(pattern) if state != "."))
+    with open_runner(options, "probability", circuit, initial, pattern) as runner:
+        return finished(marginal(runner, "", cone.lowered, cone.restrict(initial), cone.restrict(pattern)), start)
+
+
+def expectation(circuit: Circuit, pauli: str, *, initial: str | None = None, **options: Unpack[RunOptions]) -> Result:
+    """The expectation of a Pauli string, with one of I, X, Y and Z for each qubit.
+
+    >>> print(expectation(Circuit(1).add("h", 0).add("t", 0), "Y").value)
+    √2/2
+    """
+    start = time.perf_counter()
+    need_circuit(circuit, "expectation")
+    pauli = check_string(
+        pauli.upper() if isinstance(pauli, str) else pauli, circuit.num_qubits, "the Pauli string", "IXYZ"
+    )
+    initial = check_string(initial, circuit.num_qubits, "initial")
+    cone = light_cone(circuit.gates, (qubit for qubit, letter in enumerate(pauli) if letter != "I"))
+    middle: list[Primitive] = []
+    for wire, letter in enumerate(cone.restrict(pauli)):  # Y = i X Z
+        middle += [(PHASE, wire, 4)] * (letter in "YZ") + [(NOT, wire, 0)] * (letter in "XY")
+        middle += [(GLOBAL_PHASE, 0, 2)] * (letter == "Y")
+    with open_runner(options, "expectation", circuit, initial, pauli) as runner:
+        result = solve(runner, "value", _sandwich(cone.lowered, cone.restrict(initial), middle))
+    return finished(replace(result, value=real_part(result.value)), start)
+
+
+def marginal(runner: Runner, stage: str, circuit: Lowered, initial: str, pattern: str) -> Result:
+    outcomes = [("0", "1") if state == "." else (state,) for state in pattern]
+    free, strategy = pattern.count("."), runner.settings.strategy
+    if free:
+        to_zeros = adjoint(preparation(pattern))
+        projections = [(PROJECT, wire, 0) for wire, state in enumerate(pattern) if state != "."]
+        doubled = _sandwich(circuit, initial, [*to_zeros, *projections, *adjoint(to_zeros)])
+        job = doubled.job(strategy, runner.resources)
+        each = None
+        if job.operations > _CHEAP_OPERATIONS and free <= _MOST_SUMMED_QUBITS:
+            each = (
+                CircuitProblem(circuit, initial, pattern.replace(".", "0")).job(strategy, runner.resources).operations
+            )
+        if each is None or job.operations <= (each + _CHEAP_OPERATIONS / 10) * 2**free:
+            result = solve(runner, f"{stage}doubled", doubled, job)
+            return replace(result, value=abs(real_part(result.value)))
+        runner.refuse_if_hopeless(each * 2**free)
+    results = []
+    for number, outcome in enumerate(map("".join, product(*outcomes))):
+        with runner.part(number, 2**free):
+            results.append(solve(runner, f"{stage}amplitude {outcome}", CircuitProblem(circuit, initial, outcome)))
+    return replace(
+        results[0],
+        value=real_part(sum((result.value * result.value.conjugate() for result in results), NOUGHT)),
+        terms=sum(result.terms for result in results),
+        operations=sum(result.operations for result in results),
+        _contracted=any(result._contracted for result in results),
+    )
+
+
+def _sandwich(circuit: Lowered, initial: str, middle: Sequence[Primitive]) -> CircuitProblem:
+    """<initial| circuit^-1 middle circuit |initial>. Global phases cancel, so they are left out and cannot round."""
+    forward = [primitive for primitive in circuit.primitives if primitive[0] != GLOBAL_PHASE]
+    return CircuitProblem(Lowered(circuit.wires, [*forward, *middle, *adjoint(forward)]), initial, initial)

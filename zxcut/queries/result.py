@@ -1,0 +1,53 @@
+"""What a query that computes one number returns."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from zxcut.execution.job import Job
+from zxcut.execution.runner import Runner
+from zxcut.queries.problems import Problem
+from zxcut.scalar import Scalar, inexact
+
+
+@dataclass(frozen=True)
+class Result:
+    """A number, and what it cost.
+
+    `terms` counts the leaves of the decomposition tree, zero leaves included. The leaves of independent components add
+    up, and a contraction is one leaf. `operations` is the work counted, in the units of `Plan.operations`.
+    """
+
+    value: Scalar
+    terms: int
+    strategy: str
+    seconds: float
+    operations: float
+    _contracted: bool = field(repr=False)
+    _t_count: int | Problem = field(repr=False, compare=False)
+
+    @property
+    def t_count(self) -> int:
+        """The T-count after full Clifford simplification. If the run did without that, it is done now."""
+        return self._t_count if isinstance(self._t_count, int) else self._t_count.t_count()
+
+    @property
+    def alpha(self) -> float | None:
+        """log2(terms) / t_count, or None where something was contracted or no T gate was left."""
+        return None if self._contracted or not self.t_count else math.log2(self.terms) / self.t_count
+
+
+def solve(runner: Runner, stage: str, problem: Problem, planned: Job | None = None) -> Result:
+    """Run one problem as a stage of a query. The result's `seconds` are for `finished` to fill in."""
+    strategy = runner.settings.strategy
+    job, tally = runner.run(
+        stage, partial(problem.job, strategy, runner.resources) if planned is None else lambda: planned
+    )
+    value = tally.value if runner.settings.exact else inexact(tally.value)
+    t_count = problem if problem.reduced_t_count is None else problem.reduced_t_count
+    return Result(value, tally.terms, strategy, 0.0, tally.operations, job.contracts, t_count)
+
+
+def finished(result: Result, start: float) -> Result:
+    return replace(result, seconds=time.perf_counter() - start)
