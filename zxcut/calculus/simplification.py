@@ -1,12 +1,13 @@
 """Simplification: rules applied from work lists until none matches."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from zxcut.calculus import rules
 from zxcut.calculus.diagram import Diagram, check_in_place, checked_copy
 from zxcut.calculus.rules.identity import insert_identity
-from zxcut.calculus.rules.patterns import add_spider, boundaries_of, is_spider, leaves_of
+from zxcut.calculus.rules.patterns import add_spider, boundaries_of, is_graph_like_at, is_spider, leaves_of
 from zxcut.calculus.rules.rule import Match, Rule
 from zxcut.calculus.validation import X, Z
 from zxcut.errors import ZxcutError
@@ -14,8 +15,17 @@ from zxcut.phase import ZERO, is_clifford, is_pauli
 from zxcut.scalar import Scalar
 
 Trace = list[tuple[str, Match]]
+
+
+class Stage(NamedTuple):
+    """Rules, behind one quick test that spares most vertices from being offered to each."""
+
+    may_match: Callable[[Diagram, int], bool]
+    rules: Sequence[Rule]
+
+
 # A stage runs only when those before it have nothing left to do. The first makes the diagram graph-like.
-Stages = Sequence[Sequence[Rule]]
+Stages = Sequence[Stage]
 
 
 def _except_at_hubs(rule: Rule) -> Rule:
@@ -47,28 +57,50 @@ def _is_leaf(diagram: Diagram, vertex: int) -> bool:
     return len(diagram._adjacency[vertex]) == 1
 
 
-GRAPH_LIKE = (
-    rules.colour_change._where(lambda diagram, spider: diagram._vertices[spider]["kind"] == X),
-    replace(rules.spider_fusion, _find=_into_the_larger),
-    rules.loop_removal,
-    rules.hopf,
+def _is_not_graph_like(diagram: Diagram, vertex: int) -> bool:
+    return diagram._vertices[vertex]["kind"] == X or not is_graph_like_at(diagram, vertex, boundaries=True)
+
+
+def is_pauli_or_end(diagram: Diagram, vertex: int) -> bool:
+    return len(diagram._adjacency[vertex]) < 2 or is_pauli(diagram._vertices[vertex]["phase"])
+
+
+def _is_clifford_or_end(diagram: Diagram, vertex: int) -> bool:
+    return len(diagram._adjacency[vertex]) < 2 or is_clifford(diagram._vertices[vertex]["phase"])
+
+
+GRAPH_LIKE = Stage(
+    _is_not_graph_like,
+    (
+        rules.colour_change._where(lambda diagram, spider: diagram._vertices[spider]["kind"] == X),
+        replace(rules.spider_fusion, _find=_into_the_larger),
+        rules.loop_removal,
+        rules.hopf,
+    ),
 )
-_INTERIOR = (rules.lone_spider, rules.spider_pair, rules.identity_removal, rules.local_complementation, rules.pivot)
+_INTERIOR = Stage(
+    _is_clifford_or_end,
+    (rules.lone_spider, rules.spider_pair, rules.identity_removal, rules.local_complementation, rules.pivot),
+)
+_BOUNDARY_PIVOT = _except_at_hubs(rules.boundary_pivot)
 _CLIFFORD: Stages = (
     GRAPH_LIKE,
     _INTERIOR,
-    (_except_at_hubs(rules.boundary_pivot)._where(lambda diagram, _, v: is_clifford(diagram.phase(v))),),
+    Stage(is_pauli_or_end, (_BOUNDARY_PIVOT._where(lambda diagram, _, v: is_clifford(diagram.phase(v))),)),
 )
 _FULL: Stages = (
     GRAPH_LIKE,
     _INTERIOR,
-    (
-        _except_at_hubs(rules.gadget_pivot),
-        _except_at_hubs(rules.boundary_pivot),
-        rules.pi_commutation._where(lambda diagram, _, spider: _is_leaf(diagram, spider)),
-        _from_either_end(rules.gadget_fusion),
+    Stage(
+        is_pauli_or_end,
+        (
+            _except_at_hubs(rules.gadget_pivot),
+            _BOUNDARY_PIVOT,
+            rules.pi_commutation._where(lambda diagram, _, spider: _is_leaf(diagram, spider)),
+            _from_either_end(rules.gadget_fusion),
+        ),
     ),
-    (rules.supplementarity._where(lambda diagram, u, _: not is_clifford(diagram.phase(u))),),
+    Stage(lambda diagram, vertex: not is_clifford(diagram._vertices[vertex]["phase"]), (rules.supplementarity,)),
 )
 _KEEP_GRAPH_LIKE = frozenset(
     ("local_complementation", "pivot", "gadget_pivot", "boundary_pivot", "gadget_fusion", "supplementarity", "hopf")
@@ -139,24 +171,25 @@ def simplify(
     work_lists = [set(start) for _ in stages]
     level = 0
     while level < len(stages):
-        if not work_lists[level]:
+        work_list, (may_match, stage_rules) = work_lists[level], stages[level]
+        match = None
+        while work_list and match is None:
+            vertex = work_list.pop()
+            if vertex in vertices and may_match(diagram, vertex):
+                for rule in stage_rules:
+                    if match := next(iter(rule._find(diagram, vertex)), None):
+                        break
+        if match is None:
             level += 1
             continue
-        vertex = work_lists[level].pop()
-        if vertex not in vertices:
-            continue
-        for rule in stages[level]:
-            match = next(iter(rule._find(diagram, vertex)), None)
-            if match is not None:
-                if trace is not None:
-                    trace.append((rule.name, match))
-                touched = {vertex, *rule._rewrite(diagram, *match)}
-                for work_list in work_lists[level > 0 and rule.name in _KEEP_GRAPH_LIKE :]:
-                    work_list |= touched
-                if level and not diagram._scalar:
-                    return
-                level = 0
-                break
+        if trace is not None:
+            trace.append((rule.name, match))
+        touched = {vertex, *rule._rewrite(diagram, *match)}
+        if level and not diagram._scalar:
+            return
+        level = int(level > 0 and rule.name in _KEEP_GRAPH_LIKE)
+        for work_list in work_lists[level:]:
+            work_list |= touched
 
 
 def _clear_if_zero(diagram: Diagram, trace: Trace | None) -> None:

@@ -39,8 +39,12 @@ Expression = Sequence[Value | int | str]
 PI = Value(Fraction(1), 1)
 FUNCTIONS: dict[str, Callable[[float], float]] = {
     **{name: getattr(math, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt", "asin", "acos", "atan")},
-    "ln": math.log, "arcsin": math.asin, "arccos": math.acos, "arctan": math.atan,
-    "floor": math.floor, "ceiling": math.ceil,
+    "ln": math.log,
+    "arcsin": math.asin,
+    "arccos": math.acos,
+    "arctan": math.atan,
+    "floor": math.floor,
+    "ceiling": math.ceil,
 }
 
 

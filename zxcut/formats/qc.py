@@ -10,7 +10,12 @@ from zxcut.limits import MAX_GATES, MAX_QUBITS, MAX_STATEMENTS, check_limit
 _GATES = {
     **{name: name for name in ("h", "x", "y", "z", "s", "t", "swap")},
     **dict.fromkeys(("tof", "cnot", "not"), "x"),
-    "zd": "z", "z*": "z", "p": "s", "p*": "sdg", "s*": "sdg", "t*": "tdg",
+    "zd": "z",
+    "z*": "z",
+    "p": "s",
+    "p*": "sdg",
+    "s*": "sdg",
+    "t*": "tdg",
 }
 _DIRECTIVES = (".i", ".o", ".c", ".ol")
 

@@ -26,6 +26,7 @@ from zxcut.execution.options import RunOptions, Settings
 from zxcut.execution.runner import Runner
 from zxcut.records import scalar_record
 from zxcut.tiered.partial import prepared
+from zxcut.tiered.procedure import Node
 from zxcut.tiered.strategy import Tiered, branch_of
 
 _SPLITTERS: dict[str, Splitter[Any]] = {splitter.name: splitter for splitter in (Cuts(), Bss(), Tiered())}
@@ -60,7 +61,7 @@ class Problem(ABC):
 
     def job(self, strategy: str, resources: Resources) -> Job:
         if strategy == "tiered":
-            return branching_job(Tiered(), branch_of(prepared(self.diagram())))
+            return branching_job(Tiered(), branch_of(Node.of(prepared(self.diagram()))))
         if strategy == "bss":
             reduce_fully(diagram := self.diagram())
             return branching_job(Bss(), as_branch(diagram))

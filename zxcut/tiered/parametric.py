@@ -12,7 +12,7 @@ from zxcut.scalar import NOUGHT, rotated
 from zxcut.tiered import polynomial
 from zxcut.tiered.partial import prepared
 from zxcut.tiered.polynomial import CONSTANT, Polynomial
-from zxcut.tiered.weighting import choose_cut, tier_weights
+from zxcut.tiered.weighting import best_by_tier, tier_weights
 
 
 class ParametricDiagram:
@@ -76,7 +76,7 @@ class ParametricDiagram:
     def _next_cut(self) -> int | None:
         t_spiders = {spider for spider, phase in self._phases.items() if not all(map(is_clifford, phase.values()))}
         hubs = [self._shape._adjacency[spider] for spider in self._phases if self._hub_parity(spider) is not None]
-        return choose_cut(tier_weights(hubs, t_spiders), t_spiders)
+        return next((group[0] for group in best_by_tier(tier_weights(hubs, t_spiders), t_spiders)), None)
 
     def _hub_parity(self, spider: int) -> int | None:
         return None if boundaries_of(self._shape, spider) else polynomial.as_parity(self._phases[spider])

@@ -5,7 +5,11 @@ from collections.abc import Iterable
 from zxcut.calculus import rules
 from zxcut.calculus.diagram import Diagram, checked_copy
 from zxcut.calculus.rules.patterns import boundaries_of, is_pauli_spider
-from zxcut.calculus.simplification import GRAPH_LIKE, Stages, simplify
+from zxcut.calculus.simplification import GRAPH_LIKE, Stage, Stages, is_pauli_or_end, simplify
+
+
+def _has_few_legs(diagram: Diagram, vertex: int) -> bool:
+    return len(diagram._adjacency[vertex]) <= 2 and is_pauli_or_end(diagram, vertex)
 
 
 def _is_interior(diagram: Diagram, spider: int, *_: int) -> bool:
@@ -21,23 +25,22 @@ def _keeps_hubs_apart(diagram: Diagram, spider: int) -> bool:
 # A pi spider that is pushed ends in a neighbour's phase, or at a boundary, where it stays.
 _PUSH_PI = rules.pi_commutation._where(_is_interior)
 _SCALARS = (rules.lone_spider, rules.spider_pair)
-_BEFORE_CUTS: Stages = (
+_SAFE_IDENTITY = rules.identity_removal._where(lambda diagram, spider: not _keeps_hubs_apart(diagram, spider))
+_BEFORE_CUTS: Stages = (GRAPH_LIKE, Stage(_has_few_legs, (*_SCALARS, _SAFE_IDENTITY, _PUSH_PI)))
+_AFTER_A_CUT: Stages = (
     GRAPH_LIKE,
-    (
-        *_SCALARS,
-        rules.identity_removal._where(lambda diagram, spider: not _keeps_hubs_apart(diagram, spider)),
-        _PUSH_PI,
-    ),
+    Stage(_has_few_legs, (*_SCALARS, rules.identity_removal, _PUSH_PI, rules.state_copy)),
 )
-_AFTER_A_CUT: Stages = (GRAPH_LIKE, (*_SCALARS, rules.identity_removal, _PUSH_PI, rules.state_copy))
 
 
 def prepared(diagram: Diagram) -> Diagram:
-    """A graph-like copy. The control of every CNOT is still there to be weighed, under its old number or a fused one's."""
+    """A graph-like copy, in which the control of every CNOT is still there to be weighed."""
     copy = checked_copy(diagram)
     simplify(copy, _BEFORE_CUTS)
     return copy
 
 
-def tidy_after_cut(diagram: Diagram, changed: Iterable[int] | None = None) -> None:
-    simplify(diagram, _AFTER_A_CUT, changed)
+def tidy_after_cut(diagram: Diagram, changed: Iterable[int]) -> None:
+    simplify(
+        diagram, _AFTER_A_CUT, [*changed, *(vertex for vertex in diagram._vertices if _has_few_legs(diagram, vertex))]
+    )

@@ -2,49 +2,55 @@
 
 from dataclasses import dataclass
 
+from zxcut.calculus.decomposition import bss_step
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.strategy import Bss, as_branch
 from zxcut.execution.branching import Branch, Splitter
 from zxcut.execution.job import Record
-from zxcut.tiered.procedure import assess, cut_branches, weigh
+from zxcut.tiered.procedure import FEW_T_GATES, Node, next_cut
 
 _BSS = Bss()
 
 
 @dataclass(frozen=True)
-class Stage:
-    """A diagram that is either partly simplified and still to be cut, or fully reduced and left to BSS."""
+class Piece:
+    """A diagram that is either partly simplified and still `cutting`, or fully reduced and left to BSS."""
 
     diagram: Diagram
     t_count: int
     cutting: bool
 
 
-class Tiered(Splitter[Stage]):
+class Tiered(Splitter[Piece]):
     name = "tiered"
 
-    def split(self, problem: Stage) -> list[Branch[Stage]]:
-        if problem.cutting:
-            return [branch_of(branch) for branch in cut_branches(weigh(problem.diagram))]
-        return [
-            (scalar, [Stage(part, part.t_count(), False) for part in parts])
-            for scalar, parts in _BSS.split(problem.diagram)
-        ]
+    def split(self, problem: Piece) -> list[Branch[Piece]]:
+        if not problem.cutting:
+            return [_for_bss(term) for term in bss_step(problem.diagram)]
+        if cut := next_cut(problem.diagram, problem.t_count):
+            return [branch_of(branch) for branch in cut.branches]
+        return [_for_bss(Node.of(problem.diagram).reduced)]
 
-    def size(self, problem: Stage) -> int:
+    def size(self, problem: Piece) -> int:
         return problem.t_count
 
     def split_cost(self, size: int) -> float:
-        return _BSS.split_cost(size)
+        return 1e7 + _BSS.split_cost(size)
 
-    def record(self, problem: Stage) -> Record:
+    def record(self, problem: Piece) -> Record:
         return _BSS.record(problem.diagram) | {"t_count": problem.t_count, "cutting": problem.cutting}
 
-    def from_record(self, record: Record) -> Stage:
-        return Stage(_BSS.from_record(record), record["t_count"], record["cutting"])
+    def from_record(self, record: Record) -> Piece:
+        return Piece(_BSS.from_record(record), record["t_count"], record["cutting"])
 
 
-def branch_of(partial: Diagram) -> Branch[Stage]:
-    reduced, found = assess(partial)
-    scalar, parts = as_branch(reduced if found is None else partial)
-    return scalar, [Stage(part, reduced.t_count(), found is not None) for part in parts]
+def branch_of(node: Node) -> Branch[Piece]:
+    if (t_count := node.reduced.t_count()) <= FEW_T_GATES:
+        return _for_bss(node.reduced)
+    scalar, parts = as_branch(node.partial)
+    return scalar, [Piece(part, t_count, cutting=True) for part in parts]
+
+
+def _for_bss(reduced: Diagram) -> Branch[Piece]:
+    scalar, parts = as_branch(reduced)
+    return scalar, [Piece(part, part.t_count(), cutting=False) for part in parts]

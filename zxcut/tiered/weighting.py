@@ -1,21 +1,23 @@
 """Steps 2 to 5 of the procedure: the weights of every tier, and the choice of a cut.
 
 In graph-like form, the target end of some fused CNOTs is a *hub*: a Pauli spider that fixes the parity of its
-neighbours. Any two of those would fuse if the other k were cut, so the k are their *blockers*. Nothing here needs to know
-which two lie on a qubit's wire.
+neighbours. Any two of those would fuse if the other k were cut, so the k are their *blockers*. Nothing here needs
+to know which two lie on a qubit's wire.
 """
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
 Tiers = list[dict[int, Fraction]]
 
 THRESHOLD = 2
+_CERTAIN = Fraction(1)
 
 
 def gamma(weight: Fraction) -> Fraction:
     """How likely a cut of this weight is to be worth making."""
-    return min(weight / 2, Fraction(1))
+    return _CERTAIN if weight >= THRESHOLD else weight / THRESHOLD
 
 
 def tier_weights(hubs: Sequence[Collection[int]], t_spiders: Collection[int]) -> Tiers:
@@ -25,44 +27,61 @@ def tier_weights(hubs: Sequence[Collection[int]], t_spiders: Collection[int]) ->
     back from a blocker to its own children, for ever.
     """
     tiers: Tiers = []
-    worth: Mapping[int, Fraction] = dict.fromkeys(t_spiders, Fraction(1))
-    partners: set[int] = set(t_spiders)
+    worth = dict.fromkeys(t_spiders, _CERTAIN)
+    partners = set(t_spiders)
     waiting = [neighbours for neighbours in hubs if len(neighbours) > 2]
     while True:
-        shares: dict[int, dict[int, Fraction]] = {}
-        waiting = [neighbours for neighbours in waiting if not _share_out(neighbours, worth, partners, shares)]
-        if not shares:
+        active, idle = [], []
+        for neighbours in waiting:
+            paired = [spider for spider in neighbours if spider in partners]
+            if len(paired) >= 2 and not worth.keys().isdisjoint(paired):
+                active.append((neighbours, paired))
+            else:
+                idle.append(neighbours)
+        weights = _one_tier(active, worth)
+        if not weights:
             return tiers
-        partners = partners if tiers else set()
-        tiers.append({blocker: sum(own.values(), Fraction(0)) for blocker, own in shares.items()})
-        worth = {spider: gamma(weight) for spider, weight in tiers[-1].items()}
-        partners.update(worth)
+        partners = partners | weights.keys() if tiers else set(weights)
+        tiers.append(weights)
+        worth, waiting = {spider: gamma(weight) for spider, weight in weights.items()}, idle
 
 
-def _share_out(
-    neighbours: Collection[int],
-    worth: Mapping[int, Fraction],
-    partners: set[int],
-    shares: dict[int, dict[int, Fraction]],
-) -> bool:
-    """Give each blocker of one hub its share of the children's worth. Returns whether there was any."""
-    paired = [spider for spider in neighbours if spider in partners]
-    if len(paired) < 2 or not any(spider in worth for spider in paired):
-        return False
-    for blocker in neighbours:
-        others = len(paired) - (blocker in partners)
-        for child in paired if others >= 2 else ():
-            if child != blocker and child in worth:
-                # Only one pair can fuse, so where more could, they divide its worth.
-                share = worth[child] * Fraction(2, others * (len(neighbours) - 2))
-                own = shares.setdefault(blocker, {})
-                own[child] = min(own.get(child, share), share)  # a blocker counts each child once
-    return True
+def _one_tier(hubs: list[tuple[Collection[int], list[int]]], worth: Mapping[int, Fraction]) -> dict[int, Fraction]:
+    """Each blocker gets 1/k of the worth of each child. Where several pairs could fuse, they divide that between them.
+
+    A blocker counts a child once, at its least share. Sums are in integers over one denominator, for speed.
+    """
+    divisors: dict[int, dict[int, int]] = {}
+    for neighbours, paired in hubs:
+        children = [spider for spider in paired if spider in worth]
+        for blocker in neighbours:
+            if (others := len(paired) - (blocker in paired)) >= 2:
+                own, divisor = divisors.setdefault(blocker, {}), others * (len(neighbours) - 2)
+                for child in children:
+                    if child != blocker and own.get(child, 0) < divisor:
+                        own[child] = divisor
+    ratios = {child: value.as_integer_ratio() for child, value in worth.items()}
+    weights = {}
+    for blocker, own in divisors.items():
+        if own:
+            shares = [(2 * ratios[child][0], ratios[child][1] * divisor) for child, divisor in own.items()]
+            common = math.lcm(*(below for _, below in shares))
+            weights[blocker] = Fraction(sum(above * (common // below) for above, below in shares), common)
+    return weights
 
 
-def choose_cut(tiers: Tiers, t_spiders: Collection[int]) -> int | None:
-    """The heaviest spider of the highest tier that has one at the threshold, with 1 added for a T spider."""
-    top_tier = {spider: number for number, weights in enumerate(tiers) for spider in weights}
-    scores = {spider: max(weights.get(spider, 0) for weights in tiers) + (spider in t_spiders) for spider in top_tier}
-    worthwhile = [spider for spider, score in scores.items() if score >= THRESHOLD]
-    return max(worthwhile, key=lambda spider: (top_tier[spider], scores[spider], -spider), default=None)
+def best_by_tier(tiers: Tiers, t_spiders: Collection[int]) -> list[list[int]]:
+    """From the highest tier down, the heaviest spiders of each tier, with 1 added for a T, if they reach the threshold."""
+    heaviest: dict[int, Fraction] = {}
+    for weights in tiers:
+        for spider, weight in weights.items():
+            if spider not in heaviest or weight > heaviest[spider]:
+                heaviest[spider] = weight
+    groups = []
+    for weights in reversed(tiers):
+        scores = {
+            spider: heaviest[spider] + 1 if spider in t_spiders else heaviest[spider] for spider in sorted(weights)
+        }
+        if (best := max(scores.values())) >= THRESHOLD:
+            groups.append([spider for spider, score in scores.items() if score == best])
+    return groups

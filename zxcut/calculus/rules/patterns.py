@@ -48,7 +48,7 @@ def is_graph_like_at(diagram: Diagram, spider: int, boundaries: bool = False) ->
     kind = vertices[spider]["kind"]
     for neighbour, edges in row.items():
         if vertices[neighbour]["kind"] == kind:
-            if len(edges) > 1 or not next(iter(edges.values()))["hadamard"]:
+            if len(edges) > 1 or not (edges.get(0) or next(iter(edges.values())))["hadamard"]:
                 return False
         elif not boundaries or vertices[neighbour]["kind"] != BOUNDARY:
             return False
