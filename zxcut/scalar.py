@@ -185,7 +185,7 @@ class Scalar:
     def __eq__(self, other: object) -> bool:
         """Equality of value, with no tolerance."""
         if isinstance(other, Fraction):
-            return self._dyadic_parts() == (other, 0)
+            return self._dyadic_parts() == (other, ZERO)
         if isinstance(other, float | complex) and not cmath.isfinite(other):
             return False
         scalar = _coerce(other)

@@ -36,7 +36,8 @@ def diagram_svg(
     obstacles = np.array(list(points.values()))
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}" '
-        f'viewBox="0 0 {width:.0f} {height:.0f}" font-family="DejaVu Sans, sans-serif" font-size="11" text-anchor="middle">',
+        f'viewBox="0 0 {width:.0f} {height:.0f}" '
+        'font-family="DejaVu Sans, sans-serif" font-size="11" text-anchor="middle">',
         '<rect width="100%" height="100%" fill="#fff"/>',
     ]
     order = {vertex: position for position, vertex in enumerate(graph)}

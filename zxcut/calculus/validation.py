@@ -1,9 +1,8 @@
 """What makes a networkx graph a ZX diagram."""
 
-import math
 import numbers
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import networkx as nx
 
@@ -51,6 +50,4 @@ def _check_vertex(attributes: dict[str, Any], listed: bool) -> None:
 def is_position(value: Any) -> bool:
     if not hasattr(value, "__len__") or isinstance(value, dict | set) or len(value) != 2:
         return False
-    return all(
-        isinstance(part, int | float | numbers.Real) and abs(part) < 1e15 and math.isfinite(part) for part in value
-    )
+    return all(isinstance(part, float | numbers.Real) and bool(-1e15 < cast(float, part) < 1e15) for part in value)

@@ -78,12 +78,12 @@ def pauli(qubits: int, size: int, seed: int = 0) -> Circuit:
         circuit.add("cz", qubit, qubit + 1)
     for _ in range(size):
         support = rng.sample(range(qubits), rng.randint(2, min(qubits, 4)))
-        basis = [(name, qubit) for qubit in support for name in rng.choice(((), ("h",), ("sdg", "h")))]
-        ladder = [("cx", qubit, support[-1]) for qubit in support[:-1]]
-        for name, *operands in [*basis, *ladder]:
+        basis = [(name, [qubit]) for qubit in support for name in rng.choice(((), ("h",), ("sdg", "h")))]
+        ladder = [("cx", [qubit, support[-1]]) for qubit in support[:-1]]
+        for name, operands in [*basis, *ladder]:
             circuit.add(name, *operands)
         _turn(circuit, support[-1], rng.randrange(1, 8, 2))
-        for name, *operands in reversed([*basis, *ladder]):
+        for name, operands in reversed([*basis, *ladder]):
             circuit.add("s" if name == "sdg" else name, *operands)
     return circuit
 

@@ -85,4 +85,4 @@ def _all_weights(kinds: Sequence[tuple[Eighths, bool]], mirrored: bool) -> NDArr
         for eighths, is_gadget in part:
             products = [product * weight for weight in _weights(eighths, is_gadget, mirrored) for product in products]
         halves.append(np.array(products))
-    return np.multiply.outer(*halves).reshape(-1)
+    return np.ravel(np.multiply.outer(halves[0], halves[1]))

@@ -38,6 +38,7 @@ class Contraction:
 
     def run(self, piece: int, scratch: Scratch) -> Tally:
         workspace = scratch.kept.setdefault("workspace", Workspace(scratch.memory))
+        current: Contraction
         planned, current, program = scratch.kept.get("program", (None, self, None))
         if planned != self:
             current, program = self, None

@@ -115,7 +115,7 @@ class Gather:
 
 
 class _BlockPhases:
-    """A quadratic phase, one block at a time: that of the low bits, that of the high bits, and a sign linear in each."""
+    """A quadratic phase, block by block: that of the low bits, that of the high bits, and a sign linear in each."""
 
     def __init__(self, phase: Quadratic) -> None:
         low_mask = (1 << _BLOCK_BITS) - 1
@@ -129,7 +129,8 @@ class _BlockPhases:
         cross = self.cross[number]
         turns = (_SIGN_TURNS[cross >> 8, : len(self.low) >> 8, None] ^ _SIGN_TURNS[cross & 255]).reshape(-1)
         turns ^= self.low
-        return _TURNED_UNITS[self.high[number]].take(turns, None, self.factors, "wrap")
+        _TURNED_UNITS[self.high[number]].take(turns, None, self.factors, "wrap")
+        return self.factors
 
 
 _BYTES = np.arange(256)

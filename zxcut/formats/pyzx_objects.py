@@ -64,6 +64,9 @@ def _add_gate(circuit: Circuit, gate: Any) -> None:
         circuit.add("p", gate.target, phases=[read_phase(gate.phase)])
     elif kind in _X_PHASES:
         circuit.add("h", gate.target).add("p", gate.target, phases=[read_phase(gate.phase)]).add("h", gate.target)
+    elif kind == "Measurement":
+        # PyZX keeps only the names of bits, so they are numbered in the order of their measurements.
+        circuit.measure(gate.target, circuit.num_bits if gate.result_bit is None else gate.result_bit)
     elif kind == "XCX":
         circuit.add("h", gate.control).add("cx", gate.control, gate.target).add("h", gate.control)
     else:

@@ -45,7 +45,7 @@ def from_qiskit(circuit: Any) -> Circuit:
 
 def _gates(qiskit: Any, operation: Any, qubits: Sequence[int], depth: int) -> list[Gate]:
     check_limit(depth, MAX_NESTING, "levels of nesting")
-    if getattr(operation, "condition", None) is not None or getattr(operation, "num_clbits", 0):
+    if getattr(operation, "condition", None) is not None or operation.num_clbits:
         raise ZxcutError("classical control and measurement inside an instruction are not supported")
     if isinstance(operation, qiskit.Barrier):
         return []

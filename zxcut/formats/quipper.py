@@ -55,7 +55,8 @@ class _Reader:
         places = {wire: place for place, wire in enumerate(sorted(wires))}
         calls = self.calls(main, places)
         check_limit(len(places) + self.ancillas, MAX_QUBITS, "qubits")
-        expansion, made = Expansion(first_ancilla=len(places)), {}
+        expansion = Expansion(first_ancilla=len(places))
+        made: dict[int, int] = {}  # where each repeated line's gate was first put
         for call in calls:
             if isinstance(call.target, Macro):
                 expansion.add(call)

@@ -146,7 +146,8 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Operation]]] = [
     (_pattern(r"QMeas \( ([0-9]{1,18}) \)"), lambda wire: Operation("measure", "QMeas", (int(wire),))),
     (
         _pattern(
-            rf'Subroutine (?:\( x ([0-9]{{1,40}}) \))? \[ "([^"]*)" (?:, shape "([^"]*)")? \] (\*?) {_WIRES} -> {_WIRES}'
+            rf'Subroutine (?:\( x ([0-9]{{1,40}}) \))? \[ "([^"]*)" (?:, shape "([^"]*)")? \] '
+            rf"(\*?) {_WIRES} -> {_WIRES}"
         ),
         _call,
     ),

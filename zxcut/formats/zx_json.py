@@ -104,7 +104,7 @@ def _add_vertex(graph: Any, vertex: Any, boxes: dict[int, Phase], dummies: set[i
         raise FormatError("a ground is not supported")
     if code not in _KINDS and code != H_BOX:
         raise FormatError(f"{_UNSUPPORTED.get(code, f'type {quoted(code)}')} is not supported")
-    attributes = {"kind": _KINDS.get(code, Z), "phase": read_phase(vertex.get("phase", 0))}
+    attributes: Document = {"kind": _KINDS.get(code, Z), "phase": read_phase(vertex.get("phase", 0))}
     if code == H_BOX:
         if "label" in data:
             raise FormatError("an H-box with a complex label is not supported")

@@ -3,6 +3,7 @@
 import cmath
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -14,7 +15,7 @@ from zxcut.errors import LimitError, ZxcutError, quoted
 from zxcut.execution.options import RunOptions, Settings
 from zxcut.extras import require
 from zxcut.files import PathLike
-from zxcut.formats.loading import dumps, format_of, load_text, loads
+from zxcut.formats.loading import dumps, format_of, load_text, loads, naming
 from zxcut.queries import pyzx_steps
 from zxcut.queries.amplitudes import amplitude
 from zxcut.queries.equivalence import equivalent
@@ -49,25 +50,29 @@ def crosscheck(
     Given a path, PyZX reads the file's own text. Later steps are compared with what PyZX read, so that a fault is laid
     on the step that made it. PyZX has `time_limit` seconds for each step, and so have we. Needs the extra `pyzx`.
     """
-    return crosscheck_text(
-        dumps(source) if isinstance(source, Circuit | Diagram) else load_text(source), time_limit, options
-    )
+    is_object = isinstance(source, Circuit | Diagram)
+    text = dumps(source) if isinstance(source, Circuit | Diagram) else load_text(source)
+    with naming("the input" if is_object else str(source)):
+        ours = loads(text)
+    return crosscheck_text(ours, text, time_limit, options)
 
 
-def crosscheck_text(text: str, time_limit: float, options: RunOptions) -> list[Check]:
+def crosscheck_text(ours: Circuit | Diagram, text: str, time_limit: float, options: RunOptions) -> list[Check]:
+    """`ours` is what we read in the text."""
     if not isinstance(time_limit, int | float) or not 0 < time_limit < 1e6:
         raise ZxcutError(f"time_limit must be a positive number of seconds below a million, not {quoted(time_limit)}")
     settings = Settings.of(options)
     if settings.checkpoint is not None:
         raise ZxcutError("a cross-check keeps no checkpoint: its time limit bounds each step")
-    ours = loads(text)
     require("pyzx", "pyzx")
     session = _Session(time_limit, {**options, "progress": None}, settings.progress)
     theirs = session.step("read", partial(pyzx_steps.read, text, format_of(text)), partial(_compare_reading, ours))
+    if theirs is None and isinstance(ours, Circuit):
+        # The other steps can still be checked, on our spelling of the circuit or else on our diagram of it.
+        with suppress(TimeoutError, CallFailedError):
+            theirs = call_within(time_limit, partial(pyzx_steps.read, text := ours.to_qasm(), "qasm"))
     if theirs is None:
-        # The other steps can still be checked, on our diagram of the input.
-        theirs = ours.to_diagram() if isinstance(ours, Circuit) else ours
-        text = dumps(theirs)
+        text = dumps(theirs := ours.to_diagram() if isinstance(ours, Circuit) else ours)
     given = text, format_of(text)
     session.step("full_reduce", partial(pyzx_steps.full_reduce, *given), partial(_compare, theirs, False))
     if isinstance(ours, Circuit) or 0 < len(ours.inputs) == len(ours.outputs):

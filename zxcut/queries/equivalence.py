@@ -30,6 +30,7 @@ class Verdict:
     relation: str
     overlap: Scalar
     factor: Scalar | None
+    is_exact: bool
     tolerance: float
     witness: Witness | None
     seconds: float
@@ -59,10 +60,11 @@ def equivalent(
         for number, (name, left, right) in enumerate(pairs):
             with runner.part(number, len(pairs)):
                 products[name] = _inner_product(runner, name, left, right)
-    tolerance = 0.0 if all(value.is_exact for value in products.values()) else tolerance
+    is_exact = all(value.is_exact for value in products.values())
+    tolerance = 0.0 if is_exact else tolerance
     relation, overlap, factor = _judge(products["ab"], abs(products["aa"]), abs(products["bb"]), tolerance)
     witness = find_witness(a, b, overlap, runner.settings.memory) if relation == "different" else None
-    return Verdict(relation, overlap, factor, tolerance, witness, time.perf_counter() - start)
+    return Verdict(relation, overlap, factor, is_exact, tolerance, witness, time.perf_counter() - start)
 
 
 def _inner_product(runner: Runner, stage: str, a: Circuit | Diagram, b: Circuit | Diagram) -> Scalar:

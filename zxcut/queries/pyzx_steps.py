@@ -72,7 +72,9 @@ def _graph(text: str, format_: str) -> Any:
             graph.set_auto_simplify(True)  # its simplifier asks for this
         return graph
     reader = {"qasm": pyzx.Circuit.from_qasm, "qc": pyzx.Circuit.from_qc, "quipper": pyzx.Circuit.from_quipper}[format_]
-    return reader(text).to_basic_gates().to_graph()
+    circuit = reader(text)
+    circuit.gates = [gate for gate in circuit.gates if gate.name != "Measurement"]  # our reader saw that they are final
+    return circuit.to_basic_gates().to_graph()
 
 
 def _diagram(graph: Any) -> Diagram:

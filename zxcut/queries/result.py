@@ -33,6 +33,10 @@ class Result:
         return self._t_count if isinstance(self._t_count, int) else self._t_count.t_count()
 
     @property
+    def _knows_t_count(self) -> bool:
+        return isinstance(self._t_count, int) or not self._contracted
+
+    @property
     def alpha(self) -> float | None:
         """log2(terms) / t_count, or None where something was contracted or no T gate was left."""
         return None if self._contracted or not self.t_count else math.log2(self.terms) / self.t_count

@@ -24,6 +24,7 @@ from zxcut.queries.observables import marginal
 _STEP_COST = 100_000
 _CHEAP_OPERATIONS = 1e8
 _PROBES = 3
+_FEW_QUBITS, _FEW_T_GATES = 100, 40
 
 
 @dataclass
@@ -54,6 +55,16 @@ class Sampler:
         if sweep is not None and by_sweep <= min(by_marginals, by_gates):
             return self.by_state_vector(sweep)
         return self.by_marginals() if by_marginals <= by_gates else self.gate_by_gate()
+
+    def draw_if_cheap(self) -> Bits | None:
+        if len(self.initial) > _FEW_QUBITS:
+            return self.if_uniform()
+        state = self._final_state.copy()
+        state.compact()
+        if len(state.form.masks) <= _FEW_T_GATES:
+            return bits if (bits := self.if_uniform()) is not None else self.by_marginals()
+        sweep = plan_sweep(self.circuit, self.initial, "", self._resources)
+        return self.by_state_vector(sweep) if sweep and sweep.forecast.operations < _CHEAP_OPERATIONS / 4 else None
 
     def by_state_vector(self, sweep: Sweep) -> Bits:
         table, _ = sweep.state(Workspace(self._resources.memory))

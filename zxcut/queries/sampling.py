@@ -11,6 +11,7 @@ from networkx.utils import UnionFind
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.strings import check_string
+from zxcut.engine.conditional import Bits
 from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.options import RunOptions
 from zxcut.limits import MAX_SAMPLED_BITS, MAX_SHOTS, check_limit
@@ -56,7 +57,8 @@ def sample(
             seed = secrets.randbits(63)
             if runner.checkpoint is not None:
                 seed = runner.checkpoint.stages.setdefault("seed", {"value": seed})["value"]
-        rng, columns = np.random.default_rng(seed), {}
+        rng = np.random.default_rng(seed)
+        columns: dict[int, Bits] = {}
         cones = list(_independent_cones(circuit.gates, set(sources.values())))
         for number, cone in enumerate(cones):
             with runner.part(number, len(cones)):

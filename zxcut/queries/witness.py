@@ -9,7 +9,6 @@ import numpy as np
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.primitives import Lowered, adjoint, lower, preparation
-from zxcut.engine.sweep import plan_sweep
 from zxcut.execution.runner import Runner
 from zxcut.queries.problems import amplitude_problem, open_runner, wire_counts
 from zxcut.queries.result import solve
@@ -71,11 +70,7 @@ def _candidates(runner: Runner, a: Circuit | Diagram, b: Circuit | Diagram) -> I
         if isinstance(side := (a, b)[attempt % 2], Circuit) and outputs:
             lowered, basis = lower(side.gates, inputs), outcome.replace("1", "0").replace("-", "+")
             turned = Lowered(lowered.wires, [*lowered.primitives, *adjoint(preparation(basis))])
-            sampler = Sampler(runner, "", turned, initial, 1, np.random.default_rng(attempt))
-            bits = sampler.if_uniform()
-            sweep = plan_sweep(turned, initial, "", sampler._resources) if bits is None else None
-            if sweep is not None and sweep.forecast.operations < _BUDGET / _TRIES:
-                bits = sampler.by_state_vector(sweep)
+            bits = Sampler(runner, "", turned, initial, 1, np.random.default_rng(attempt)).draw_if_cheap()
             if bits is not None:
                 outcome = "".join(
                     ("01" if state == "0" else "+-")[bit] for state, bit in zip(basis, bits[0], strict=True)

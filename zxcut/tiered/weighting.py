@@ -71,7 +71,7 @@ def _one_tier(hubs: list[tuple[Collection[int], list[int]]], worth: Mapping[int,
 
 
 def best_by_tier(tiers: Tiers, t_spiders: Collection[int]) -> list[list[int]]:
-    """From the highest tier down, the heaviest spiders of each tier, with 1 added for a T, if they reach the threshold."""
+    """The heaviest spiders of each tier, highest tier first, if they reach the threshold. A T spider gains 1."""
     heaviest: dict[int, Fraction] = {}
     for weights in tiers:
         for spider, weight in weights.items():

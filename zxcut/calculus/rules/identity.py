@@ -1,6 +1,7 @@
 """Identity removal and Hadamard cancellation: a two-legged spider with no phase is a wire, and H H is the identity.
 
-Hadamards are edges here, so two in a row are two Hadamard edges on such a spider. The match is (spider,). The scalar is 1.
+Hadamards are edges here, so two in a row are two Hadamard edges on such a spider. The match is (spider,).
+The scalar is 1.
 """
 
 from collections.abc import Iterable, Iterator

@@ -39,7 +39,7 @@ def simple_legs(diagram: Diagram, vertex: int, count: int) -> list[tuple[int, bo
 def crosses(diagram: Diagram, u: int, v: int, hadamard: bool) -> bool:
     """Whether an edge of this type from the spider u to the vertex v crosses."""
     kind = diagram._vertices[v]["kind"]
-    return kind != BOUNDARY and hadamard == (kind == diagram._vertices[u]["kind"])
+    return bool(kind != BOUNDARY and hadamard == (kind == diagram._vertices[u]["kind"]))
 
 
 def is_graph_like_at(diagram: Diagram, spider: int, boundaries: bool = False) -> bool:

@@ -1,8 +1,8 @@
 """Supplementarity: remove two spiders with the same n neighbours, by Hadamard edges, whose phases are supplementary.
 
 With A and B the exponentials of their phases, p the parity of the neighbours, and c = 1 if the two are joined, they sum
-to (1 + (-1)^c AB) + (-1)^p (A + B). The rule applies where one bracket is zero. The other, over sqrt(2)^(2n + c), is the
-scalar, and if it is the second then the neighbours gain pi. The match is the two spiders.
+to (1 + (-1)^c AB) + (-1)^p (A + B). The rule applies where one bracket is zero. The other, over sqrt(2)^(2n + c), is
+the scalar, and if it is the second then the neighbours gain pi. The match is the two spiders.
 """
 
 from collections.abc import Iterable, Iterator

@@ -164,9 +164,7 @@ class _Reader:
 
     def refuse_unsupported(self, word: str) -> None:
         if word not in self.definitions.defined and word.lower() in _UNSUPPORTED:
-            raise ZxcutError(
-                f"{quoted(word)} is not supported: it is {_UNSUPPORTED[word.lower()]}, and zxcut needs one fixed unitary"
-            )
+            raise ZxcutError(f"{quoted(word)} ({_UNSUPPORTED[word.lower()]}) is not supported")
 
     def gate_call(self, word: str) -> None:
         self.refuse_unsupported(word)

@@ -1,0 +1,119 @@
+"""The subcommands and their flags."""
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+
+from zxcut import __version__
+from zxcut.circuit.generators import FAMILIES
+from zxcut.cli import diagram_commands, query_commands
+from zxcut.cli.report import Report
+from zxcut.execution.options import STRATEGIES
+from zxcut.queries.equivalence import DEFAULT_TOLERANCE
+
+_FILE_HELP = "OpenQASM, .qc, Quipper or PyZX JSON; - reads standard input"
+# A state such as -+0 looks like a flag to argparse, so it travels behind this mark.
+_MARK = " "
+_STATES_WITH_MINUS = re.compile(r"-[-+01.]+")
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    words: list[str] = []
+    for word in argv:
+        words += word.split("=", 1) if word.startswith(("--outcome=", "--initial=")) else [word]
+    for place, word in enumerate(words):
+        before, after = words[place - 1] if place else "", words[place + 1 : place + 2]
+        is_pattern = words[0] == "probability" and (word != "--" or not after or re.match("--[a-z]", after[0]))
+        if _STATES_WITH_MINUS.fullmatch(word) and (before in ("--outcome", "--initial") or is_pattern):
+            words[place] = _MARK + word
+    return build_parser().parse_args(words)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="zxcut",
+        description="Exact simulation of Clifford+T circuits and ZX diagrams.",
+        epilog="Character i of a string is qubit i. Exit status: 0 done, 1 a negative verdict, 2 bad input.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"zxcut {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(command: Callable[[argparse.Namespace], Report], summary: str, *files: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(command.__name__, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(command=command)
+        for name in files:
+            sub.add_argument(name, help=_FILE_HELP)
+        if command.__module__ == query_commands.__name__:
+            _add_run_options(sub)
+        return sub
+
+    _add_states(add(query_commands.amplitude, "the amplitude of one outcome", "file"), "outcome", "initial")
+    add(query_commands.evaluate, "the value of a diagram with no open wires", "file")
+    sub = add(query_commands.probability, "the probability of an outcome, or of a part of one", "file")
+    sub.add_argument("pattern", type=str.strip, help="for each qubit 0, 1, + or -, or . to sum over it")
+    _add_states(sub, "initial")
+    sub = add(query_commands.expectation, "the expectation of a Pauli string", "file")
+    sub.add_argument("pauli", help="for each qubit I, X, Y or Z")
+    _add_states(sub, "initial")
+    sub = add(query_commands.sample, "counts of sampled outcomes", "file")
+    sub.add_argument("--shots", type=int, default=1000, help="default: 1000")
+    sub.add_argument("--seed", type=int, help="the same seed gives the same counts")
+    sub.add_argument("--measured", action="store_true", help="report the file's classical bits, not every qubit")
+    _add_states(sub, "initial")
+    sub = add(query_commands.equivalent, "whether two circuits or diagrams are equal up to a global phase", "a", "b")
+    sub.add_argument("--tolerance", type=float, default=DEFAULT_TOLERANCE, help="for inexact numbers; default: 1e-10")
+    _add_states(add(query_commands.plan, "the cost of an amplitude, before paying it", "file"), "outcome", "initial")
+    sub = add(query_commands.crosscheck, "run PyZX on the input, and check each of its steps", "file")
+    sub.add_argument("--time-limit", type=float, default=30, metavar="SECONDS", help="for each step; default: 30")
+
+    sub = add(diagram_commands.explain, "the weights and the cuts of the tiered procedure", "file")
+    _add_states(sub, "outcome", "initial", default="leave the wires open, or all 0 if the other side is given")
+    sub.add_argument("--depth", type=int, default=3, help="levels of the tree of cuts to show; default: 3")
+    sub.add_argument("--draw", metavar="SVG", help="also draw the diagram with its weights")
+    sub.add_argument("--json", action="store_true", help="print JSON")
+    sub = add(diagram_commands.draw, "draw a circuit or a diagram as SVG", "file")
+    _add_states(sub, "outcome", "initial", default="leave the wires open")
+    sub.add_argument("--reduce", action="store_true", help="reduce the diagram fully first")
+    _add_output(sub)
+    sub = add(diagram_commands.convert, "write a circuit as OpenQASM, or anything as PyZX JSON", "file")
+    sub.add_argument(
+        "--to", choices=("qasm", "qasm2", "qasm3", "json"), help="default: by the output's name, or the input"
+    )
+    _add_output(sub)
+    sub = add(diagram_commands.generate, "write a seeded benchmark circuit as OpenQASM")
+    sub.add_argument("family", choices=FAMILIES)
+    sub.add_argument("--qubits", type=int, required=True)
+    sub.add_argument(
+        "--size",
+        type=int,
+        required=True,
+        help="T gates (clifford_t, pauli), CCZs in an oracle (hidden_shift), per cent of pairs (iqp), "
+        "layers (lattice) or components (structured)",
+    )
+    sub.add_argument("--seed", type=int, default=0, help="default: 0")
+    _add_output(sub)
+    return parser
+
+
+def _add_states(parser: argparse.ArgumentParser, *names: str, default: str = "all 0") -> None:
+    for name in names:
+        parser.add_argument(
+            f"--{name}", type=str.strip, metavar="STATES", help=f"for each qubit 0, 1, + or -; default: {default}"
+        )
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+
+
+def _add_run_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    group = parser.add_argument_group("run options")
+    group.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
+    group.add_argument("--float", action="store_true", help="compute in floats, which is faster")
+    group.add_argument("--workers", type=int, default=1, metavar="N", help="local processes; default: 1")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster (needs the extra dask)")
+    group.add_argument("--memory", metavar="SIZE", help="a budget such as 4GiB; default: 2GiB")
+    group.add_argument("--checkpoint", metavar="FILE", help="keep finished tasks here, and resume from them")
+    group.add_argument("--force", action="store_true", help="run even if it is predicted to take over a day")

@@ -1,0 +1,125 @@
+"""The subcommands that show, convert or make circuits and diagrams."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+from zxcut import tiered
+from zxcut.calculus import full_reduce
+from zxcut.calculus.diagram import Diagram
+from zxcut.circuit.circuit import Circuit
+from zxcut.circuit.generators import FAMILIES
+from zxcut.cli.report import Report
+from zxcut.cli.session import read
+from zxcut.errors import ZxcutError
+from zxcut.files import write_atomically
+from zxcut.formats.loading import dumps
+
+_MOST_LEVELS = 12
+_FORMATS_BY_ENDING = {".qasm": "qasm", ".json": "json", ".zxg": "json"}
+
+
+def explain(arguments: Namespace) -> Report:
+    if not 0 <= arguments.depth <= _MOST_LEVELS:
+        raise ZxcutError(f"--depth must be from 0 to {_MOST_LEVELS}: the tree doubles with each level")
+    diagram = _diagram(arguments.file)
+    if arguments.initial is not None or arguments.outcome is not None:
+        diagram = diagram.plug(
+            arguments.initial or "0" * len(diagram.inputs), arguments.outcome or "0" * len(diagram.outputs)
+        )
+    found, tree, estimate = tiered.weights(diagram), tiered.cut_tree(diagram, arguments.depth), tiered.estimate(diagram)
+    if arguments.draw is not None:
+        _write(found.diagram.to_svg(weight_notes(found)), arguments.draw, arguments.file)
+    lines = [f"T-count {diagram.t_count()}, and {tree.t_count} after full reduction"]
+    for number, weights in enumerate(found.tiers, 1):
+        lines.append(f"\ntier {number}")
+        for spider in sorted(weights, key=lambda spider: (-weights[spider], spider)):
+            lines.append(f"  weight {weights[spider]!s:6} {_spider_name(found.diagram, spider)}")
+    lines += ["\ncuts", *_tree_lines(tree, "  ")]
+    lines.append(
+        f"\nterms: about 2^{estimate.log2_terms:.1f} by the blind estimate; "
+        f"BSS alone is bounded by 2^{estimate.log2_bss_terms:.1f}"
+    )
+    data = {
+        "t_count": tree.t_count,
+        "tiers": [{str(spider): str(weight) for spider, weight in sorted(weights.items())} for weights in found.tiers],
+        "tree": _tree_data(tree),
+        "log2_terms": estimate.log2_terms,
+        "log2_bss_terms": estimate.log2_bss_terms,
+    }
+    return Report("\n".join(lines), data)
+
+
+def weight_notes(found: tiered.Weights) -> dict[int, str]:
+    """For each weighted spider, its weights from tier 1 up."""
+    notes = {}
+    for spider in {spider for weights in found.tiers for spider in weights}:
+        own = [weights.get(spider, 0) for weights in found.tiers]
+        notes[spider] = f"#{spider}: {', '.join(map(str, own)).removesuffix(', 0')}" + " cut" * (spider == found.choice)
+    return notes
+
+
+def draw(arguments: Namespace) -> Report:
+    diagram = _diagram(arguments.file).plug(arguments.initial, arguments.outcome)
+    if arguments.reduce:
+        full_reduce(diagram)
+    return _write(diagram.to_svg(), arguments.output, arguments.file)
+
+
+def convert(arguments: Namespace) -> Report:
+    source, ending = read(arguments.file), os.path.splitext(arguments.output or "")[1].lower()
+    target = arguments.to or _FORMATS_BY_ENDING.get(ending)
+    if target is None and ending in (".qc", ".quipper", ".qgraph", ".svg"):
+        raise ZxcutError(f"convert does not write {ending}; it writes OpenQASM (.qasm) and PyZX JSON (.zxg, .json)")
+    if isinstance(source, Diagram):
+        if target not in (None, "json"):
+            raise ZxcutError("a diagram cannot be written as OpenQASM, since it need not be a circuit; use --to json")
+        text = dumps(source)
+    elif target == "json":
+        if source.measurements:
+            print("zxcut: note: a diagram holds the circuit without its final measurements", file=sys.stderr)
+        text = dumps(source.to_diagram())
+    else:
+        text = source.to_qasm({"qasm2": 2, "qasm3": 3}.get(target or ""))
+    return _write(text, arguments.output, arguments.file)
+
+
+def generate(arguments: Namespace) -> Report:
+    return _write(
+        FAMILIES[arguments.family](arguments.qubits, arguments.size, arguments.seed).to_qasm(), arguments.output
+    )
+
+
+def _diagram(path: str) -> Diagram:
+    source = read(path)
+    return source.to_diagram() if isinstance(source, Circuit) else source
+
+
+def _write(text: str, output: str | None, source: str = "-") -> Report:
+    if output is None or output == "-":
+        return Report(text)
+    if source != "-" and os.path.exists(output) and os.path.samefile(output, source):
+        raise ZxcutError(f"{output} is the input, which would be lost; give another output")
+    write_atomically(output, text)
+    return Report("")
+
+
+def _spider_name(diagram: Diagram, spider: int) -> str:
+    position = diagram.graph.nodes[spider].get("pos")
+    return f"spider {spider}" + ("" if position is None else f" (qubit {position[1]:g})")
+
+
+def _tree_lines(tree: tiered.CutTree, indent: str) -> Iterator[str]:
+    if tree.spider is None:
+        yield f"{indent}T-count {tree.t_count}: {'BSS' if tree.t_count else 'done'}"
+    else:
+        more = "" if tree.children else ", ..."
+        yield f"{indent}T-count {tree.t_count}: cut spider {tree.spider} (tier {tree.tier}, weight {tree.weight}){more}"
+    for child in tree.children:
+        yield from _tree_lines(child, indent + "  ")
+
+
+def _tree_data(tree: tiered.CutTree) -> dict[str, Any]:
+    return vars(tree) | {"weight": str(tree.weight), "children": [_tree_data(child) for child in tree.children]}

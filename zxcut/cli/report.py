@@ -1,0 +1,48 @@
+"""What a subcommand has to say, for people and as JSON."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from zxcut.errors import RangeError
+from zxcut.scalar import Scalar
+from zxcut.scalar_text import integer_text
+
+
+@dataclass(frozen=True)
+class Report:
+    text: str
+    data: dict[str, Any] = field(default_factory=dict)
+    is_negative: bool = False
+
+
+def table(rows: dict[str, object]) -> str:
+    """Labelled lines. A row whose value is None is left out."""
+    return "\n".join(f"{label:12}{value}" for label, value in rows.items() if value is not None)
+
+
+def scalar_line(scalar: Scalar) -> str:
+    """The exact form where it is short, and the decimal."""
+    text, decimal = str(scalar), scalar.decimal(12)
+    return text if text == decimal else f"{text} ≈ {decimal}" if scalar.is_exact and len(text) < 50 else f"≈ {decimal}"
+
+
+def scalar_data(scalar: Scalar | None) -> dict[str, Any] | None:
+    """`real` and `imag` are null where a float cannot hold the value. Integers are text, so none is rounded."""
+    if scalar is None:
+        return None
+    try:
+        value = complex(scalar)
+    except RangeError:
+        value = None
+    exact_form = None
+    if scalar.is_exact:
+        coefficients, power, phase = scalar.exact_form()
+        exact_form = {"coefficients": list(map(integer_text, coefficients)), "sqrt2_power": power, "phase": str(phase)}
+    return {
+        "real": None if value is None else value.real,
+        "imag": None if value is None else value.imag,
+        "decimal": scalar.decimal(17),
+        "text": str(scalar),
+        "is_exact": scalar.is_exact,
+        "exact_form": exact_form,
+    }

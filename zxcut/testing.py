@@ -1,0 +1,238 @@
+"""Hypothesis strategies for phases, diagrams and circuits, and assertions that a rewrite is sound.
+
+Needs the extra `testing`. Everything shrinks towards few Z spiders with no phase and plain edges.
+"""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from networkx.utils import UnionFind
+
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules import Rule
+from zxcut.calculus.validation import BOUNDARY, X, Z
+from zxcut.circuit.circuit import Circuit
+from zxcut.circuit.gates import DEFINITIONS
+from zxcut.errors import ZxcutError, quoted
+from zxcut.extras import require
+from zxcut.phase import EIGHTHS, Phase, as_phase
+from zxcut.scalar import ONE, Scalar, scaled
+
+if TYPE_CHECKING:
+    import hypothesis
+    from hypothesis import strategies as st
+else:
+    hypothesis, st = require("hypothesis", "testing"), require("hypothesis.strategies", "testing")
+
+__all__ = ["assert_same_tensor", "assert_sound", "circuits", "diagrams", "in_context", "phases"]
+
+_PHASE_ORDER = (0, 4, 2, 6, 1, 7, 3, 5)
+_PHASE_COUNTS = {"pauli": 2, "clifford": 4, "clifford+t": 8, "any": 8}
+_TOLERANCE = 1e-9
+
+
+def phases(kind: str = "any") -> st.SearchStrategy[Phase]:
+    """Phases that are "pauli", "clifford" or "clifford+t", or "any", which adds other fractions and floats."""
+    if kind not in _PHASE_COUNTS:
+        raise ZxcutError(f"unknown kind of phase {quoted(kind)}; choose from {', '.join(_PHASE_COUNTS)}")
+    exact = st.sampled_from([EIGHTHS[eighths] for eighths in _PHASE_ORDER[: _PHASE_COUNTS[kind]]])
+    if kind != "any":
+        return exact
+    return st.one_of(exact, st.fractions(0, 2, max_denominator=16), st.floats(0.001, 1.999).map(as_phase))
+
+
+def diagrams(
+    max_spiders: int = 6, inputs: int | None = None, outputs: int | None = None, kind: str = "any"
+) -> st.SearchStrategy[Diagram]:
+    """Multigraphs with parallel edges, loops, bare wires and a scalar. By default up to two inputs and two outputs."""
+
+    @st.composite
+    def build(draw: st.DrawFn) -> Diagram:
+        diagram = Diagram()
+        spiders = _draw_context(draw, diagram, max_spiders, kind)
+        loose = [diagram.add_input() for _ in range(draw(st.integers(0, 2)) if inputs is None else inputs)]
+        loose += [diagram.add_output() for _ in range(draw(st.integers(0, 2)) if outputs is None else outputs)]
+        while loose:
+            boundary = loose.pop()
+            end = draw(st.sampled_from(spiders + loose)) if spiders or loose else diagram.add_z()
+            loose = [other for other in loose if other != end]
+            diagram.connect(boundary, end, draw(st.booleans()))
+        diagram.scalar = scaled(ONE, draw(st.integers(-2, 2)), draw(st.integers(0, 7)))
+        return diagram
+
+    return build()
+
+
+def in_context(
+    patterns: st.SearchStrategy[Diagram], max_spiders: int = 3, kind: str = "any"
+) -> st.SearchStrategy[Diagram]:
+    """Plant a pattern in a random multigraph: each of its open wires stays open or joins a random spider.
+
+    The pattern's spiders keep their numbers, and gain no edges.
+    """
+
+    @st.composite
+    def build(draw: st.DrawFn) -> Diagram:
+        diagram = draw(patterns).copy()
+        spiders = _draw_context(draw, diagram, max_spiders, kind)
+        for boundaries in (diagram.inputs, diagram.outputs) if spiders else ():
+            for boundary in list(boundaries):
+                if draw(st.integers(0, 3)):
+                    ((neighbour, hadamard),) = diagram.legs(boundary)
+                    boundaries.remove(boundary)
+                    diagram.graph.remove_node(boundary)
+                    diagram.connect(neighbour, draw(st.sampled_from(spiders)), hadamard)
+        return diagram
+
+    return build()
+
+
+def circuits(max_qubits: int = 4, max_gates: int = 20, kind: str = "clifford+t") -> st.SearchStrategy[Circuit]:
+    """Circuits that are "clifford" or "clifford+t", or have "any" gates of the table with any angles and controls."""
+    if kind not in ("clifford", "clifford+t", "any"):
+        raise ZxcutError(f"unknown kind of circuit {quoted(kind)}; choose from clifford, clifford+t, any")
+    choices = [(name, 0) for name in ("h", "s", "x", "z", "y", "sdg", "sx", "swap")] + [("x", 1), ("z", 1), ("h", 0)]
+    if kind != "clifford":
+        choices += [("t", 0), ("tdg", 0), ("t", 0), ("h", 0), ("x", 1), ("x", 2), ("z", 2), ("h", 1), ("s", 1)]
+    if kind == "any":
+        choices += [(name, controls) for name in DEFINITIONS for controls in range(3)]
+
+    @st.composite
+    def gate(draw: st.DrawFn, qubits: int) -> tuple[str, list[int], dict[str, Any]]:
+        name, controls = draw(st.sampled_from([c for c in choices if DEFINITIONS[c[0]].qubits + c[1] <= qubits]))
+        order, negative = draw(st.permutations(range(qubits))), draw(st.integers(0, controls))
+        keywords = {
+            "phases": [draw(phases()) for _ in range(DEFINITIONS[name].phases)],
+            "controls": order[negative:controls],
+            "negative_controls": order[:negative],
+        }
+        return name, order[controls : controls + DEFINITIONS[name].qubits], keywords
+
+    @st.composite
+    def build(draw: st.DrawFn) -> Circuit:
+        circuit = Circuit(draw(st.integers(1, max_qubits)))
+        for name, qubits, keywords in draw(_lists(gate(circuit.num_qubits), max_gates)):
+            circuit.add(name, *qubits, **keywords)
+        return circuit
+
+    return build()
+
+
+def assert_same_tensor(expected: Diagram, actual: Diagram | Sequence[Diagram]) -> None:
+    """Assert that a diagram, or the sum of several, has the same matrix as `expected`, scalar included."""
+    terms = [actual] if isinstance(actual, Diagram) else list(actual)
+    if problem := _difference(expected, terms):
+        raise AssertionError(f"{problem}\n\nThe expected diagram:\n{_source(expected)}")
+
+
+def assert_sound(
+    rewrite: Rule | Callable[[Diagram], object],
+    examples: st.SearchStrategy[Diagram] | None = None,
+    max_examples: int = 200,
+) -> None:
+    """Assert that a rewrite keeps the tensor, or print a small diagram on which it does not.
+
+    `rewrite` changes a diagram in place, or returns a new one, or returns a list of terms. It is also an error if it
+    changes no example, since the check would then be empty.
+    """
+    changed = False
+
+    def apply(diagram: Diagram) -> object:
+        if isinstance(rewrite, Rule):
+            return next((rewrite.apply(diagram, match) for match in rewrite.matches(diagram)), None)
+        return rewrite(diagram)
+
+    def problem(before: Diagram) -> str | None:
+        nonlocal changed
+        answer = apply(copy := before.copy())
+        terms = [answer] if isinstance(answer, Diagram) else [copy]
+        if isinstance(answer, list | tuple) and answer and all(isinstance(term, Diagram) for term in answer):
+            terms = list(answer)
+        changed = changed or len(terms) != 1 or _source(terms[0]) != _source(before)
+        return _difference(before, terms)
+
+    settings = hypothesis.settings(max_examples=max_examples, database=None, deadline=None, derandomize=True)
+    try:
+        smallest = hypothesis.find(
+            diagrams() if examples is None else examples, lambda d: bool(problem(d)), settings=settings
+        )
+    except hypothesis.errors.NoSuchExample:
+        if not changed:
+            raise AssertionError("the rewrite changed no example; plant its pattern with in_context") from None
+    else:
+        raise AssertionError(f"The rewrite is unsound: {problem(smallest)}\n\nA counterexample:\n{_source(smallest)}")
+
+
+def _lists(items: st.SearchStrategy[Any], most: int) -> st.SearchStrategy[list[Any]]:
+    """Plain lists are mostly short, so a least length is drawn first."""
+    return st.integers(0, most).flatmap(lambda least: st.lists(items, min_size=least, max_size=most))
+
+
+def _draw_context(draw: st.DrawFn, diagram: Diagram, most: int, kind: str) -> list[int]:
+    drawn = draw(_lists(st.tuples(st.booleans(), phases(kind)), most))
+    spiders = [diagram.add_x(phase) if is_x else diagram.add_z(phase) for is_x, phase in drawn]
+    if spiders:
+        ends = st.sampled_from(spiders)
+        for u, v, hadamard in draw(_lists(st.tuples(ends, ends, st.booleans()), 2 * len(spiders))):
+            diagram.connect(u, v, hadamard)
+    return spiders
+
+
+def _difference(expected: Diagram, terms: Sequence[Diagram]) -> str | None:
+    wanted = expected.to_matrix()
+    try:
+        matrices = [term.to_matrix() for term in terms]
+    except ZxcutError as error:
+        return f"the result is not a valid diagram: {error}"
+    if any(matrix.shape != wanted.shape for matrix in matrices):
+        return "the number of inputs or outputs changed"
+    found = sum(matrices, np.zeros_like(wanted))
+    size = max(float(np.abs(matrix).max()) for matrix in (wanted, *matrices))
+    # Where the tensor is zero, what is left of it is rounding, in proportion to the terms that cancelled.
+    noise = 1e-13 * max(map(_typical_entry, (expected, *terms)))
+    if np.abs(found - wanted).max() <= _TOLERANCE * size + noise:
+        return None
+    largest = np.abs(wanted).argmax()
+    if abs(wanted.flat[largest]) > noise:
+        factor = found.flat[largest] / wanted.flat[largest]
+        if np.abs(found - factor * wanted).max() <= _TOLERANCE * size + noise:
+            return f"the tensor was multiplied by {np.round(factor, 9):.6g}"
+    return f"the matrix was\n{wanted.round(6)}\nand became\n{found.round(6)}"
+
+
+def _typical_entry(diagram: Diagram) -> float:
+    """The size of an entry if its terms had random signs."""
+    bits, crossings = UnionFind(diagram.graph), 0
+    for u, v, hadamard in diagram.graph.edges(data="hadamard", default=False):
+        if (hadamard + (diagram.kind(u) == X) + (diagram.kind(v) == X)) % 2:
+            crossings += 1
+        else:
+            bits.union(u, v)
+    return abs(complex(diagram.scalar * Scalar.sqrt2(len(list(bits.to_sets())) - crossings)))
+
+
+def _source(diagram: Diagram) -> str:
+    """Python that builds the diagram again."""
+    names = {vertex: f"v{vertex}".replace("-", "_") for vertex in diagram.graph}
+    lines = ["d = Diagram()"]
+    for vertex, attributes in diagram.graph.nodes(data=True):
+        if attributes.get("kind") != BOUNDARY:
+            phase = attributes.get("phase", 0)
+            spelt = (
+                ""
+                if not phase
+                else str(phase)
+                if isinstance(phase, Fraction) and phase.denominator == 1
+                else repr(phase)
+            )
+            lines.append(f"{names[vertex]} = d.add_{'z' if attributes.get('kind') == Z else 'x'}({spelt})")
+    lines += [f"{names.get(vertex)} = d.add_input()" for vertex in diagram.inputs]
+    lines += [f"{names.get(vertex)} = d.add_output()" for vertex in diagram.outputs]
+    for u, v, hadamard in diagram.graph.edges(data="hadamard", default=False):
+        lines.append(f"d.connect({names[u]}, {names[v]}{', hadamard=True' * bool(hadamard)})")
+    if diagram.scalar != ONE:
+        scalar = diagram.scalar
+        lines.append(f"d.scalar = {f'Scalar.exact{scalar.exact_form()}' if scalar.is_exact else complex(scalar)}")
+    return "\n".join(f"    {line}" for line in lines)
