@@ -6,7 +6,7 @@ import numpy as np
 
 from zxcut.engine.network import Network
 from zxcut.engine.program import Program
-from zxcut.engine.search import TreeSearch, effort_for
+from zxcut.engine.search import TreeSearch
 from zxcut.engine.slicing import Shape, best_slice
 from zxcut.engine.tree import EXACT_FACTOR, CostModel, Tree, without
 from zxcut.engine.workspace import ENTRY_BYTES, OverBudgetError, Workspace
@@ -15,9 +15,11 @@ from zxcut.execution.job import HOPELESS_OPERATIONS, Forecast, Record, Resources
 from zxcut.scalar import NOUGHT, ONE, inexact
 
 _MOST_PIECE_BITS = 12
-_SMALLEST_TASK, _LARGEST_TASK = 5e7, 4e9
-# What one more slice may add to the whole, where it is taken only to make more tasks.
-_AFFORDABLE_GROWTH = 1.35
+_SMALLEST_TASK, _LARGEST_TASK = 1e8, 4e9
+# Larger tables run slower for each entry, and fresh pages are dear, so a little more work on smaller ones pays.
+_COMFORTABLE_BYTES = 400 << 20
+# What one more slice may add to the whole, where it is taken for comfort, or to make more tasks.
+_GROWTH_FOR_COMFORT, _GROWTH_FOR_TASKS = 1.15, 1.3
 _MOST_SLICED = 64
 
 
@@ -96,27 +98,30 @@ class Contraction:
 def begin_search(network: Network, resources: Resources, runs: int = 1) -> TreeSearch:
     """A first tree for a program that will run `runs` times."""
     exact = resources.exact and network.is_clifford_t
-    width = (resources.memory // (3 * ENTRY_BYTES << exact)).bit_length() - 1
-    return TreeSearch(network.adjacency, CostModel(runs * (EXACT_FACTOR if exact else 1), width))
+    width = (min(resources.memory, _COMFORTABLE_BYTES) // (3 * ENTRY_BYTES << exact)).bit_length() - 1
+    return TreeSearch(network.adjacency, CostModel(runs * (EXACT_FACTOR if exact else 1), width), resources)
 
 
 def plan_contraction(network: Network, search: TreeSearch, resources: Resources) -> Contraction:
     """Finish the search, and slice to fit the memory and to make tasks."""
     exact = resources.exact and network.is_clifford_t
-    search.refine(resources.forced)
+    search.refine()
     sliced: list[int] = []
     shape = Shape.of(network.adjacency, search.tree, search.model.weight)
     while len(search.tree) > 1:
         total = shape.operations * 2 ** len(sliced)
-        too_big = shape.peak_bytes(exact) > resources.memory
-        too_few = shape.operations > (_SMALLEST_TASK * 2 if 2 ** len(sliced) < resources.tasks else _LARGEST_TASK)
+        peak = shape.peak_bytes(exact)
+        too_big = peak > resources.memory
+        longest = _SMALLEST_TASK if 2 ** len(sliced) < resources.tasks else _LARGEST_TASK
+        too_long = resources.tasks > 1 and shape.operations > longest
         hopeless = total > HOPELESS_OPERATIONS * resources.tasks and not resources.forced
-        if hopeless or len(sliced) == _MOST_SLICED or not (too_big or (too_few and resources.tasks > 1)):
+        if hopeless or len(sliced) == _MOST_SLICED or not (too_big or too_long or peak > _COMFORTABLE_BYTES):
             break
         vertex = best_slice(network.adjacency, shape, too_big)
-        smaller = search.without(vertex, effort_for(total, resources.forced) / 16)
+        smaller = search.without(vertex, network.adjacency, search.effort_for(total) / 24)
         narrower = Shape.of(network.adjacency, smaller.tree, search.model.weight)
-        if not too_big and 2 * narrower.operations > _AFFORDABLE_GROWTH * shape.operations:
+        growth = 2 * narrower.operations / shape.operations
+        if not too_big and growth > (_GROWTH_FOR_TASKS if too_long else _GROWTH_FOR_COMFORT):
             break
         search, shape = smaller, narrower
         sliced.append(vertex)

@@ -18,7 +18,7 @@ Split = list[Branch[ParityForm]]
 
 _FIRST_TIER_TRIED, _SECOND_TIER_TRIED = 6, 2
 # Pairs are counted among this many masks at most, since their number is quadratic.
-_PAIRED_MASKS = 400
+MAX_PAIRED_MASKS = 400
 _EXPECTED_ALPHA = 0.15
 
 
@@ -32,7 +32,7 @@ class Cuts(Splitter[ParityForm]):
         return len(problem.masks)
 
     def split_cost(self, size: int) -> float:
-        return 70_000.0 * size + 400.0 * min(size, _PAIRED_MASKS) ** 2
+        return 70_000.0 * size + 400.0 * min(size, MAX_PAIRED_MASKS) ** 2
 
     def record(self, problem: ParityForm) -> Record:
         return problem.record()
@@ -51,7 +51,7 @@ def cut_weights(form: ParityForm) -> Counter[int]:
     with no neighbours, whose T goes into the scalar.
     """
     masks = list(form.masks)
-    weights = Counter(starmap(xor, combinations(masks[:_PAIRED_MASKS], 2)))
+    weights = Counter(starmap(xor, combinations(masks[:MAX_PAIRED_MASKS], 2)))
     for parity in weights:
         weights[parity] *= 2
     weights.update(masks)
@@ -127,7 +127,7 @@ def _promising_parities(weights: Counter[int]) -> Iterator[int]:
 
 def _find_cat(form: ParityForm, t_masks: list[int]) -> list[int] | None:
     """Six, or else five, T masks that sum to zero. Smaller cats are parity cuts already."""
-    gadgets = [mask for mask in t_masks[:_PAIRED_MASKS] if mask & (mask - 1)]
+    gadgets = [mask for mask in t_masks[:MAX_PAIRED_MASKS] if mask & (mask - 1)]
     best = None
     for group in (*combinations(gadgets, 1), *combinations(gadgets, 2)):
         total = fold(xor, group)

@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from zxcut.engine.table import Table
 from zxcut.engine.workspace import Workspace
-from zxcut.gf2 import combine
+from zxcut.gf2 import combine, echelon, split_kernel
 
 UNITS = np.array([1, 1j, -1, -1j])
 # A block, its indices and its phases fit the second-level cache together.
 _BLOCK_BITS = 13
+# A table past this no longer fits the caches, and is moved in tiles that are runs on both sides.
+_TILED_BITS, _RUN_BITS = 19, 6
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Gather:
         # Low bits that pass straight through make runs of entries, which are copied whole.
         kept = next((bit for bit, column in enumerate(columns) if column != 1 << bit), len(columns))
         self.moves = not kept == len(columns) == source_bits
+        self._permutes = len(columns) == source_bits
         self.run_bits = min([kept, _BLOCK_BITS, *((c & -c).bit_length() - 1 for c in columns[kept:] if c)])
 
     @property
@@ -81,7 +84,7 @@ class Gather:
         low = min(bits, _BLOCK_BITS)
         source = table.data.reshape(lead[0] * lead[1] * lead[2], -1, 1 << self.run_bits)
         result = workspace.take(*lead, 1 << bits) if self.moves else table.data
-        blocks = result.reshape(len(source), -1, 1 << low)
+        tiled = self.moves and self._permutes and bits >= _TILED_BITS and self.run_bits < 3
         runs = [column >> self.run_bits for column in self.columns[self.run_bits :]]
         indices = span(runs[: low - self.run_bits])
         if bits == low:
@@ -89,11 +92,38 @@ class Gather:
                 source.take(indices, 1, result.reshape(len(source), -1, 1 << self.run_bits), "wrap")
             if self.phase is not None:
                 result *= UNITS.take(_turns(self.phase.odd, self.phase.columns))
+        elif tiled:
+            self._by_tiles(table.data.reshape(len(source), -1), result.reshape(len(source), -1, 1 << _RUN_BITS))
         else:
-            self._by_blocks(source, blocks, indices, span(runs[low - self.run_bits :]).tolist())
+            self._by_blocks(
+                source, result.reshape(len(source), -1, 1 << low), indices, span(runs[low - self.run_bits :]).tolist()
+            )
         workspace.operations += len(source) * self.cost
         if self.moves:
             table.replace_data(result, workspace)
+
+    def _by_tiles(self, source: NDArray[np.complex128], runs: NDArray[np.complex128]) -> None:
+        """Choose blocks that span the low bits of both indices, so that no cache line is fetched twice."""
+        bits = len(self.columns)
+        solved = echelon(column << bits | 1 << bit for bit, column in enumerate(self.columns))
+        to_low_sources = [solved[bits + 1 + bit] & (1 << bits) - (1 << _RUN_BITS) for bit in range(_BLOCK_BITS)]
+        units = [1 << bit for bit in range(bits)]
+        basis = split_kernel([*units[:_RUN_BITS], *to_low_sources, *units[_RUN_BITS:]], -1)[0]
+        sources = [combine(self.columns, vector) for vector in basis]
+        indices, places = span(sources[:_BLOCK_BITS]), span(basis[_RUN_BITS:_BLOCK_BITS]) >> _RUN_BITS
+        offsets = zip(
+            span(sources[_BLOCK_BITS:]).tolist(), (span(basis[_BLOCK_BITS:]) >> _RUN_BITS).tolist(), strict=True
+        )
+        phases = None if self.phase is None else _BlockPhases(self.phase.through(basis))
+        shifted, tile = np.empty_like(indices), np.empty(len(indices), np.complex128)
+        for number, (offset, place) in enumerate(offsets):
+            np.bitwise_xor(indices, offset, out=shifted)
+            factors, targets = None if phases is None else phases.of_block(number), places ^ place
+            for plane, plane_runs in zip(source, runs, strict=True):
+                plane.take(shifted, 0, tile, "wrap")
+                if factors is not None:
+                    tile *= factors
+                plane_runs[targets] = tile.reshape(len(targets), -1)
 
     def _by_blocks(
         self,

@@ -134,8 +134,9 @@ def _factored_wiring(coupling: Coupling) -> _Wiring:
             if len(sides) == 2:
                 wiring.read(1, coupling.partners[1][place], inner, outer, transformed=True)
             wiring.write(shared, outer)
-        elif place not in twisted:
-            # A convolution, which the transform makes a pointwise product.
+    for place, shared in enumerate(coupling.shared):
+        if place not in twisted and all(place not in partners for partners in coupling.partners):
+            # A convolution, which the transform makes a pointwise product. Its axes come last, to be the top bits.
             wiring.read(0, shared, batch := wiring.axis(BATCH), transformed=True)
             wiring.read(1, shared, batch, transformed=True)
             wiring.write(shared, batch, transformed=True)

@@ -1,7 +1,7 @@
 """The engine's strategies: from a reduced parity form to a job."""
 
 from zxcut.engine.contraction import begin_search, plan_contraction
-from zxcut.engine.cuts import Cuts, best_split, cut_weights
+from zxcut.engine.cuts import MAX_PAIRED_MASKS, Cuts, best_split, cut_weights
 from zxcut.engine.form import ParityForm
 from zxcut.engine.network import Network, network_of
 from zxcut.engine.search import TreeSearch
@@ -11,11 +11,13 @@ from zxcut.scalar import Scalar
 
 # A cut is tried where the contraction costs this many times what judging the cut does.
 _CUT_WORTH_TRYING = 12
-# A cut lowers the width by one at most, as a slice does, unless T gates cancel: so it must remove several.
-_LEAST_CUT_WEIGHT = 6
-# The children's searches start afresh, so a cut must save more than their noise.
-_CUT_MUST_SAVE = 0.7
-_MOST_SPLITS = 256
+# A cut lowers the width by one at most, as a slice does, unless T gates cancel: so it must remove a good share of them.
+_LEAST_SHARE_REMOVED = 1 / 8
+# First searches are noisy, and so are estimates of trees of cuts, so a cut must promise more than that noise.
+_CUT_MUST_SAVE = 0.3
+_MOST_SPLITS = 32
+# Above this, it is worth asking whether cutting all the way down would be cheaper.
+_LONG_JOB = 2e10
 
 Candidate = tuple[ParityForm, Network, TreeSearch]
 
@@ -24,8 +26,17 @@ def engine_job(scalar: Scalar, parts: list[ParityForm], strategy: str, resources
     """The job for a scalar times some reduced components."""
     if strategy == "cuts":
         return branching_job(Cuts(), (scalar, parts))
-    job = Job()
-    splits = _MOST_SPLITS if strategy == "auto" else 0
+    job = _mixed_job(scalar, parts, _MOST_SPLITS if strategy == "auto" else 0, resources)
+    if strategy == "auto" and job.operations > _LONG_JOB and max(len(part.masks) for part in parts) <= MAX_PAIRED_MASKS:
+        by_cuts = branching_job(Cuts(), (scalar, parts))
+        if by_cuts.operations < _CUT_MUST_SAVE * job.operations:
+            return by_cuts
+    return job
+
+
+def _mixed_job(scalar: Scalar, parts: list[ParityForm], splits: int, resources: Resources) -> Job:
+    """Cut, up to `splits` times, while that is predicted to pay, and contract what is left."""
+    job, operations = Job(), 0.0
     pending: list[Candidate | tuple[int, Scalar | None]] = [(len(parts), scalar)]
     pending += (_candidate(part, resources) for part in parts)
     while pending:
@@ -40,7 +51,8 @@ def engine_job(scalar: Scalar, parts: list[ParityForm], strategy: str, resources
                 pending += [(len(children), factor), *children]
         else:
             job.push_work(plan_contraction(item[1], item[2], resources))
-            if job.operations > HOPELESS_OPERATIONS * resources.tasks and not resources.forced:
+            operations += job.works[-1].forecast.operations
+            if operations > HOPELESS_OPERATIONS * resources.tasks and not resources.forced:
                 splits = 0
     return job
 
@@ -55,7 +67,7 @@ def _paying_split(parent: Candidate, resources: Resources) -> list[tuple[Scalar,
     form, _, search = parent
     if search.cost < _CUT_WORTH_TRYING * (Cuts().split_cost(len(form.masks)) + 2 * search.spent):
         return None
-    if max(cut_weights(form).values()) < _LEAST_CUT_WEIGHT:
+    if max(cut_weights(form).values()) < _LEAST_SHARE_REMOVED * min(len(form.masks), MAX_PAIRED_MASKS):
         return None
     branches = [(scalar, [_candidate(part, resources) for part in parts]) for scalar, parts in best_split(form)]
     cost = sum(child.cost + 4 * child.spent for _, children in branches for _, _, child in children)

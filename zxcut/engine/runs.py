@@ -17,6 +17,8 @@ from zxcut.engine.tree import (
 )
 from zxcut.gf2 import echelon
 
+_SINGLE_PRECISION_RANK = 60
+
 
 def run_ranks(matrix: NDArray[np.uint8], points: NDArray[np.intp]) -> NDArray[np.intp]:
     """Entry (i, j) is the cut rank of the vertices points[i] <= v < points[j], for i < j.
@@ -54,10 +56,11 @@ def best_tree_of_runs(
     lengths, places = np.arange(count + 1)[:, None], np.arange(count + 1)[None, :]
     ends = np.minimum(places + lengths, count)
     rank = np.minimum(ranks[places, ends], MAX_RANK)
-    root = np.sqrt(np.ldexp(1.0, rank))
+    size = np.ldexp(1.0, rank).astype(np.float32 if rank.max() <= _SINGLE_PRECISION_RANK else np.float64)
+    root = np.sqrt(size)
     root_by_end = root[lengths, np.maximum(places - lengths, 0)]
     product = model.weight * MULTIPLY_ADD_COST * root
-    entries = model.weight * ENTRY_COST * np.ldexp(1.0, rank) * (1 + 0.5 * np.maximum(rank - model.width, 0))
+    entries = model.weight * ENTRY_COST * size * (1 + np.maximum(rank - model.width, 0).astype(size.dtype) / 2)
     is_block = points[ends] - points[places] <= BLOCK_SIZE
     best, best_by_end = np.empty_like(root), np.empty_like(root)
     for length in range(1, count + 1):
@@ -68,7 +71,7 @@ def best_tree_of_runs(
             splits *= product[length, :runs]
             splits += best[1:length, :runs]
             splits += best_by_end[length - 1 : 0 : -1, length:]
-            merging = splits.min(axis=0) + (MERGE_OVERHEAD - BLOCK_OVERHEAD)
+            merging = np.minimum.reduce(splits) + (MERGE_OVERHEAD - BLOCK_OVERHEAD)
             if length <= BLOCK_SIZE:
                 merging[is_block[length, :runs]] = 0
             cost += merging

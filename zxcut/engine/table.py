@@ -59,8 +59,8 @@ def keep_in_range(table: Table) -> None:
     """Move a float table's size into its power, long before it could overflow or underflow."""
     reals = _reals(table.data)
     if not 2.0**-200 < reals @ reals < 2.0**200 and (peak := _peak(reals)):
-        exponent = math.frexp(peak)[1]
-        np.ldexp(reals, -exponent, out=reals)
+        exponent = max(math.frexp(peak)[1], -1000)
+        reals *= 2.0**-exponent
         table.power += 2 * exponent
 
 

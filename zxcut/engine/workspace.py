@@ -10,6 +10,7 @@ Array = NDArray[np.complex128]
 ENTRY_BYTES = 16
 # Smaller arrays come from the allocator's own free lists, with no page faults to save.
 _POOLED_ENTRIES = 1 << 12
+_ALWAYS_KEPT = 1 << 17
 
 
 class OverBudgetError(Exception):
@@ -31,13 +32,18 @@ class Workspace:
             return np.empty(shape, np.complex128)
         if (self._lent + size) * ENTRY_BYTES > self.budget:
             raise OverBudgetError
-        self._lent += size
-        for position in range(len(self._spare) - 1, -1, -1):
-            if self._spare[position].size == size:
-                return self._spare.pop(position).reshape(shape)
-        while self._spare and (self._lent + sum(spare.size for spare in self._spare)) * ENTRY_BYTES > self.budget:
-            del self._spare[0]
-        return np.empty(size, np.complex128).reshape(shape)
+        room = min(4 * size, self.budget // ENTRY_BYTES - self._lent)
+        fitting = [(spare.size, -place) for place, spare in enumerate(self._spare) if size <= spare.size <= room]
+        if fitting:
+            buffer = self._spare.pop(-min(fitting)[1])
+        else:
+            # Tables are growing, so smaller spares will not be missed soon.
+            self._spare = [spare for spare in self._spare if spare.size > size or spare.size <= _ALWAYS_KEPT]
+            while self._spare and (self._lent + size + sum(map(len, self._spare))) * ENTRY_BYTES > self.budget:
+                del self._spare[0]
+            buffer = np.empty(size, np.complex128)
+        self._lent += buffer.size
+        return buffer[:size].reshape(shape)
 
     def give_back(self, array: Array) -> None:
         """Return an array from `take`, or any view of it."""

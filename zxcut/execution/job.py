@@ -1,6 +1,6 @@
 """A job: independent tasks, and the formula that makes one number of their results."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -29,14 +29,23 @@ class Scratch:
     kept: dict[str, Any] = field(default_factory=dict)
 
 
+def _in_turn(calls: Sequence[Callable[[Scratch], Any]], _: float) -> list[Any]:
+    return [call(Scratch(0)) for call in calls]
+
+
 @dataclass(frozen=True)
 class Resources:
-    """What a planner may count on. `tasks` is how many a long job should split into, where that costs little."""
+    """What a planner may count on.
+
+    `tasks` is how many a long job should split into, where that costs little. `spread` makes some calls of a given
+    cost each, on the workers if there are any, and returns their answers in order.
+    """
 
     exact: bool
     memory: int
     tasks: int = 1
     forced: bool = False
+    spread: Callable[[Sequence[Callable[[Scratch], Any]], float], list[Any]] = _in_turn
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, TypeVar
 
 from zxcut.errors import ZxcutError
@@ -23,6 +24,15 @@ _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 _ATTEMPTS = 2
+# An empty stand-in for the top package lets a worker import just the modules that its tasks need, in a third of the time.
+_BOOTSTRAP = f"""
+import sys, types
+sys.modules["zxcut"] = types.ModuleType("zxcut")
+sys.modules["zxcut"].__path__ = [sys.argv[1]]
+import zxcut.engine.contraction
+from {__name__} import serve
+serve(int(sys.argv[2]))
+"""
 
 
 class Processes:
@@ -37,6 +47,11 @@ class Processes:
         self._threads = ThreadPoolExecutor(count)
         for _ in range(count):
             self._idle.put(self._start())
+        self._greetings = [self.submit(bool) for _ in range(count)]
+
+    @property
+    def is_ready(self) -> bool:
+        return all(greeting.done() for greeting in self._greetings)
 
     def submit(self, function: Callable[[Scratch], Answer]) -> Future[Answer]:
         return self._threads.submit(self._call, function)
@@ -53,7 +68,7 @@ class Processes:
 
     def _start(self) -> subprocess.Popen[bytes]:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({self._memory})"],
+            [sys.executable, "-P", "-c", _BOOTSTRAP, str(Path(__file__).parents[1]), str(self._memory)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(path or os.getcwd() for path in sys.path)},

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any, Self, TypeVar
@@ -19,6 +20,7 @@ Answer = TypeVar("Answer")
 
 # Less work than this is over before a worker process has started.
 _WORTH_A_PROCESS = 1e8
+_WORTH_A_MESSAGE = 5e6
 _TASKS_IN_FLIGHT = 2048
 
 
@@ -37,7 +39,8 @@ class Runner:
 
     def __enter__(self) -> Self:
         if self.settings.workers > 1:
-            self._processes = Processes(self.settings.workers, self.resources.memory)  # they start while we plan
+            self._processes = Processes(self.settings.workers, self.resources.memory)
+            self.resources = replace(self.resources, spread=self._spread)
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
@@ -120,6 +123,12 @@ class Runner:
             for future in wait(numbers, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 self._futures.discard(future)
                 yield numbers.pop(future), future.result()
+
+    def _spread(self, calls: Sequence[Callable[[Scratch], Answer]], operations: float) -> list[Answer]:
+        """Planning does not wait for the workers to start: the answers are the same wherever they are found."""
+        if self._processes is None or not self._processes.is_ready or operations < _WORTH_A_MESSAGE:
+            return [call(Scratch(0)) for call in calls]
+        return [future.result() for future in [self._processes.submit(call) for call in calls]]
 
     def _report(self, fraction: float) -> None:
         if self.settings.progress is not None:
