@@ -31,6 +31,8 @@ __all__ = ["assert_same_tensor", "assert_sound", "circuits", "diagrams", "in_con
 _PHASE_ORDER = (0, 4, 2, 6, 1, 7, 3, 5)
 _PHASE_COUNTS = {"pauli": 2, "clifford": 4, "clifford+t": 8, "any": 8}
 _TOLERANCE = 1e-9
+# A place among the spiders is taken modulo their number, so that it still means something when one is shrunk away.
+_PLACES = st.integers(0, 59)
 
 
 def phases(kind: str = "any") -> st.SearchStrategy[Phase]:
@@ -56,7 +58,8 @@ def diagrams(
         loose += [diagram.add_output() for _ in range(draw(st.integers(0, 2)) if outputs is None else outputs)]
         while loose:
             boundary = loose.pop()
-            end = draw(st.sampled_from(spiders + loose)) if spiders or loose else diagram.add_z()
+            ends = loose[-1:] + spiders or [diagram.add_z()]
+            end = ends[draw(_PLACES) % len(ends)]
             loose = [other for other in loose if other != end]
             diagram.connect(boundary, end, draw(st.booleans()))
         diagram.scalar = scaled(ONE, draw(st.integers(-2, 2)), draw(st.integers(0, 7)))
@@ -83,7 +86,7 @@ def in_context(
                     ((neighbour, hadamard),) = diagram.legs(boundary)
                     boundaries.remove(boundary)
                     diagram.graph.remove_node(boundary)
-                    diagram.connect(neighbour, draw(st.sampled_from(spiders)), hadamard)
+                    diagram.connect(neighbour, spiders[draw(_PLACES) % len(spiders)], hadamard)
         return diagram
 
     return build()
@@ -166,17 +169,16 @@ def assert_sound(
 
 
 def _lists(items: st.SearchStrategy[Any], most: int) -> st.SearchStrategy[list[Any]]:
-    """Plain lists are mostly short, so a least length is drawn first."""
-    return st.integers(0, most).flatmap(lambda least: st.lists(items, min_size=least, max_size=most))
+    """One list is mostly short. Several joined are longer, and still shrink item by item."""
+    parts = st.tuples(*[st.lists(items, max_size=most)] * (1 + most // 8))
+    return parts.map(lambda lists: [item for part in lists for item in part][:most])
 
 
 def _draw_context(draw: st.DrawFn, diagram: Diagram, most: int, kind: str) -> list[int]:
     drawn = draw(_lists(st.tuples(st.booleans(), phases(kind)), most))
     spiders = [diagram.add_x(phase) if is_x else diagram.add_z(phase) for is_x, phase in drawn]
-    if spiders:
-        ends = st.sampled_from(spiders)
-        for u, v, hadamard in draw(_lists(st.tuples(ends, ends, st.booleans()), 2 * len(spiders))):
-            diagram.connect(u, v, hadamard)
+    for u, v, hadamard in draw(_lists(st.tuples(_PLACES, _PLACES, st.booleans()), 2 * most))[: 2 * len(spiders)]:
+        diagram.connect(spiders[u % len(spiders)], spiders[v % len(spiders)], hadamard)
     return spiders
 
 

@@ -21,8 +21,8 @@ class Bss(Splitter[Diagram]):
     def size(self, problem: Diagram) -> int:
         return problem.t_count()
 
-    def split_cost(self, size: int) -> float:
-        return 250_000.0 * size + 4000.0 * size**2
+    def split_cost(self, problem: Diagram) -> float:
+        return 150_000.0 * len(problem._adjacency) + 15_000.0 * sum(map(len, problem._adjacency.values()))
 
     def record(self, problem: Diagram) -> Record:
         """A closed graph-like diagram: its spiders and its Hadamard edges."""

@@ -89,11 +89,14 @@ class Circuit:
         return assemble(self._num_qubits, inverse(self._gates))
 
     def compose(self, after: "Circuit") -> "Circuit":
-        """A new circuit: the gates of this one, then those of `after` and its measurements."""
+        """A new circuit: this one, then `after`."""
         if not isinstance(after, Circuit) or after.num_qubits != self._num_qubits:
             raise ZxcutError(f"cannot compose {self!r} with {quoted(after)}")
+        if any(not self._measured.isdisjoint(gate.qubits) for gate in after._gates):
+            raise ZxcutError("cannot compose: a gate would come after a measurement of its qubit")
         check_limit(len(self._gates) + len(after._gates), MAX_GATES, "gates")
-        return assemble(self._num_qubits, self._gates + after._gates, after._measurements, after._num_bits)
+        measurements, bits = self._measurements | after._measurements, max(self._num_bits, after._num_bits)
+        return assemble(self._num_qubits, self._gates + after._gates, measurements, bits)
 
     def t_count(self) -> int:
         """The number of phases that are not Clifford, once the gates are broken into primitives."""

@@ -31,8 +31,9 @@ class Cuts(Splitter[ParityForm]):
     def size(self, problem: ParityForm) -> int:
         return len(problem.masks)
 
-    def split_cost(self, size: int) -> float:
-        return 70_000.0 * size + 400.0 * min(size, MAX_PAIRED_MASKS) ** 2
+    def split_cost(self, problem: ParityForm) -> float:
+        size = len(problem.masks)
+        return 50_000.0 * size + 1500.0 * min(size, MAX_PAIRED_MASKS) ** 2 + 100.0 * size**2
 
     def record(self, problem: ParityForm) -> Record:
         return problem.record()

@@ -27,11 +27,17 @@ def engine_job(scalar: Scalar, parts: list[ParityForm], strategy: str, resources
     if strategy == "cuts":
         return branching_job(Cuts(), (scalar, parts))
     job = _mixed_job(scalar, parts, _MOST_SPLITS if strategy == "auto" else 0, resources)
-    if strategy == "auto" and job.operations > _LONG_JOB and max(len(part.masks) for part in parts) <= MAX_PAIRED_MASKS:
+    if strategy == "auto" and job.operations > _LONG_JOB and all(map(_suits_cuts, parts)):
         by_cuts = branching_job(Cuts(), (scalar, parts))
         if by_cuts.operations < _CUT_MUST_SAVE * job.operations:
             return by_cuts
     return job
+
+
+def _suits_cuts(form: ParityForm) -> bool:
+    """Small, or with a cut that beats a cat. Otherwise contraction's worst case is the better one."""
+    size = len(form.masks)
+    return size <= 64 or (size <= MAX_PAIRED_MASKS and max(cut_weights(form).values()) > 6)
 
 
 def _mixed_job(scalar: Scalar, parts: list[ParityForm], splits: int, resources: Resources) -> Job:
@@ -65,7 +71,7 @@ def _candidate(form: ParityForm, resources: Resources) -> Candidate:
 def _paying_split(parent: Candidate, resources: Resources) -> list[tuple[Scalar, list[Candidate]]] | None:
     """The split that `cuts` would make, if contracting its children is predicted to cost less."""
     form, _, search = parent
-    if search.cost < _CUT_WORTH_TRYING * (Cuts().split_cost(len(form.masks)) + 2 * search.spent):
+    if search.cost < _CUT_WORTH_TRYING * (Cuts().split_cost(form) + 2 * search.spent):
         return None
     if max(cut_weights(form).values()) < _LEAST_SHARE_REMOVED * min(len(form.masks), MAX_PAIRED_MASKS):
         return None

@@ -19,6 +19,8 @@ _PLANNING_OPERATIONS = 4e8
 _PROBES = 6
 _CACHED_RESULTS = 2000
 _LARGEST_EXPONENT = 900
+# Where the first split points to 2^this terms, no better estimate could make the job feasible.
+_ABSURD_EXPONENT = 64
 
 
 class Splitter(ABC, Generic[Problem]):
@@ -35,7 +37,7 @@ class Splitter(ABC, Generic[Problem]):
         """The T-count."""
 
     @abstractmethod
-    def split_cost(self, size: int) -> float:
+    def split_cost(self, problem: Problem) -> float:
         """Roughly, the operations of one split."""
 
     @abstractmethod
@@ -67,7 +69,7 @@ class Branching(Generic[Problem]):
             key = splitter.key(problem)
             if key in cache:
                 return cache[key]
-            operations += splitter.split_cost(splitter.size(problem))
+            operations += splitter.split_cost(problem)
             total, terms = NOUGHT, 0
             for value, parts in splitter.split(problem):
                 terms += not parts
@@ -121,14 +123,17 @@ def branching_job(splitter: Splitter[Problem], root: Branch[Problem]) -> Job:
             heapq.heappush(frontier, (-node.size, made, node))
         return nodes
 
-    tops, spent = open_nodes(root[1]), 0.0
+    tops, spent, growth = open_nodes(root[1]), 0.0, None
     while frontier and len(frontier) < _MOST_TASKS and spent < _PLANNING_OPERATIONS:
         node = heapq.heappop(frontier)[2]
-        assert node.problem is not None
-        node.branches = [(scalar, open_nodes(parts)) for scalar, parts in splitter.split(node.problem)]
-        node.problem = None
-        spent += splitter.split_cost(node.size)
-    alpha, term_cost = _growth(splitter, [node.problem for _, _, node in sorted(frontier) if node.problem is not None])
+        problem, node.problem = node.problem, None
+        assert problem is not None
+        node.branches = [(scalar, open_nodes(parts)) for scalar, parts in splitter.split(problem)]
+        if not spent and (alpha := _alpha_of_one_split(node)) * node.size > _ABSURD_EXPONENT:
+            growth = alpha, splitter.split_cost(problem) / 100
+            break
+        spent += splitter.split_cost(problem)
+    alpha, term_cost = growth or _growth(splitter, [n.problem for _, _, n in sorted(frontier) if n.problem is not None])
 
     job = Job()
     pending: list[_Node[Problem] | tuple[int, Scalar | None]] = [(len(tops), root[0]), *tops]
@@ -147,6 +152,12 @@ def branching_job(splitter: Splitter[Problem], root: Branch[Problem]) -> Job:
     return job
 
 
+def _alpha_of_one_split(node: _Node[Problem]) -> float:
+    """The alpha of a tree in which every split did as well as this one, to the nearest hundredth, and at most 1."""
+    removed = [node.size - child.size for _, children in node.branches for child in children]
+    return next((step / 100 for step in range(100) if sum(2 ** -(step / 100 * max(own, 0)) for own in removed) <= 1), 1)
+
+
 def _growth(splitter: Splitter[Problem], problems: list[Problem]) -> tuple[float, float]:
     """Estimate alpha, and the operations for each term, from a few seeded walks down the tree (Knuth's estimator)."""
     rng = random.Random(0)
@@ -157,8 +168,8 @@ def _growth(splitter: Splitter[Problem], problems: list[Problem]) -> tuple[float
         width, leaves, cost = 1.0, 0.0, 0.0
         while width and (spent < _PLANNING_OPERATIONS or not (removed or start - size)):
             branches = splitter.split(problem)
-            spent += splitter.split_cost(size)
-            cost += width * splitter.split_cost(size)
+            spent += splitter.split_cost(problem)
+            cost += width * splitter.split_cost(problem)
             leaves += width * sum(not parts for _, parts in branches)
             below = [part for _, parts in branches for part in parts]
             # Walk towards the larger problems, which hold most of the terms, and weigh the step to match.

@@ -15,7 +15,7 @@ STRATEGIES = ("auto", "contract", "cuts", "tiered", "bss")
 DEFAULT_MEMORY = 2 << 30
 MAX_WORKERS = 1024
 # Python, numpy, networkx and the buffers of BLAS, in each process.
-PROCESS_BYTES = 96 << 20
+PROCESS_BYTES = 72 << 20
 _LEAST_TABLE_BYTES = 1 << 19
 _UNITS = {"": 1, **{f"{p}i": 1024**n for n, p in enumerate("kmgt", 1)}, **{p: 1000**n for n, p in enumerate("kmgt", 1)}}
 
@@ -82,7 +82,7 @@ class Settings:
     @property
     def resources(self) -> Resources:
         processes = 1 if self.workers == 1 else self.workers + 1
-        tables = max(self.memory - processes * PROCESS_BYTES, self.memory // 16) // self.workers
+        tables = max(self.memory - processes * PROCESS_BYTES, self.memory // 4) // self.workers
         if self.executor is not None or self.workers > 1:
             tasks = 32 if self.executor is not None else 2 * self.workers
         else:

@@ -24,7 +24,7 @@ _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 _ATTEMPTS = 2
-# An empty stand-in for the top package lets a worker import just the modules that its tasks need, in a third of the time.
+# An empty stand-in for the top package lets a worker import just the modules that its tasks need.
 _BOOTSTRAP = f"""
 import sys, types
 sys.modules["zxcut"] = types.ModuleType("zxcut")

@@ -56,7 +56,7 @@ def parse_json(text: str) -> Any:
 
 
 def diagram_of(document: Document) -> Diagram:
-    if document.get("version") != 2 or document.get(_FORMAT_KEY, _FORMAT_VERSION) != _FORMAT_VERSION:
+    if document.get("version", 2) != 2 or document.get(_FORMAT_KEY, _FORMAT_VERSION) != _FORMAT_VERSION:
         version = document.get(_FORMAT_KEY, document.get("version"))
         raise FormatError(f"this is not a ZX diagram of a version that this zxcut reads (it says {quoted(version)})")
     vertices, edges = member(document, "vertices", list), member(document, "edges", list)

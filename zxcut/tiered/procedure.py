@@ -18,7 +18,8 @@ from zxcut.tiered.weighting import Tiers, best_by_tier, tier_weights
 
 # Step 7: with this many T gates or fewer, the procedure hands over to BSS.
 FEW_T_GATES = 2
-_TIES_TRIED = 4
+# Trying a tie costs two full reductions, which on a large diagram is more than it saves.
+_TIES_TRIED, _MOST_T_GATES_FOR_TIES = 4, 100
 # One cut seldom removes more T gates than this, so above it none is tried for finishing the job.
 _FINISHABLE = 16
 
@@ -110,7 +111,7 @@ def next_cut(partial: Diagram, t_count: int) -> Cut | None:
     tiers, groups = weigh(partial)
     best = None
     for group in groups if t_count <= _FINISHABLE else groups[:1]:
-        for spider in group[:_TIES_TRIED]:
+        for spider in group[: _TIES_TRIED if t_count <= _MOST_T_GATES_FOR_TIES else 1]:
             cut = Cut(spider, tiers, cut_branches(partial, spider))
             if not any(branch.reduced.t_count() for branch in cut.branches):
                 return cut

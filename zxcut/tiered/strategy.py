@@ -34,8 +34,8 @@ class Tiered(Splitter[Piece]):
     def size(self, problem: Piece) -> int:
         return problem.t_count
 
-    def split_cost(self, size: int) -> float:
-        return 1e7 + _BSS.split_cost(size)
+    def split_cost(self, problem: Piece) -> float:
+        return _BSS.split_cost(problem.diagram) + 10_000.0 * problem.t_count**2 * problem.cutting
 
     def record(self, problem: Piece) -> Record:
         return _BSS.record(problem.diagram) | {"t_count": problem.t_count, "cutting": problem.cutting}

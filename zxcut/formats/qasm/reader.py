@@ -58,6 +58,7 @@ class _Reader:
         self.remembered: dict[str, Gate] = {}
         self.size = self.start = 0
         self.used: set[int] = set()
+        self.used_ranges: set[range] = set()  # so that a large register is gone through once
         self.measured: set[int] = set()
         self.measurements: dict[int, int] = {}
         self.keywords: dict[str, Callable[[], object]] = {
@@ -180,7 +181,9 @@ class _Reader:
                 raise ZxcutError(
                     f"gate {quoted(word)} comes after a measurement of {qubit}; only final measurements are supported"
                 )
-            self.used.update(members)
+            if not isinstance(members, range) or members not in self.used_ranges:
+                self.used.update(members)
+                self.used_ranges.update([members] if isinstance(members, range) else ())
         self.statements.append(_Broadcast(call, operands, count, self.start))
 
     def version(self) -> None:
