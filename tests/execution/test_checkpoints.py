@@ -1,0 +1,94 @@
+import json
+
+import pytest
+
+import zxcut
+from tests.execution.processes import tasks_done
+from tests.support import layered
+from zxcut import Circuit, ZxcutError, generators
+from zxcut.queries import samplers
+from zxcut.queries.problems import Problem
+
+
+def interrupt_at(share):
+    def progress(fraction):
+        if fraction > share:
+            raise KeyboardInterrupt
+
+    return progress
+
+
+@pytest.mark.parametrize(
+    ("strategy", "size", "exact"),
+    [("auto", 56, True), ("auto", 58, False), ("cuts", 32, True), ("tiered", 26, True), ("bss", 26, True)],
+)
+def test_a_run_resumes_from_its_saved_plan(strategy, size, exact, tmp_path, monkeypatch):
+    circuit, saved = generators.pauli(40, size, 2), tmp_path / "run.json"
+    options = {"strategy": strategy, "exact": exact, "memory": "16MiB"}
+    expected = zxcut.amplitude(circuit, checkpoint=tmp_path / "whole.json", **options)
+    with pytest.raises(KeyboardInterrupt):
+        zxcut.amplitude(circuit, checkpoint=saved, progress=interrupt_at(0.4), **options)
+    assert 0 < tasks_done(saved) < tasks_done(tmp_path / "whole.json")
+    monkeypatch.setattr(Problem, "job", lambda *_: pytest.fail("planned again"))
+    reports = []
+    resumed = zxcut.amplitude(circuit, checkpoint=saved, progress=reports.append, **options)
+    assert (resumed.value, resumed.terms, resumed.t_count) == (expected.value, expected.terms, expected.t_count)
+    assert reports[0] > 0.4
+
+
+def test_a_state_vector_is_saved_too(tmp_path):
+    first, second = (zxcut.amplitude(layered(4, 700), checkpoint=tmp_path / "run.json") for _ in range(2))
+    assert first.value == second.value
+    assert '"sweep"' in (tmp_path / "run.json").read_text()
+
+
+def test_an_unseeded_sample_resumes_with_its_seed_and_its_odds(tmp_path, monkeypatch):
+    monkeypatch.setattr(samplers, "_CHEAP_OPERATIONS", 0)
+    circuit, saved = generators.pauli(30, 16), tmp_path / "run.json"
+    counts = zxcut.sample(circuit, 30, checkpoint=saved)
+    monkeypatch.setattr(
+        samplers.Question, "calls", lambda asked, _: pytest.fail("recomputed") if asked.network.phases else ([], 0)
+    )
+    assert zxcut.sample(circuit, 30, checkpoint=saved) == counts
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda text: text[: len(text) // 2], "damaged"),
+        (lambda text: "", "damaged"),
+        (lambda text: text.replace('"0x1"', '"0x3"', 1), "checksum"),
+        (lambda text: json.dumps(json.loads(text) | {"version": 2}), "version 2"),
+        (lambda text: '{"my": "notes"}', "not a zxcut checkpoint"),
+    ],
+)
+def test_a_damaged_checkpoint_is_refused_and_left_untouched(spoil, message, tmp_path):
+    zxcut.amplitude(Circuit(1), checkpoint=(saved := tmp_path / "run.json"))
+    saved.write_text(text := spoil(saved.read_text()))
+    with pytest.raises(ZxcutError, match=message):
+        zxcut.amplitude(Circuit(1), checkpoint=saved)
+    assert saved.read_text() == text
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        lambda **options: zxcut.amplitude(Circuit(1).add("t", 0), **options),
+        lambda **options: zxcut.amplitude(Circuit(1), "1", **options),
+        lambda **options: zxcut.amplitude(Circuit(1), initial="+", **options),
+        lambda **options: zxcut.amplitude(Circuit(1), exact=False, **options),
+        lambda **options: zxcut.amplitude(Circuit(1), strategy="bss", **options),
+        lambda **options: zxcut.probability(Circuit(1), "0", **options),
+    ],
+)
+def test_the_checkpoint_of_another_job_is_refused_and_left_untouched(other, tmp_path):
+    zxcut.amplitude(Circuit(1), checkpoint=(saved := tmp_path / "run.json"))
+    before = saved.read_bytes()
+    with pytest.raises(ZxcutError, match="another job"):
+        other(checkpoint=saved)
+    assert saved.read_bytes() == before
+
+
+def test_a_path_that_cannot_be_written_fails_before_the_work(tmp_path):
+    with pytest.raises(ZxcutError, match="cannot write"):
+        zxcut.amplitude(generators.iqp(70, 90), checkpoint=tmp_path / "missing" / "run.json", force=True)

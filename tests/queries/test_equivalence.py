@@ -1,0 +1,103 @@
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import zxcut
+from tests import dense
+from tests.support import STRATEGIES, assert_close, examples
+from zxcut import Circuit, Scalar, ZxcutError, equivalent, generators
+from zxcut.calculus import full_reduce
+from zxcut.circuit.circuit import assemble
+from zxcut.testing import circuits, diagrams
+
+
+def matrix(item):
+    return dense.unitary(item) if isinstance(item, Circuit) else item.to_matrix()
+
+
+two_qubits = circuits(max_qubits=2, max_gates=8).filter(lambda circuit: circuit.num_qubits == 2)
+sides = two_qubits | diagrams(max_spiders=5, inputs=2, outputs=2, kind="clifford+t")
+
+
+@examples(150)
+@given(sides, sides, st.sampled_from(STRATEGIES))
+def test_the_overlap_and_the_witness_are_those_of_the_matrices(a, b, strategy):
+    verdict, x, y = equivalent(a, b, strategy=strategy), matrix(a), matrix(b)
+    norms = np.linalg.norm(x), np.linalg.norm(y)
+    overlap = np.vdot(x, y) / np.prod(norms) if min(norms) > 1e-9 else max(norms) < 1e-9
+    assert_close(verdict.overlap, overlap)
+    assert (verdict.is_exact, verdict.tolerance) == (True, 0)
+    assert bool(verdict) == (np.isclose(abs(overlap), 1) and np.isclose(*norms))
+    assert (verdict.relation == "different") == (not np.isclose(abs(overlap), 1))
+    if verdict.factor is not None:
+        assert_close(y, complex(verdict.factor) * x, 1e3)
+    if witness := verdict.witness:
+        left, right = dense.product_state(witness.outcome), dense.product_state(witness.initial)
+        assert_close(witness.a, left @ x @ right, 1e3)
+        assert_close(witness.b, left @ y @ right, 1e3)
+        assert witness.a != witness.b
+
+
+@given(circuits(max_gates=8, kind="any"))
+def test_a_circuit_equals_its_reduced_diagram(circuit):
+    full_reduce(diagram := circuit.to_diagram())
+    assert equivalent(circuit, diagram).relation == "equal"
+
+
+@pytest.mark.parametrize(
+    ("factor", "relation"),
+    [(Scalar(1), "equal"), (Scalar.phase(Fraction(1, 8)), "phase"), (Scalar.exact((1, 2, 0, 0), -4001), "scalar")],
+)
+def test_the_relation_and_its_factor(factor, relation):
+    circuit = generators.structured(4, 8)
+    diagram = circuit.to_diagram()
+    diagram.scalar *= factor
+    verdict = equivalent(circuit, diagram)
+    assert (verdict.relation, verdict.factor, bool(verdict)) == (relation, factor, relation != "scalar")
+    assert_close(abs(verdict.overlap), 1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_inverted_t_gate_among_a_thousand_gates_is_found(seed):
+    circuit = generators.clifford_t(30, 90, seed)
+    gates = list(circuit.gates)
+    place = random.Random(seed).choice([place for place, gate in enumerate(gates) if gate.name == "t"])
+    gates[place] = gates[place]._replace(name="tdg")
+    verdict = equivalent(circuit, assemble(30, gates))
+    assert (verdict.relation, abs(verdict.overlap)) == ("different", Scalar.sqrt2(-1))
+
+
+def test_a_difference_far_below_any_tolerance_is_still_exact():
+    verdict = equivalent(Circuit(70), Circuit(70).add("mcz", *range(70)))
+    assert (bool(verdict), verdict.overlap) == (False, 1 - Fraction(1, 2**69))
+
+
+def test_a_faulty_adder_comes_with_an_input_that_shows_it():
+    good = Circuit(40)
+    for qubit in range(0, 38, 2):
+        good.add("ccx", qubit, qubit + 1, qubit + 2).add("cx", qubit, qubit + 1)
+    bad = assemble(40, [gate for place, gate in enumerate(good.gates) if place != 10])
+    witness = equivalent(good, bad).witness
+    assert abs(witness.a) != abs(witness.b) == abs(zxcut.amplitude(bad, witness.outcome, initial=witness.initial).value)
+
+
+def test_an_inexact_verdict_states_its_tolerance():
+    def turn(*phases):
+        circuit = Circuit(1)
+        for phase in phases:
+            circuit.add("rx", 0, phases=[phase])
+        return circuit
+
+    verdict = equivalent(turn(0.1, 0.2), turn(0.3))
+    assert (verdict.relation, verdict.is_exact, verdict.tolerance) == ("equal", False, 1e-10)
+    assert not equivalent(turn(0.3), turn(0.3001))
+    assert equivalent(turn(0.3), turn(0.3001), tolerance=1e-6)
+
+
+def test_different_sizes_cannot_be_compared():
+    with pytest.raises(ZxcutError, match="different numbers of wires"):
+        equivalent(Circuit(1), Circuit(2))

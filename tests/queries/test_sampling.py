@@ -1,0 +1,112 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import zxcut
+from tests import dense
+from tests.support import STRATEGIES, examples, padded, strings
+from zxcut import Circuit, LimitError, ZxcutError, generators, sample
+from zxcut.circuit.primitives import lower
+from zxcut.engine import conditional
+from zxcut.queries.problems import open_runner
+from zxcut.queries.samplers import Sampler
+from zxcut.testing import circuits
+
+SHOTS = 4000
+
+
+def assert_distributed_as(counts, state):
+    """No impossible outcome, and every count within six standard deviations, with room for rare outcomes."""
+    chances, shots = np.abs(state) ** 2, sum(counts.values())
+    found = np.zeros(len(chances))
+    for bits, count in counts.items():
+        found[int(bits, 2)] = count
+    assert not found[chances < 1e-20].any()
+    assert (abs(found - shots * chances) <= 6 * np.sqrt(shots * chances * abs(1 - chances)) + 6).all()
+
+
+def drawn(method, circuit, initial, **options):
+    with open_runner(options, "test") as runner:
+        sampler = Sampler(
+            runner, "", lower(circuit.gates, circuit.num_qubits), initial, SHOTS, np.random.default_rng(1)
+        )
+        return Counter("".join(map(str, row)) for row in getattr(sampler, method)().tolist())
+
+
+@pytest.mark.parametrize("method", ["draw", "by_marginals", "gate_by_gate"])
+@examples(50)
+@given(circuit=circuits(max_gates=14) | circuits(max_gates=5, kind="any"), data=st.data())
+def test_each_method_draws_from_the_true_distribution(method, circuit, data):
+    initial = data.draw(strings(circuit.num_qubits))
+    assert_distributed_as(drawn(method, circuit, initial), dense.state(circuit, initial))
+
+
+@given(circuits(max_qubits=5, max_gates=30, kind="clifford"), st.data())
+def test_clifford_circuits_are_sampled_from_their_affine_space(circuit, data):
+    initial = data.draw(strings(circuit.num_qubits))
+    assert_distributed_as(drawn("if_uniform", circuit, initial), dense.state(circuit, initial))
+
+
+@pytest.mark.parametrize("method", ["by_marginals", "gate_by_gate"])
+def test_samples_whose_tables_must_be_sliced(method, monkeypatch):
+    whole = conditional.plan_contraction
+
+    def sliced(*arguments):
+        plan = whole(*arguments)
+        return plan._narrower() if len(plan.tree) > 1 else plan
+
+    monkeypatch.setattr(conditional, "plan_contraction", sliced)
+    circuit = generators.structured(4, 14, 2)
+    assert_distributed_as(drawn(method, circuit, "0000"), dense.state(circuit))
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_every_strategy_samples(strategy):
+    circuit = padded(generators.structured(3, 5, 1), 5).add("h", 4)
+    assert_distributed_as(
+        sample(circuit, SHOTS, initial="0+0-1", seed=2, strategy=strategy), dense.state(circuit, "0+0-1")
+    )
+
+
+def test_a_wide_circuit_has_the_right_marginals():
+    circuit = generators.pauli(40, 24, 3)
+    counts = sample(circuit, 2000, seed=1)
+    for start in range(0, 40, 4):
+        chance = float(zxcut.probability(circuit, ("." * start + "0101").ljust(40, ".")).value)
+        hits = sum(count for bits, count in counts.items() if bits[start : start + 4] == "0101")
+        assert abs(hits - 2000 * chance) <= 5 * np.sqrt(2000 * chance * (1 - chance))
+    assert all(zxcut.probability(circuit, bits).value for bits in list(counts)[:5])
+
+
+def test_shots_share_their_programs(monkeypatch):
+    compiled, program = [], conditional.Program
+    monkeypatch.setattr(
+        conditional, "Program", lambda *arguments, **keywords: compiled.append(1) or program(*arguments, **keywords)
+    )
+    assert len(sample(generators.pauli(40, 24, 3), 1000, seed=1)) > 900
+    assert 0 < len(compiled) <= 40
+
+
+def test_the_seed_decides_the_counts():
+    circuit = generators.iqp(8, 50)
+    assert sample(circuit, 100, seed=1) == sample(circuit, 100, seed=1) != sample(circuit, 100, seed=2)
+    assert sample(circuit, 100) != sample(circuit, 100)
+
+
+def test_measurements_name_the_bits_only_when_asked():
+    circuit = zxcut.loads("qreg q[3]; creg c[4]; x q[0]; h q[1]; measure q[0] -> c[2]; measure q[2] -> c[0];")
+    assert set(sample(circuit, 50, seed=0)) == {"100", "110"}
+    assert sample(circuit, 50, measured=True) == {"0010": 50}
+
+
+def test_edge_cases_and_refusals():
+    assert sample(Circuit(2), 0) == {}
+    assert sample(Circuit(0), 3) == {"": 3}
+    for keywords in ({"shots": -1}, {"shots": 1.5}, {"shots": 1, "seed": -1}, {"shots": 1, "measured": True}):
+        with pytest.raises(ZxcutError):
+            sample(Circuit(1), **keywords)
+    with pytest.raises(LimitError):
+        sample(Circuit(1), 10**12)

@@ -1,0 +1,48 @@
+"""Helpers that tests of several layers share."""
+
+import os
+import random
+from pathlib import Path
+
+import numpy as np
+from hypothesis import settings
+from hypothesis import strategies as st
+
+from zxcut import Circuit
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES_FACTOR = int(os.environ.get("ZXCUT_EXAMPLES_FACTOR", "1"))
+STRATEGIES = ("auto", "contract", "cuts", "tiered", "bss")
+
+
+def examples(count):
+    return settings(max_examples=count * EXAMPLES_FACTOR)
+
+
+def strings(length, alphabet="01+-"):
+    return st.text(alphabet, min_size=length, max_size=length)
+
+
+def assert_close(found, expected, scale=1.0):
+    """Scalar included. `scale` is the size of the terms whose rounding may show beside a zero."""
+    found, expected = (np.asarray(x if isinstance(x, np.ndarray) else complex(x)) for x in (found, expected))
+    assert found.shape == expected.shape
+    assert np.abs(found - expected).max() <= 1e-9 * np.abs(expected).max() + 1e-12 * scale, f"{found} != {expected}"
+
+
+def layered(qubits, layers, seed=0):
+    """A deep circuit in which no T gate cancels: H and T on a random qubit, then a random CNOT."""
+    rng, circuit = random.Random(seed), Circuit(qubits)
+    for _ in range(layers):
+        a, b = rng.sample(range(qubits), 2)
+        circuit.add("h", a).add("t", a).add("cx", a, b)
+    return circuit
+
+
+def padded(circuit, qubits=40):
+    """The same gates among idle qubits, too many for a state vector, so that the engine must reduce and contract."""
+    wide = Circuit(qubits)
+    for name, operands, phases, controls in circuit.gates:
+        on = {state: [q for q, own in zip(operands, controls, strict=False) if own == state] for state in "01"}
+        wide.add(name, *operands[len(controls) :], phases=phases, controls=on["1"], negative_controls=on["0"])
+    return wide
