@@ -82,10 +82,8 @@ def test_definitions_take_parameters_nest_and_win_over_built_ins():
 
 
 def test_version_3_declarations_ranges_and_comments():
-    text = (
-        V3
-        + "const int n = 2 + 2; qubit[n] q; /* a; \n */ qubit r; x q[-1]; y q[0:2:3]; z q[{3, 0}]; h q[1:2]; s r; // x r;"
-    )
+    text = V3 + "const int n = 2 + 2; qubit[n] q; /* a; \n */ qubit r;"
+    text += "x q[-1]; y q[0:2:3]; z q[{3, 0}]; h q[1:2]; s r; // x r;"
     assert summary(text) == [("x", 3), ("y", 0), ("y", 2), ("z", 3), ("z", 0), ("h", 1), ("h", 2), ("s", 4)]
     assert summary(V3 + "qubit[3] q; x q[2:-1:0]; cx q[0], q[1:],;") == [
         ("x", 2),

@@ -9,7 +9,7 @@ import numpy as np
 
 from zxcut.circuit.primitives import CNOT, HADAMARD, NOT, Lowered, adjoint, preparation
 from zxcut.engine.conditional import Bits, Question, Reals, question
-from zxcut.engine.form import ParityForm
+from zxcut.engine.form import CONSTANT, ParityForm
 from zxcut.engine.reduction import reduce
 from zxcut.engine.streaming import Stream
 from zxcut.engine.sweep import Sweep, plan_sweep
@@ -17,7 +17,7 @@ from zxcut.engine.workspace import Workspace
 from zxcut.execution.checkpoint import digest
 from zxcut.execution.job import Resources
 from zxcut.execution.runner import Runner
-from zxcut.gf2 import ones, reduced_echelon
+from zxcut.gf2 import echelon, ones
 from zxcut.queries.observables import marginal
 
 # What one step of a chain costs before any contraction: for each wire and each T gate.
@@ -59,9 +59,7 @@ class Sampler:
     def draw_if_cheap(self) -> Bits | None:
         if len(self.initial) > _FEW_QUBITS:
             return self.if_uniform()
-        state = self._final_state.copy()
-        state.compact()
-        if len(state.form.masks) <= _FEW_T_GATES:
+        if len(self._final_state.form.masks) <= _FEW_T_GATES:
             return bits if (bits := self.if_uniform()) is not None else self.by_marginals()
         sweep = plan_sweep(self.circuit, self.initial, "", self._resources)
         return self.by_state_vector(sweep) if sweep and sweep.forecast.operations < _CHEAP_OPERATIONS / 4 else None
@@ -75,19 +73,18 @@ class Sampler:
         return np.stack([(outcomes >> shift & 1).astype(np.uint8) for shift in shifts], axis=1)
 
     def if_uniform(self) -> Bits | None:
-        """Where no T gate changes a modulus, as in a Clifford circuit, outcomes are uniform on an affine space."""
-        stream = self._final_state.copy()
-        parameters = stream.open_parameters(range(len(self.initial)))
-        form = stream.project("+" * len(parameters))
-        if any(mask & ~form.parameters for mask in form.masks):
+        """Where the outcome fixes every variable, as in a Clifford circuit, each setting of them is equally likely."""
+        state = self._final_state
+        wires = state.wires[: len(self.initial)]
+        if len(echelon(parity & ~CONSTANT for parity in wires)) < len(state.form.neighbours):
             return None
-        column = {parameter: place for place, parameter in enumerate(parameters)}
-        bits = self.rng.integers(0, 2, (self.shots, len(parameters)), np.uint8)
-        constraints = (form.neighbours[v] | form.negative >> v & 1 for v in ones(form.live & ~form.parameters))
-        for constraint in reduced_echelon(constraints):
-            solved, *others = (column[parameter] for parameter in ones(constraint & ~1))
-            bits[:, solved] = np.bitwise_xor.reduce(bits[:, others], axis=1) ^ constraint & 1
-        return bits
+        values = {variable: self.rng.integers(0, 2, self.shots, np.uint8) for variable in state.form.neighbours}
+        values[0] = np.ones(self.shots, np.uint8)
+        bits = np.zeros((len(wires), self.shots), np.uint8)
+        for row, parity in zip(bits, wires, strict=True):
+            for variable in ones(parity):
+                row ^= values[variable]
+        return bits.T
 
     def by_marginals(self) -> Bits:
         """One qubit after another, each given those before."""
@@ -140,6 +137,7 @@ class Sampler:
     def _final_state(self) -> Stream:
         stream = Stream(self.initial, self.circuit.wires)
         stream.apply(self.circuit.primitives)
+        stream.compact()
         return stream
 
     @cached_property

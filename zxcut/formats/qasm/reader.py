@@ -5,12 +5,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from zxcut.circuit.circuit import Circuit, assemble
-from zxcut.circuit.gates import DEFINITIONS, NAMES, Gate
+from zxcut.circuit.gates import Gate
 from zxcut.errors import ZxcutError, quoted, with_line
 from zxcut.formats.macros import Call, Expansion, Macro
 from zxcut.formats.qasm.definitions import Definitions
 from zxcut.formats.qasm.grammar import Grammar
 from zxcut.formats.qasm.registers import Operand, Registers, broadcast_size
+from zxcut.formats.qasm.shortcut import Shortcut
 from zxcut.formats.qasm.tokens import Tokens
 from zxcut.limits import MAX_GATES, MAX_STATEMENTS, check_limit
 
@@ -26,10 +27,6 @@ _UNSUPPORTED = {
     "let": "an alias",
     "pragma": "a directive",
 }
-# The bulk of real files: a gate without angles, on one to three indexed qubits.
-_INDEXED = r"(\w+)\[([0-9]{1,9})\]"
-_PLAIN_GATE = re.compile(rf"\s*(\w+)\s+{_INDEXED}(?:\s*,\s*{_INDEXED})?(?:\s*,\s*{_INDEXED})?\s*")
-_REMEMBERED_STATEMENTS = 100_000
 
 
 class _Broadcast(NamedTuple):
@@ -55,7 +52,7 @@ class _Reader:
         self.definitions = Definitions(self.grammar)
         self.qubits, self.bits = Registers("qubit", self.grammar), Registers("bit", self.grammar)
         self.statements: list[Gate | _Broadcast] = []
-        self.remembered: dict[str, Gate] = {}
+        self.shortcut = Shortcut(self.grammar, self.qubits, self.definitions.defined)
         self.size = self.start = 0
         self.used: set[int] = set()
         self.used_ranges: set[range] = set()  # so that a large register is gone through once
@@ -106,40 +103,20 @@ class _Reader:
 
     def plain_gates(self) -> None:
         """Take statements whole for as long as they are plain or repeated. Anything else is left to `statement`."""
-        source, remembered, statements = self.tokens.source, self.remembered, self.statements
+        source, remembered, statements = self.tokens.source, self.shortcut.remembered, self.statements
         position, before = self.tokens.previous_end, len(statements)
         while (end := source.find(";", position, position + 200)) >= 0:
             text = source[position:end]
-            gate = remembered.get(text) or self.plain_gate(text)
-            if gate is None:
-                break
+            if (gate := remembered.get(text)) is None:
+                if (gate := self.shortcut.gate(text, self.measured)) is None:
+                    break
+                self.used.update(gate.qubits)
             statements.append(gate)
             position = end + 1
         if len(statements) > before:
             self.size += len(statements) - before
             self.tokens.seek(position)
             self.start = position
-
-    def plain_gate(self, text: str) -> Gate | None:
-        match = _PLAIN_GATE.fullmatch(text)
-        if match is None or match[1] not in NAMES or match[1] in self.definitions.defined:
-            return None
-        name, controls = NAMES[match[1]]
-        qubits = []
-        for group in range(2, (match.lastindex or 0) + 1, 2):
-            register, index = self.qubits.named.get(match[group]), int(match[group + 1])
-            if register is None or index >= len(register.members):
-                return None
-            qubits.append(register.members[index])
-        definition = DEFINITIONS[name]
-        fits = len(set(qubits)) == len(qubits) == controls + definition.qubits and not definition.phases
-        if not fits or not self.measured.isdisjoint(qubits):
-            return None
-        self.used.update(qubits)
-        if len(self.remembered) > _REMEMBERED_STATEMENTS:
-            self.remembered.clear()
-        self.remembered[text] = Gate(name, tuple(qubits), (), "1" * controls)
-        return self.remembered[text]
 
     def statement(self) -> None:
         tokens = self.tokens
@@ -239,6 +216,7 @@ class _Reader:
         if kind != "float" and value.whole() is None:
             raise ZxcutError(f"constant {quoted(name)} is not a whole number")
         self.grammar.constants[name] = value
+        self.shortcut.forget()
         self.tokens.expect(";")
 
     def signature(self, end: str) -> tuple[str, dict[str, int], dict[str, int]]:
@@ -248,7 +226,7 @@ class _Reader:
         qubits = grammar.separated(lambda: tokens.name("a qubit"), end)
         if len(set(parameters)) < len(parameters) or len(set(qubits)) < len(qubits):
             raise ZxcutError(f"gate {quoted(name)} has the same name twice among its parameters or qubits")
-        self.remembered.clear()
+        self.shortcut.forget()
         return (
             name,
             {own: place for place, own in enumerate(parameters)},
@@ -302,7 +280,7 @@ class _Reader:
             self.measurements.update(zip(bits.members, qubits.members, strict=True))
         self.measured.update(qubits.members)
         self.used.update(qubits.members)
-        self.remembered.clear()
+        self.shortcut.forget()
 
     def reset(self) -> None:
         for operand in self.grammar.separated(self.qubits.operand, ";"):

@@ -1,0 +1,63 @@
+"""A quick path for the bulk of real files: one built-in gate on one to three indexed qubits."""
+
+import re
+from collections.abc import Container
+
+from zxcut.circuit.gates import DEFINITIONS, NAMES, Gate
+from zxcut.errors import ZxcutError
+from zxcut.formats.expression import phase_of
+from zxcut.formats.qasm.grammar import Grammar
+from zxcut.formats.qasm.registers import Registers
+from zxcut.formats.qasm.tokens import Tokens
+from zxcut.phase import Phase
+
+_INDEXED = r"(\w+)\[([0-9]{1,9})\]"
+_STATEMENT = re.compile(rf"\s*(\w+)(?:\((.*\))\s*|\s+){_INDEXED}(?:\s*,\s*{_INDEXED})?(?:\s*,\s*{_INDEXED})?\s*")
+_MOST_REMEMBERED = 100_000
+
+
+class Shortcut:
+    """It never raises. Whatever it does not take goes to the full grammar, which words the errors."""
+
+    def __init__(self, grammar: Grammar, qubits: Registers, redefined: Container[str]) -> None:
+        self._grammar, self._qubits, self._redefined = grammar, qubits, redefined
+        self.remembered: dict[str, Gate] = {}
+        self._angles: dict[str, tuple[Phase, ...] | None] = {}
+
+    def forget(self) -> None:
+        """For when the same text may come to mean something else."""
+        self.remembered.clear()
+        self._angles.clear()
+
+    def gate(self, text: str, measured: set[int]) -> Gate | None:
+        match = _STATEMENT.fullmatch(text)
+        if match is None or match[1] not in NAMES or match[1] in self._redefined:
+            return None
+        if len(self.remembered) > _MOST_REMEMBERED:
+            self.forget()
+        qubits = []
+        for group in range(3, (match.lastindex or 0) + 1, 2):
+            register, index = self._qubits.named.get(match[group]), int(match[group + 1])
+            if register is None or index >= len(register.members):
+                return None
+            qubits.append(register.members[index])
+        name, controls = NAMES[match[1]]
+        definition, phases = DEFINITIONS[name], self._phases(match[2]) if match[2] else ()
+        if phases is None or len(phases) != definition.phases or not measured.isdisjoint(qubits):
+            return None
+        if not len(set(qubits)) == len(qubits) == controls + definition.qubits:
+            return None
+        gate = self.remembered[text] = Gate(name, tuple(qubits), phases, "1" * controls)
+        return gate
+
+    def _phases(self, text: str) -> tuple[Phase, ...] | None:
+        """`text` is what follows the opening bracket."""
+        if text not in self._angles:
+            try:
+                grammar = Grammar(Tokens(text))
+                grammar.version, grammar.constants = self._grammar.version, self._grammar.constants
+                phases = tuple(grammar.separated(lambda: phase_of(grammar.constant("an angle")), ")"))
+                self._angles[text] = phases if grammar.tokens.kind == "end" else None
+            except ZxcutError:
+                self._angles[text] = None
+        return self._angles[text]
