@@ -1,0 +1,89 @@
+"""How zxcut's time grows, each as a ratio of two times in one run. Rewrites the second table of docs/benchmarks.md."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import statistics
+import time
+
+import numpy as np
+
+import zxcut
+from tests.benchmarks.report import markdown_table, publish
+from zxcut import generators
+from zxcut.circuit.circuit import assemble
+from zxcut.engine import merge
+
+
+def seconds(function):
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def ratio(above, below, repeats=3):
+    return statistics.median(seconds(above) / seconds(below) for _ in range(repeats))
+
+
+def clifford(gates):
+    circuit = assemble(100, [gate for gate in generators.clifford_t(100, gates // 10).gates if gate.name != "t"])
+    return lambda: zxcut.amplitude(circuit)
+
+
+def deep(t_count):
+    circuit = generators.clifford_t(12, t_count)
+    return lambda: zxcut.amplitude(circuit, exact=False)
+
+
+def kernel():
+    """For the merges of large tables: their time over one in-place addition, and the same for each vertex taken in."""
+    records, build, apply = [], merge.Merge.__init__, merge.Merge.apply
+
+    def noting(self, large, small):
+        build(self, large, small)
+        self.vertices = min(large.members.bit_count(), small.members.bit_count())
+
+    def timed(self, large, small, workspace):
+        size, start = max(large.data.size, 1 << len(self.layout.rows)), time.perf_counter()
+        result = apply(self, large, small, workspace)
+        if size >= 1 << 20:
+            spent, table = time.perf_counter() - start, np.ones(size, complex)
+            records.append(
+                (spent / min(seconds(lambda: np.add(table, table, out=table)) for _ in range(3)), self.vertices)
+            )
+        return result
+
+    merge.Merge.__init__, merge.Merge.apply = noting, timed
+    for circuit in (generators.lattice(81, 12, 7), generators.structured(40, 140, 7), generators.iqp(30, 75, 7)):
+        zxcut.amplitude(circuit, exact=False)
+    merge.Merge.__init__, merge.Merge.apply = build, apply
+    return statistics.median(own for own, _ in records), statistics.median(own / vertices for own, vertices in records)
+
+
+def main():
+    wide, sampled = generators.iqp(34, 75, 7), generators.pauli(40, 24, 7)
+    whole, each = kernel()
+    rows = [
+        ("Clifford circuit of 100 qubits: 100,000 gates over 10,000", ratio(clifford(100_000), clifford(10_000))),
+        ("12 qubits in floats: 5,000 T gates over 500", ratio(deep(5000), deep(500))),
+        (
+            "`pauli` 40, 24: 1,000 shots over one",
+            ratio(lambda: zxcut.sample(sampled, 1000), lambda: zxcut.sample(sampled, 1)),
+        ),
+        (
+            "`iqp` 34, 75, exact: one worker over two",
+            ratio(lambda: zxcut.amplitude(wide), lambda: zxcut.amplitude(wide, workers=2), 1),
+        ),
+        ("a merge of a table of 2^20 entries or more, over one in-place addition of that table", whole),
+        ("the same, for each vertex that the merge takes in", each),
+    ]
+    publish(
+        "benchmarks.md",
+        "scaling",
+        markdown_table(["times compared", "ratio"], [(name, f"{value:.3g}") for name, value in rows]),
+    )
+
+
+if __name__ == "__main__":
+    main()
