@@ -5,7 +5,7 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests.support import assert_close
@@ -64,6 +64,7 @@ def test_equal_numbers_have_one_form(coefficients, power, turn, eighths, roots):
 
 
 @given(ring | exact | inexact)
+@example(Scalar(2.225073858507203e-309 + 1j))
 def test_records_and_pickles_lose_nothing(scalar):
     for copy in (scalar_from_record(scalar_record(scalar)), pickle.loads(pickle.dumps(scalar))):
         assert (copy, copy.is_exact) == (scalar, scalar.is_exact)

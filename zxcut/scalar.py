@@ -95,6 +95,9 @@ class Scalar:
         if self._element is not None and factor._element is not None:
             product = _exact(ring.multiply(self._element, factor._element), self._power + factor._power, self._turn)
             return product if factor._turn is ZERO else rotated(product, factor._turn)
+        for power_of_root_two, rest in ((self, factor), (factor, self)):
+            if power_of_root_two._element == ring.ONE and not power_of_root_two._turn:
+                return scaled(rest, power_of_root_two._power)  # no product, so a tiny part keeps its last bit
         x, y = inexact(self), inexact(factor)
         return from_float(x._mantissa * y._mantissa, x._power + y._power)
 

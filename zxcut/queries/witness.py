@@ -26,7 +26,7 @@ _CLEAR_DIFFERENCE = 1e-6
 class Witness:
     """<outcome| a |initial> is `a`, and likewise `b`.
 
-    Their moduli differ, or else, where no such case was found, their ratio is not the phase of the overlap.
+    Their moduli differ, or else, where no such case was found, their ratio is neither 1 nor the phase of the overlap.
     """
 
     initial: str
@@ -40,7 +40,7 @@ def find_witness(a: Circuit | Diagram, b: Circuit | Diagram, overlap: Scalar, me
         len(side.graph) if isinstance(side, Diagram) else len(lower(side.gates, side.num_qubits).primitives)
         for side in (a, b)
     )
-    budget, fallback = _BUDGET, None
+    budget, fallback, wires = _BUDGET, None, wire_counts(a)[1]
     with open_runner({"memory": memory}, "witness") as runner:
         for initial, outcome in _candidates(runner, a, b):
             values = []
@@ -52,9 +52,9 @@ def find_witness(a: Circuit | Diagram, b: Circuit | Diagram, overlap: Scalar, me
                     return fallback
                 values.append(solve(runner, "", problem, job).value)
             x, y = values
-            if _differ(x * x.conjugate(), y * y.conjugate(), wire_counts(a)[1]):
+            if _differ(x * x.conjugate(), y * y.conjugate(), wires):
                 return Witness(initial, outcome, x, y)
-            if fallback is None and x and _differ(x * overlap, y * abs(overlap), wire_counts(a)[1]):
+            if fallback is None and _differ(x, y, wires) and _differ(x * overlap, y * abs(overlap), wires):
                 fallback = Witness(initial, outcome, x, y)
             if budget < 0:
                 break
