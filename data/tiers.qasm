@@ -1,0 +1,22 @@
+// Eight T gates that two cuts remove: first the spider on q[2], then the four on q[1], which have fused.
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg q[6];
+t q[0];
+cx q[1], q[0];
+cx q[2], q[1];
+t q[0];
+cx q[3], q[0];
+t q[0];
+cx q[1], q[0];
+cx q[2], q[1];
+t q[0];
+cx q[4], q[0];
+t q[0];
+cx q[1], q[0];
+cx q[2], q[1];
+t q[0];
+cx q[5], q[0];
+t q[0];
+cx q[1], q[0];
+t q[0];

@@ -1,0 +1,157 @@
+import time
+from fractions import Fraction
+
+import pytest
+import pyzx
+from hypothesis import given
+from hypothesis import strategies as st
+
+import zxcut
+from tests.formats.samples import QGRAPH, ZXG
+from tests.support import ROOT, assert_close, examples
+from tests.test_docs import run_examples
+from zxcut import Circuit, Scalar, ZxcutError, generators
+from zxcut.calculus import full_reduce
+from zxcut.cli import main
+from zxcut.testing import circuits, diagrams
+
+HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'
+STEPS = ["read", "full_reduce", "extract_circuit", "bss", "magic_cat", "cut_random", "rank_width"]
+
+
+def pyzx_circuit(circuit):
+    return pyzx.Circuit.from_qasm(circuit.to_qasm()).to_basic_gates()
+
+
+def statuses(source, **options):
+    return {check.step: check for check in zxcut.crosscheck(source, **options)}
+
+
+@examples(200)
+@given(diagrams(), st.sampled_from([1, Scalar.exact((3, -1, 0, 2), -3, Fraction(1, 8)), 0.3 - 2j, 0]))
+def test_pyzx_opens_what_we_write_with_the_same_tensor(diagram, factor):
+    diagram.scalar *= factor
+    for graph in (pyzx.Graph.from_json(zxcut.dumps(diagram)), zxcut.to_pyzx(diagram)):
+        assert_close(graph.to_matrix(), diagram.to_matrix(), 1e4)
+        assert_close(zxcut.from_pyzx(graph).to_matrix(), diagram.to_matrix(), 1e4)
+
+
+@given(circuits(max_qubits=3), st.booleans())
+def test_we_open_what_pyzx_makes_with_the_same_tensor(circuit, reduce):
+    graph = pyzx_circuit(circuit).to_graph()
+    if reduce:
+        pyzx.full_reduce(graph)
+    for diagram in (zxcut.from_pyzx(graph), zxcut.loads(graph.to_json())):
+        assert_close(diagram.to_matrix(), graph.to_matrix())
+        assert diagram.scalar.is_exact
+
+
+@pytest.mark.parametrize("text", [ZXG, QGRAPH], ids=["version 2", "qgraph"])
+def test_our_samples_mean_the_same_to_pyzx(text):
+    text = text.replace('"version": 2,', '"version": 2, "backend": "multigraph", "auto_simplify": false,')
+    assert_close(zxcut.loads(text).to_matrix(), pyzx.Graph.from_json(text).to_matrix())
+
+
+GATES = [
+    *(
+        f"{name} q[1];"
+        for name in ("x", "y", "z", "h", "sdg", "t", "sx", "sxdg", "rx(pi/3)", "ry(-pi/5)", "rz(pi/4)", "p(pi/3)")
+    ),
+    *(f"{name} q[0];" for name in ("u2(pi/3,pi/5)", "u3(pi/7,pi/3,pi/5)")),
+    *(
+        f"{name} q[2],q[0];"
+        for name in ("cx", "cy", "cz", "ch", "swap", "csx", "crx(pi/3)", "cry(pi/3)", "crz(pi/3)", "cp(pi/3)")
+    ),
+    *(f"{name} q[2],q[0];" for name in ("rxx(pi/3)", "rzz(pi/3)", "cu3(pi/7,pi/3,pi/5)", "cu(pi/7,pi/3,pi/5,pi/9)")),
+    *(f"{name} q[2],q[0],q[1];" for name in ("ccx", "ccz", "cswap")),
+]
+
+
+@pytest.mark.parametrize("statement", GATES)
+def test_a_live_circuit_has_the_matrix_that_pyzx_gives_it_and_the_convention_is_known(statement):
+    theirs, ours = pyzx.Circuit.from_qasm(HEAD + statement), zxcut.loads(HEAD + statement)
+    assert_close(zxcut.from_pyzx(theirs).to_diagram().to_matrix(), theirs.to_matrix())
+    diagram = zxcut.queries.pyzx_steps.read(HEAD + statement, "qasm")
+    assert zxcut.queries.crosschecking._compare_reading(ours, diagram, {})[0] in ("agrees", "convention")
+
+
+def test_what_is_not_supported_is_refused():
+    graph = pyzx.Graph()
+    graph.add_vertex(pyzx.VertexType.Z, ground=True)
+    with pytest.raises(ZxcutError, match="ground"):
+        zxcut.from_pyzx(graph)
+    with pytest.raises(ZxcutError, match="gate 1"):
+        zxcut.from_pyzx(pyzx.Circuit.from_qasm(HEAD + "h q[0];\nreset q[0];"))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_our_t_count_is_no_higher(seed):
+    circuit = generators.structured(8, 30, seed)
+    for states in (None, "0" * 8):
+        graph, diagram = pyzx_circuit(circuit).to_graph(), circuit.to_diagram().plug(states, states)
+        if states:
+            graph.apply_state(states), graph.apply_effect(states)
+        pyzx.full_reduce(graph), full_reduce(diagram)
+        assert diagram.t_count() <= pyzx.tcount(graph)
+
+
+def test_pyzxs_optimisation_of_a_thousand_gates_on_30_qubits_is_confirmed():
+    circuit = generators.clifford_t(30, 90)
+    pyzx.full_reduce(graph := pyzx_circuit(circuit).to_graph())
+    verdict = zxcut.equivalent(circuit, zxcut.from_pyzx(pyzx.extract_circuit(graph)))
+    assert (bool(verdict), verdict.is_exact) == (True, True)
+
+
+def test_a_cross_check_agrees_and_names_conventions():
+    checks = statuses(generators.structured(4, 8, 1).add("rz", 0, phases=[0.25]))
+    assert list(checks) == STEPS
+    assert (checks["read"].status, checks["read"].factor) == ("convention", Scalar.phase(Fraction(1, 8)))
+    assert checks.pop("extract_circuit").status in ("agrees", "convention")
+    assert {check.status for step, check in checks.items() if step != "read"} == {"agrees"}
+
+
+def plant(monkeypatch, fault):
+    honest = pyzx.full_reduce
+    monkeypatch.setattr(pyzx, "full_reduce", lambda graph: (honest(graph), fault(graph)))
+
+
+@pytest.mark.parametrize(
+    ("fault", "factor"),
+    [(lambda g: g.scalar.add_power(1), Scalar.sqrt2()), (lambda g: g.scalar.add_phase(1), Scalar(-1))],
+    ids=["size", "sign"],
+)
+def test_a_planted_scalar_is_caught_with_its_factor(monkeypatch, fault, factor):
+    plant(monkeypatch, fault)
+    checks = statuses(generators.structured(4, 8, 1))
+    assert (checks["read"].status, checks["rank_width"].status) == ("agrees", "agrees")
+    assert (checks["full_reduce"].status, checks["full_reduce"].factor) == ("differs", factor)
+    assert checks["bss"].status == "differs"
+    assert_close(checks["bss"].factor, factor)
+
+
+def test_a_planted_phase_is_caught_and_the_command_exits_with_1(monkeypatch, capsys):
+    plant(monkeypatch, lambda g: [g.add_to_phase(v, 1) for v in [v for v in g.vertices() if g.type(v)][:1]])
+    assert main(["crosscheck", str(ROOT / "data" / "toffoli.qasm")]) == 1
+    assert "full_reduce      differs     the overlap is" in capsys.readouterr().out
+
+
+def test_a_misread_file_is_laid_on_the_reader(tmp_path, monkeypatch):
+    honest = pyzx.Circuit.from_qasm
+    monkeypatch.setattr(pyzx.Circuit, "from_qasm", lambda text: honest(text.replace("tdg", "t")))
+    (path := tmp_path / "a.qasm").write_text(HEAD + "h q[0];\ntdg q[0];")
+    assert [step for step, check in statuses(path).items() if check.status == "differs"] == ["read"]
+
+
+def test_a_step_that_hangs_or_raises_does_not_stop_the_others(monkeypatch):
+    monkeypatch.setattr(pyzx, "extract_circuit", lambda _: time.sleep(600))
+    monkeypatch.setattr(pyzx, "tensorfy", lambda *_, **__: 1 / 0)
+    checks = statuses(Circuit(1).add("t", 0), time_limit=3)
+    assert [checks[step].status for step in ("extract_circuit", "bss", "rank_width")] == [
+        "undecided",
+        "agrees",
+        "failed",
+    ]
+
+
+def test_the_guide(tmp_path, monkeypatch):
+    assert run_examples(ROOT / "docs" / "cross-checking.md", tmp_path, monkeypatch) > 0

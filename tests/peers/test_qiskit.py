@@ -1,0 +1,103 @@
+import numpy as np
+import openqasm3
+import pytest
+from hypothesis import given
+from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, InverseModifier, Parameter, PowerModifier, library
+from qiskit.circuit.random import random_circuit
+from qiskit.quantum_info import Operator
+
+import zxcut
+from tests import dense
+from tests.formats.samples import QASM3
+from tests.support import assert_close, examples
+from zxcut import ZxcutError
+from zxcut.circuit.gates import NAMES
+from zxcut.testing import circuits
+
+STANDARD = {name: gate for name, gate in library.get_standard_gate_name_mapping().items() if isinstance(gate, Gate)}
+
+
+def matrix(circuit):
+    return Operator(circuit).reverse_qargs().data
+
+
+def holding(operation):
+    circuit = QuantumCircuit(operation.num_qubits + 1, global_phase=0.4)
+    circuit.append(operation, range(operation.num_qubits, 0, -1))
+    return circuit
+
+
+@pytest.mark.parametrize("name", STANDARD)
+def test_every_standard_gate_is_built_in_with_qiskits_matrix(name):
+    gate = STANDARD[name]
+    circuit = holding(gate.base_class(*[0.3, 7.1, -1.9, 2.6][: len(gate.params)]))
+    assert name in NAMES or name == "global_phase"
+    ours = zxcut.from_qiskit(circuit)
+    assert len(ours.gates) == 2
+    assert_close(dense.unitary(ours), matrix(circuit))
+    assert_close(ours.to_diagram().to_matrix(), matrix(circuit))
+
+
+def custom():
+    body = QuantumCircuit(2, global_phase=1.1, name="h")
+    body.t(0), body.cx(0, 1), body.ry(0.3, 1)
+    return body.to_gate()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        custom,
+        lambda: custom().control(2, ctrl_state=1, annotated=False),
+        lambda: library.MCXGate(4, ctrl_state="0110"),
+        lambda: library.CXGate(ctrl_state=0),
+        lambda: library.CUGate(0.1, 0.2, 0.3, 0.4, ctrl_state=0),
+        lambda: library.CUGate(0.1, 0.2, 0.3, 0.4).control(1, annotated=False),
+        lambda: library.MCPhaseGate(0.7, 3),
+        lambda: library.QFTGate(3),
+        lambda: library.UnitaryGate(dense.u(0.1, 0.2, 0.3) * 1j),
+        lambda: AnnotatedOperation(
+            custom(), [PowerModifier(2), ControlModifier(1, 0), InverseModifier(), ControlModifier(2, 1)]
+        ),
+    ],
+)
+def test_composite_gates_keep_their_global_phase(make):
+    circuit = holding(make())
+    assert_close(dense.unitary(zxcut.from_qiskit(circuit)), matrix(circuit))
+
+
+@pytest.mark.parametrize("export", [qasm2.dumps, qasm3.dumps])
+@pytest.mark.parametrize("seed", range(25))
+def test_qiskits_exports_are_read_unchanged(export, seed):
+    circuit = random_circuit(4, 4, seed=seed)
+    found, expected = dense.unitary(zxcut.loads(export(circuit))), matrix(circuit)
+    # The exporters leave the global phase out of the definitions that they write.
+    assert_close(found * np.vdot(found, expected) / 16, expected)
+
+
+@examples(60)
+@given(circuits(kind="any", max_gates=5))
+def test_qiskit_and_the_reference_parser_read_what_we_write(circuit):
+    assert openqasm3.parse(circuit.to_qasm(3)).version == "3.0"
+    if (text := circuit.to_qasm()).startswith("OPENQASM 2"):
+        assert_close(matrix(qasm2.loads(text)), dense.unitary(circuit))
+
+
+def test_modifiers_mean_the_same_to_qiskit():
+    assert_close(dense.unitary(zxcut.loads(QASM3)), matrix(qasm3.loads(QASM3).remove_final_measurements(inplace=False)))
+
+
+def test_measurements_and_refusals():
+    circuit = QuantumCircuit(2, 3)
+    circuit.reset(0), circuit.h(0), circuit.barrier(), circuit.measure(0, 2)
+    assert set(zxcut.sample(zxcut.from_qiskit(circuit), 40, seed=0, measured=True)) == {"000", "001"}
+    for spoil, message in [
+        (lambda c: c.x(0), "instruction 4 .*after a measurement"),
+        (lambda c: (c.h(1), c.reset(1)), r"instruction 5 \(reset\)"),
+        (lambda c: c.rz(Parameter("theta"), 1), "'theta' .*symbolic"),
+        (lambda c: c.if_test((2, 1), QuantumCircuit(1), [1], []), "if_else"),
+    ]:
+        spoil(copy := circuit.copy())
+        with pytest.raises(ZxcutError, match=message):
+            zxcut.from_qiskit(copy)

@@ -1,0 +1,92 @@
+"""The public surface, one line for each promise. `python -m tests.surface` prints it."""
+
+import contextlib
+import dataclasses
+import inspect
+import io
+import json
+
+import zxcut
+import zxcut.testing
+from tests.support import ROOT
+from zxcut.cli import arguments, main
+
+MODULES = {
+    "zxcut": zxcut,
+    **{f"zxcut.{name}": getattr(zxcut, name) for name in ("calculus", "generators", "rules", "testing", "tiered")},
+}
+# Users receive these, and do not build them.
+RETURNED = {"Check", "CutTree", "Estimate", "Optimum", "Plan", "Result", "Rule", "Verdict", "Weights", "Witness"}
+
+
+def signature(function):
+    bare = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    return str(inspect.Signature(bare))
+
+
+def class_lines(name, kind):
+    if issubclass(kind, Exception):
+        yield from (f"{name} is a {base.__name__}" for base in kind.__mro__[1:-3])
+    elif issubclass(kind, dict):
+        yield from (f"{name}[{key!r}]" for key in kind.__annotations__)
+    else:
+        if kind.__name__ not in RETURNED:
+            yield name + signature(kind)
+        fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+        fields += vars(kind()) if kind is zxcut.Diagram else []
+        for member in sorted({*vars(kind), *fields}):
+            if not member.startswith("_"):
+                value = getattr(kind, member, None)
+                yield f"{name}.{member}{signature(value) if inspect.isfunction(value) else ''}"
+
+
+def api_lines():
+    for prefix, module in MODULES.items():
+        for short in module.__all__:
+            name, value = f"{prefix}.{short}", getattr(module, short)
+            if inspect.isclass(value):
+                yield from class_lines(name, value)
+            else:
+                yield name + (signature(value) if inspect.isfunction(value) else "")
+
+
+def flag_lines():
+    for command, parser in arguments.build_parser()._subparsers._group_actions[0].choices.items():
+        for action in parser._actions[1:]:
+            spelling = " ".join(action.option_strings) or f"<{action.dest}>"
+            yield from (f"zxcut {command} {spelling} {choice}".rstrip() for choice in action.choices or [""])
+
+
+def keys(data, path):
+    if isinstance(data, dict) and not path.endswith(("counts", "tiers[]")):
+        for key, value in data.items():
+            yield f"{path}.{key}"
+            yield from keys(value, f"{path}.{key}") if key != "children" else ()
+    elif isinstance(data, list) and data:
+        yield from keys(data[0], f"{path}[]")
+
+
+def json_lines():
+    toffoli, faulty, tiers = (str(ROOT / "data" / f"{name}.qasm") for name in ("toffoli", "faulty-toffoli", "tiers"))
+    closed = str(ROOT / "data" / "closed.zxg")
+    for line in (
+        ["amplitude", toffoli],
+        ["evaluate", closed],
+        ["probability", toffoli, "0.."],
+        ["expectation", toffoli, "ZII"],
+        ["sample", toffoli],
+        ["equivalent", toffoli, faulty],
+        ["plan", toffoli],
+        ["explain", tiers],
+    ):
+        with contextlib.redirect_stdout(io.StringIO()) as output:
+            main([*line, "--json"])
+        yield from keys(json.loads(output.getvalue()), f"json {line[0]} ")
+
+
+def lines():
+    return [*api_lines(), *flag_lines(), *json_lines()]
+
+
+if __name__ == "__main__":
+    print("\n".join(lines()))

@@ -1,0 +1,62 @@
+"""What a release promised stays true. Add to tests/fixtures, but never change or remove what is there."""
+
+import json
+import shutil
+from fractions import Fraction
+
+import pytest
+
+import zxcut
+from tests import surface
+from tests.support import ROOT
+from zxcut import Scalar
+from zxcut.queries.problems import Problem
+
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def test_the_public_surface_is_the_pinned_one():
+    pinned, found = set((FIXTURES / "surface.txt").read_text("utf-8").splitlines()), set(surface.lines())
+    assert not pinned - found, "this breaks programs written against a release"
+    assert not found - pinned, "if this is meant to be public for good, add it to surface.txt"
+
+
+def test_the_reference_names_everything_public():
+    pages = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "cli.md", "rules.md"))
+    names = {name for module in surface.MODULES.values() for name in module.__all__}
+    flags = {word for line in surface.flag_lines() for word in line.split()[1:] if not word.startswith("<")}
+    assert {name for name in names | flags if name not in pages} == set()
+
+
+def test_a_saved_diagram_of_format_1_opens_whole():
+    diagram = zxcut.load(FIXTURES / "diagram-1.zxg")
+    assert diagram.scalar.exact_form() == ((3, -1, 0, 2**70 + 1), -4001, Fraction(1, 8))
+    assert [(diagram.kind(v), diagram.phase(v)) for v in diagram.spiders()] == [
+        ("Z", Fraction(3, 4)),
+        ("X", 0.3),
+        ("Z", Fraction(1, 7)),
+    ]
+    assert sorted(diagram.graph.edges(data="hadamard")) == [
+        (0, 0, True),
+        (0, 1, False),
+        (0, 1, True),
+        (0, 3, False),
+        (1, 2, False),
+        (2, 4, True),
+        (5, 6, True),
+    ]
+    assert (diagram.inputs, diagram.outputs) == ([3, 5], [4, 6])
+    assert (diagram.graph.nodes[0]["label"], diagram.graph.nodes[0]["pos"]) == ("first", (0, 0))
+
+
+@pytest.mark.parametrize("kind", ["contraction", "sweep", "cuts", "tiered", "bss"])
+def test_a_checkpoint_of_format_1_resumes(kind, tmp_path, monkeypatch):
+    saved = shutil.copy(FIXTURES / f"checkpoint-1-{kind}.json", tmp_path)
+    circuit = zxcut.load(FIXTURES / f"checkpoint-1-{kind}.qasm")
+    strategy = "auto" if kind in ("contraction", "sweep") else kind
+    expected, before = zxcut.amplitude(circuit).value, json.loads((tmp_path / saved).read_text())["stages"]["value"]
+    assert {work["kind"] for work in before["plan"]["works"]} == {kind}
+    monkeypatch.setattr(Problem, "job", lambda *_: pytest.fail("the saved plan was not used"))
+    assert zxcut.amplitude(circuit, strategy=strategy, checkpoint=saved).value == expected != Scalar(0)
+    after = json.loads((tmp_path / saved).read_text())["stages"]["value"]["done"]
+    assert after[: len(before["done"])] == before["done"] != after
