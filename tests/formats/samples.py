@@ -71,12 +71,12 @@ QGRAPH = json.dumps(
         "name": "COMMENT",
         "wire_vertices": {
             "b0": {"annotation": {"coord": [0, 0], "input": 0}},
-            "b1": {"annotation": {"coord": [3, 0], "input": False, "output": True}},
+            "b1": {"annotation": {"coord": [3, 0], "output": True}},
         },
         "node_vertices": {
             "v0": {"annotation": {"coord": [1, 0]}, "data": {"value": "7\\pi/4"}},
-            "v1": {"data": {"type": "hadamard", "is_edge": "true"}},
-            "v2": {"data": {"type": "X", "value": "\\pi"}},
+            "v1": {"annotation": {"coord": [1.5, 0]}, "data": {"type": "hadamard", "is_edge": "true"}},
+            "v2": {"annotation": {"coord": [2, 0]}, "data": {"type": "X", "value": "\\pi"}},
         },
         "undir_edges": {
             f"e{number}": {"src": source, "tgt": target}

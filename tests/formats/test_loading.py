@@ -46,6 +46,7 @@ def test_files_as_saved_read_as_the_clean_one(name, way, tmp_path):
         ("qc", lambda text: text.replace("BEGIN", "").replace("END", "")),
         ("quipper", str.lower),
         ("quipper", lambda text: text.replace("](", "] ( ")),
+        ("zxg", lambda text: re.sub(r"(\d)(,?\n)", r"\1.0\2", text)),
         ("zxg", lambda text: text.replace('"version": 2,', "")),
     ],
 )

@@ -39,8 +39,8 @@ def test_every_standard_gate_is_built_in_with_qiskits_matrix(name):
     assert_close(ours.to_diagram().to_matrix(), matrix(circuit))
 
 
-def custom():
-    body = QuantumCircuit(2, global_phase=1.1, name="h")
+def custom(name="h"):
+    body = QuantumCircuit(2, global_phase=1.1, name=name)
     body.t(0), body.cx(0, 1), body.ry(0.3, 1)
     return body.to_gate()
 
@@ -49,7 +49,7 @@ def custom():
     "make",
     [
         custom,
-        lambda: custom().control(2, ctrl_state=1, annotated=False),
+        lambda: custom("mine").control(2, ctrl_state=1, annotated=False),
         lambda: library.MCXGate(4, ctrl_state="0110"),
         lambda: library.CXGate(ctrl_state=0),
         lambda: library.CUGate(0.1, 0.2, 0.3, 0.4, ctrl_state=0),
@@ -58,7 +58,7 @@ def custom():
         lambda: library.QFTGate(3),
         lambda: library.UnitaryGate(dense.u(0.1, 0.2, 0.3) * 1j),
         lambda: AnnotatedOperation(
-            custom(), [PowerModifier(2), ControlModifier(1, 0), InverseModifier(), ControlModifier(2, 1)]
+            custom("mine"), [PowerModifier(2), ControlModifier(1, 0), InverseModifier(), ControlModifier(2, 1)]
         ),
     ],
 )

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import networkx as nx
 
 from zxcut.calculus.diagram import Diagram, checked_copy
 from zxcut.calculus.layout import layout
+from zxcut.calculus.rules import identity_removal
 from zxcut.calculus.validation import BOUNDARY, X, Z, is_position
 from zxcut.errors import FormatError, LimitError, ZxcutError, quoted
 from zxcut.formats.zx_numbers import read_phase, read_scalar, scalar_fields
@@ -25,6 +26,7 @@ _KINDS = {code: kind for kind, code in TYPE_CODES.items()}
 _UNSUPPORTED = {4: "a W vertex", 5: "a W vertex", 6: "a Z-box"}
 # Marks what we write, under a key that PyZX ignores, so that a later format can be told from this one.
 _FORMAT_KEY, _FORMAT_VERSION = "zxcut_format", 1
+_SPACER = "zxcut_spacer"
 
 
 @contextmanager
@@ -46,13 +48,18 @@ def member(container: Any, key: str, kind: type, default: Any = None) -> Any:
 
 def parse_json(text: str) -> Any:
     try:
-        return json.loads(text)
+        return json.loads(text, parse_float=_number)
     except json.JSONDecodeError as error:
         raise FormatError(f"this is not valid JSON: {error.msg} at column {error.colno}", error.lineno) from None
     except RecursionError:
         raise LimitError("the JSON is nested past the limit of the parser") from None
     except ValueError:
         raise LimitError("a number in the JSON is past the limit on digits") from None
+
+
+def _number(text: str) -> int | float:
+    """Some tools write every number with a point, ids and types too."""
+    return int(text[:-2]) if text.endswith(".0") else float(text)
 
 
 def diagram_of(document: Document) -> Diagram:
@@ -88,9 +95,13 @@ def diagram_of(document: Document) -> Diagram:
         with located(f"vertex {box}"):
             scalar *= _replace_h_box(graph, box, phase, unused + 3 * place)
     with located("the diagram"):
-        return Diagram.from_networkx(
-            graph, member(document, "inputs", list, []), member(document, "outputs", list, []), scalar
-        )
+        inputs, outputs = (member(document, key, list, []) for key in ("inputs", "outputs"))
+        diagram = Diagram.from_networkx(graph, inputs, outputs, scalar)
+    for vertex in vertices:
+        if vertex.get("data", {}).get(_SPACER) and vertex["id"] in graph:
+            with suppress(ZxcutError):  # someone may have edited it into a real spider
+                identity_removal.apply(diagram, (vertex["id"],))
+    return diagram
 
 
 def _add_vertex(graph: Any, vertex: Any, boxes: dict[int, Phase], dummies: set[int]) -> None:
@@ -148,6 +159,17 @@ def document_of(diagram: Diagram) -> Document:
         if "label" in attributes:
             vertex["data"] = {"zxcut_label": str(attributes["label"])}
         vertices.append(vertex)
+    edges = []
+    for u, v, hadamard in graph.edges(data="hadamard"):
+        if graph.nodes[u]["kind"] == graph.nodes[v]["kind"] == BOUNDARY and {u, v} <= set(diagram.inputs):
+            # PyZX cannot take the tensor of a bare wire between two inputs, so it gets a spider that we drop again.
+            spacer, (x, y) = max(graph) + len(vertices), positions[u]
+            vertices.append(
+                {"id": spacer, "t": TYPE_CODES[Z], "pos": [float(x) + 0.5, float(y)], "data": {_SPACER: True}}
+            )
+            edges.append([u, spacer, PLAIN])
+            u = spacer
+        edges.append([u, v, HADAMARD if hadamard else PLAIN])
     return {
         "version": 2,
         _FORMAT_KEY: _FORMAT_VERSION,
@@ -158,5 +180,5 @@ def document_of(diagram: Diagram) -> Document:
         "inputs": diagram.inputs,
         "outputs": diagram.outputs,
         "vertices": vertices,
-        "edges": [[u, v, HADAMARD if hadamard else PLAIN] for u, v, hadamard in graph.edges(data="hadamard")],
+        "edges": edges,
     }

@@ -43,8 +43,9 @@ def read_scalar(record: Any) -> Scalar:
     if record.get("is_unknown"):
         raise ZxcutError("it is marked is_unknown, so the diagram has no value")
     power, nodes, terms = record.get("power2", 0), record.get("phasenodes", []), record.get("sum_of_phases", {})
-    if type(power) is not int or not isinstance(nodes, list) or not isinstance(terms, dict):
-        raise ZxcutError("power2 is an integer, phasenodes a list and sum_of_phases an object")
+    for key, value, kind in (("power2", power, int), ("phasenodes", nodes, list), ("sum_of_phases", terms, dict)):
+        if type(value) is not kind:
+            raise ZxcutError(f"{key!r} must be of type {kind.__name__}, not {quoted(value)}")
     check_limit(abs(power), MAX_SQRT2_POWER, "as a power of sqrt(2)")
     check_limit(len(nodes) + len(terms), MAX_SCALAR_FACTORS, "factors and terms")
     if record.get("is_zero"):
