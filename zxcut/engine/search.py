@@ -67,9 +67,10 @@ class TreeSearch:
         starts: list[Tree | Ordering] = [greedy_order, elimination_order if self.cost > 100 * step else greedy_order]
         while self.spent < (budget := self.effort_for(self.cost)):
             restarting = starts[0] is greedy_order
-            effort = min(3 * step, (budget - self.spent) / 4) if restarting else min(budget / _ROUNDS, self.spent / 3)
+            effort = min(6 * step, (budget - self.spent) / 4) if restarting else min(budget / _ROUNDS, self.spent / 3)
             found = self._climb(starts, effort)
-            is_late = self.spent > 0.55 * self.effort_for(self.cost)
+            used = self.spent / self.effort_for(self.cost)
+            is_late = used > 0.8 or (used > 0.3 and found[1].cost > 3 * self.cost)
             starts = [self.tree if is_late or self.tree != found[1].tree else found[0].tree]
             starts.append(self.tree if is_late else found[1].tree)
 
