@@ -5,15 +5,18 @@ import dataclasses
 import inspect
 import io
 import json
+from importlib import import_module
 
 import zxcut
-import zxcut.testing
 from tests.support import ROOT
 from zxcut.cli import arguments, main
 
 MODULES = {
     "zxcut": zxcut,
-    **{f"zxcut.{name}": getattr(zxcut, name) for name in ("calculus", "generators", "rules", "testing", "tiered")},
+    **{
+        f"zxcut.{name}": import_module(f"zxcut.{name}")
+        for name in ("calculus", "generators", "rules", "testing", "tiered")
+    },
 }
 # Users receive these, and do not build them.
 RETURNED = {"Check", "CutTree", "Estimate", "Optimum", "Plan", "Result", "Rule", "Verdict", "Weights", "Witness"}

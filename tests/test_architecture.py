@@ -18,7 +18,7 @@ LAYERS = [
     ["circuit", "execution"],
     ["calculus"],
     ["engine", "tiered", "formats", "testing"],
-    ["queries"],
+    ["queries", "generators", "rules"],
     ["__init__"],
     ["cli"],
     ["__main__"],

@@ -1,9 +1,7 @@
 """A standalone ZX calculus, and an exact simulator of Clifford+T circuits."""
 
-from zxcut import calculus, tiered
-from zxcut.calculus import rules
+from zxcut import calculus, generators, rules, tiered
 from zxcut.calculus.diagram import Diagram
-from zxcut.circuit import generators
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.gates import Gate
 from zxcut.errors import FormatError, LimitError, MissingExtraError, RangeError, ZxcutError

@@ -5,7 +5,7 @@ import math
 import numbers
 import operator
 from fractions import Fraction
-from typing import Any, SupportsComplex, Union
+from typing import Any, Union
 
 from zxcut import ring
 from zxcut.errors import RangeError, ZxcutError, quoted
@@ -250,7 +250,7 @@ def _coerce(value: Any) -> Scalar | None:
     if isinstance(value, numbers.Rational):
         numerator, denominator = _exact((int(value.numerator), 0, 0, 0), 0, ZERO), int(value.denominator)
         return numerator if denominator == 1 else numerator / denominator
-    return from_float(complex(value)) if isinstance(value, numbers.Complex | SupportsComplex) else None
+    return from_float(complex(value)) if isinstance(value, numbers.Complex) else None
 
 
 def from_float(mantissa: complex, sqrt2_power: int = 0) -> Scalar:

@@ -14,7 +14,7 @@ from pathlib import Path
 import zxcut
 from tests.benchmarks.report import DOCS, markdown_table, publish, pyplot
 from tests.benchmarks.solvers import OURS, PEERS
-from zxcut.circuit.generators import FAMILIES
+from zxcut.circuit.families import FAMILIES
 
 # For each family, (qubits, size) from easy to hard.
 CASES = {

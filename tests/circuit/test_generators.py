@@ -2,7 +2,7 @@ import pytest
 
 import zxcut
 from zxcut import ZxcutError, generators
-from zxcut.circuit.generators import FAMILIES
+from zxcut.circuit.families import FAMILIES
 
 
 @pytest.mark.parametrize("family", FAMILIES.values())

@@ -9,7 +9,7 @@ import zxcut
 from tests import dense
 from tests.support import STRATEGIES, assert_close, examples, layered, padded, strings
 from zxcut import Circuit, LimitError, RangeError, Scalar, ZxcutError, amplitude, generators
-from zxcut.circuit.generators import FAMILIES
+from zxcut.circuit.families import FAMILIES
 from zxcut.circuit.primitives import lower
 from zxcut.engine.sweep import plan_sweep
 from zxcut.execution.job import Resources, Scratch

@@ -1,6 +1,5 @@
 """The ZX calculus on `Diagram`: rules, simplification and stabiliser decomposition. It never calls the engine."""
 
-from zxcut.calculus import rules
 from zxcut.calculus.decomposition import decompose, stabiliser_terms
 from zxcut.calculus.simplification import clifford_simplify, full_reduce, reduce_to_scalar, to_graph_like
 
@@ -9,7 +8,6 @@ __all__ = [
     "decompose",
     "full_reduce",
     "reduce_to_scalar",
-    "rules",
     "stabiliser_terms",
     "to_graph_like",
 ]

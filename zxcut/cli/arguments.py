@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from zxcut import __version__
-from zxcut.circuit.generators import FAMILIES
+from zxcut.circuit.families import FAMILIES
 from zxcut.cli import diagram_commands, query_commands
 from zxcut.cli.report import Report
 from zxcut.execution.options import STRATEGIES

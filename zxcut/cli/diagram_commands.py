@@ -10,7 +10,7 @@ from zxcut import tiered
 from zxcut.calculus import full_reduce
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
-from zxcut.circuit.generators import FAMILIES
+from zxcut.circuit.families import FAMILIES
 from zxcut.cli.report import Report
 from zxcut.cli.session import read
 from zxcut.errors import ZxcutError

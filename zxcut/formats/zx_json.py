@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 import networkx as nx
 
 from zxcut.calculus.diagram import Diagram, checked_copy
 from zxcut.calculus.layout import layout
-from zxcut.calculus.rules import identity_removal
+from zxcut.calculus.rules import identity
 from zxcut.calculus.validation import BOUNDARY, X, Z, is_position
 from zxcut.errors import FormatError, LimitError, ZxcutError, quoted
 from zxcut.formats.zx_numbers import read_phase, read_scalar, scalar_fields
@@ -97,10 +97,9 @@ def diagram_of(document: Document) -> Diagram:
     with located("the diagram"):
         inputs, outputs = (member(document, key, list, []) for key in ("inputs", "outputs"))
         diagram = Diagram.from_networkx(graph, inputs, outputs, scalar)
-    for vertex in vertices:
-        if vertex.get("data", {}).get(_SPACER) and vertex["id"] in graph:
-            with suppress(ZxcutError):  # someone may have edited it into a real spider
-                identity_removal.apply(diagram, (vertex["id"],))
+    for spacer in (vertex["id"] for vertex in vertices if vertex.get("data", {}).get(_SPACER)):
+        if spacer in graph and any(identity.find(diagram, spacer)):  # someone may have edited it into a real spider
+            identity.remove_identity(diagram, spacer)
     return diagram
 
 

@@ -1,14 +1,4 @@
-"""The rewrite rules. Each holds in both colours and keeps the scalar; its module states it.
-
->>> from zxcut import Diagram
->>> diagram = Diagram()
->>> diagram.connect(diagram.add_z(0.25), diagram.add_z(0.5))
->>> spider_fusion.matches(diagram)
-[(0, 1), (1, 0)]
->>> _ = spider_fusion.apply(diagram, (0, 1))
->>> diagram.phase(0)
-Fraction(3, 4)
-"""
+"""The rewrite rules, each stated in its own module. Users reach them as `zxcut.rules`."""
 
 from zxcut.calculus.rules.bipartite import bialgebra
 from zxcut.calculus.rules.colour import colour_change

@@ -37,13 +37,10 @@ class Rule:
         return [diagram]
 
     def _checked(self, diagram: Diagram, match: Match) -> Match:
-        if isinstance(diagram, Diagram) and isinstance(match, tuple | list) and match and match[0] in diagram._graph:
-            try:
-                found = list(self._find(diagram, match[0]))
-            except (KeyError, AttributeError):  # a vertex was added to the graph by hand, and lacks attributes
-                found = self.matches(diagram)
-            if tuple(match) in found:
-                return tuple(match)
+        check_in_place(diagram)
+        starts_here = isinstance(match, tuple | list) and match and match[0] in diagram._graph
+        if starts_here and tuple(match) in self._find(diagram, match[0]):
+            return tuple(match)
         raise ZxcutError(f"{self.name} does not match at {quoted(match)}; its matches() lists where it does")
 
     def _where(self, condition: Callable[..., object]) -> "Rule":

@@ -1,4 +1,4 @@
-"""Seeded families of benchmark circuits. Each takes a number of qubits, a size and a seed."""
+"""The families of benchmark circuits. Users reach them as `zxcut.generators`."""
 
 import math
 import random
@@ -8,8 +8,6 @@ from itertools import combinations
 from zxcut.circuit.circuit import Circuit
 from zxcut.errors import ZxcutError, quoted
 from zxcut.limits import MAX_GATES, check_limit
-
-__all__ = ["clifford_t", "hidden_shift", "iqp", "lattice", "pauli", "structured"]
 
 _EIGHTH_TURNS = ("", "t", "s", "s t", "z", "z t", "sdg", "tdg")
 
@@ -113,7 +111,9 @@ def clifford_t(qubits: int, size: int, seed: int = 0) -> Circuit:
     return circuit
 
 
-FAMILIES: dict[str, Callable[[int, int, int], Circuit]] = {name: globals()[name] for name in __all__}
+FAMILIES: dict[str, Callable[[int, int, int], Circuit]] = {
+    family.__name__: family for family in (clifford_t, hidden_shift, iqp, lattice, pauli, structured)
+}
 
 
 def _begin(qubits: int, fewest: int, size: int, seed: int, gates: int) -> tuple[Circuit, random.Random]:
