@@ -107,7 +107,8 @@ def test_explain_shows_weights_and_cuts(run, tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("", "COMMAND"),
+        ("", "the amplitude of one outcome"),
+        ("amplitude bell.qasm 11", "goes after --outcome"),
         ("amplitude missing.qasm", "cannot read missing.qasm"),
         ("amplitude bell.qasm --outcome 0", "needs 2"),
         ("amplitude bell.qasm --strategy fast", "invalid choice"),

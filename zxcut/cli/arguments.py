@@ -26,7 +26,14 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         is_pattern = words[0] == "probability" and (word != "--" or not after or re.match("--[a-z]", after[0]))
         if _STATES_WITH_MINUS.fullmatch(word) and (before in ("--outcome", "--initial") or is_pattern):
             words[place] = _MARK + word
-    return build_parser().parse_args(words)
+    parser = build_parser()
+    if not words:
+        parser.exit(2, parser.format_help())
+    arguments, unknown = parser.parse_known_args(words)
+    if unknown:
+        hint = "; an outcome goes after --outcome" if "outcome" in arguments and set(unknown[0]) <= set("01+-") else ""
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}{hint}")
+    return arguments
 
 
 def build_parser() -> argparse.ArgumentParser:

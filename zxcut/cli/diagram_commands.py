@@ -108,7 +108,7 @@ def _write(text: str, output: str | None, source: str = "-") -> Report:
 
 def _spider_name(diagram: Diagram, spider: int) -> str:
     position = diagram.graph.nodes[spider].get("pos")
-    return f"spider {spider}" + ("" if position is None else f" (qubit {position[1]:g})")
+    return f"spider {spider}" + ("" if position is None or position[1] % 1 else f" (qubit {position[1]:g})")
 
 
 def _tree_lines(tree: tiered.CutTree, indent: str) -> Iterator[str]:

@@ -43,7 +43,9 @@ def decode(data: bytes | bytearray) -> str:
     try:
         return data.decode("utf-8", "zxcut-legacy") if encoding is None else data.decode(encoding)
     except UnicodeDecodeError as error:
-        raise FormatError(f"this is not text: it starts as {encoding}, but byte {error.start} is not") from None
+        raise FormatError(
+            f"this is not a text file: it is neither UTF-8 nor, at byte {error.start}, {encoding}"
+        ) from None
 
 
 def clean(text: str) -> str:
