@@ -4,7 +4,8 @@ from zxcut.errors import LimitError
 
 MAX_QUBITS = 100_000
 MAX_GATES = 10_000_000
-MAX_STATEMENTS = 12_000_000
+# Counting these takes no parsing, so a plain file past the gate limit is refused at once.
+MAX_STATEMENTS = MAX_GATES
 MAX_VERTICES = 5_000_000
 MAX_NESTING = 100
 MAX_FILE_BYTES = 256 << 20

@@ -159,6 +159,11 @@ def test_input_past_a_limit_is_refused_before_it_is_expanded(text):
         tracemalloc.stop()
 
 
+def test_a_plain_file_past_the_gate_limit_is_refused_without_being_parsed():
+    with pytest.raises(LimitError, match="statements"):
+        loads("not OpenQASM" + ";" * 10_000_001)
+
+
 def test_a_million_gates_are_within_the_limits():
     assert len(loads(doubling("h a;", 20)).gates) == 2**20
 

@@ -182,4 +182,5 @@ class _Reader:
         pairs = {*zip(inputs, step.wires, strict=True), *zip(outputs, step.outputs, strict=True)}
         if not len(pairs) == len(formal) == len({wire for _, wire in pairs}):
             raise ZxcutError(f"this call of {name} renames its wires, which is not supported")
-        return section.macro, [wire for _, wire in sorted(pairs, key=lambda pair: formal.index(pair[0]))]
+        actual = dict(pairs)
+        return section.macro, [actual[wire] for wire in formal]

@@ -10,7 +10,7 @@ from zxcut.formats.expression import PI, Expression, Value, evaluate, number
 from zxcut.limits import MAX_QUBITS, check_limit
 
 _GATES = {"not": "x", "multinot": "x", **{name: name for name in ("x", "y", "z", "h", "s", "t", "swap")}}
-_NUMBER = r"([-+]?)((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)"
+_NUMBER = r"([-+]?)((?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:e[-+]?[0-9]+)?)"
 _WIRES = r"\(([^()]*)\)"
 
 

@@ -1,6 +1,7 @@
 """The statements of OpenQASM 2 and 3."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -96,7 +97,7 @@ class _Reader:
             for place in range(statement.repeats):
                 qubits = tuple(members[0 if single else place] for members, single in statement.operands)
                 if len(set(qubits)) < len(qubits):
-                    repeated = next(qubit for qubit in qubits if qubits.count(qubit) > 1)
+                    repeated = Counter(qubits).most_common(1)[0][0]
                     raise ZxcutError(f"a gate has the same qubit, {self.qubits.label(repeated)}, twice")
                 expansion.add(statement.call._replace(qubits=qubits))
         return assemble(self.qubits.count, expansion.gates, self.measurements, self.bits.count)

@@ -4,7 +4,7 @@ import re
 
 from zxcut.errors import FormatError, ZxcutError, quoted
 
-_STRING = r"\"[^\"\n]*\"|'[^'\n]*'|“[^”\n]*”|\u2018[^\u2019\n]*\u2019"
+_STRING = r"\"[^\"\n]*\"|'[^'\n]*'|“[^“”\n]*”|\u2018[^\u2018\u2019\n]*\u2019"
 _COMMENT_OR_STRING = re.compile(rf"//[^\n]*|/\*.*?(?:\*/|\Z)|{_STRING}", re.DOTALL)
 _TOKEN = re.compile(
     rf"""\s*+(?:
