@@ -13,7 +13,7 @@ from pathlib import Path
 
 import zxcut
 from tests.benchmarks.report import DOCS, markdown_table, publish, pyplot
-from tests.benchmarks.solvers import OURS, PEERS
+from tests.benchmarks.solvers import OURS, PEERS, WARM_UP_QUBITS
 from zxcut.circuit.families import FAMILIES
 
 # For each family, (qubits, size) from easy to hard.
@@ -24,7 +24,7 @@ CASES = {
     "lattice": [(16, 6), (64, 10), (81, 12)],
     "clifford_t": [(30, 30), (40, 80), (12, 3000)],
 }
-SEED = 7
+SEED, WARM_UP = 7, "warm-up.qasm"
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS", "NUMBA_NUM_THREADS", "COTENGRA_NUM_WORKERS"), "1"
 )
@@ -32,7 +32,16 @@ ONE_THREAD = dict.fromkeys(
 
 def measure(solver, path, qubits, cap):
     """(seconds, value), or why there is none."""
-    command = [sys.executable, "-m", "tests.benchmarks.solvers", solver, str(path), str(qubits), str(cap)]
+    command = [
+        sys.executable,
+        "-m",
+        "tests.benchmarks.solvers",
+        solver,
+        path.with_name(WARM_UP),
+        path,
+        str(qubits),
+        str(cap),
+    ]
     with tempfile.TemporaryFile("w+") as output:
         code = subprocess.call(command, stdout=output, stderr=subprocess.DEVNULL, env=os.environ | ONE_THREAD)
         output.seek(0)
@@ -75,7 +84,9 @@ def plot(results):
         for name in OURS | PEERS:
             points = [(t_count, runs[name][0]) for _, t_count, runs in cases if not isinstance(runs[name], str)]
             panel.plot([x for x, _ in points], [y for _, y in points], "o-" if name in OURS else "s--", label=name)
-        panel.set(title=family, xlabel="T-count after reduction", yscale="log")
+        panel.set(title=family, xlabel="T-count after reduction", xscale="log", yscale="log")
+        panel.tick_params(axis="x", which="minor", labelbottom=False)
+        panel.set_xlim(8, 3000 if family == "clifford_t" else 300)
     axes[0].set_ylabel("seconds")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center")
     figure.savefig(DOCS / "images" / "benchmark.png", dpi=80)
@@ -86,6 +97,7 @@ def main():
     parser.add_argument("--cap", type=float, default=20, help="seconds for one run")
     cap = parser.parse_args().cap
     with tempfile.TemporaryDirectory() as folder:
+        zxcut.save(FAMILIES["iqp"](WARM_UP_QUBITS, 75, SEED), Path(folder) / WARM_UP)
         results = {family: list(run_family(family, cap, Path(folder))) for family in CASES}
     cases = [case for own in results.values() for case in own]
     rows = []

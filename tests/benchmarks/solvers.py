@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 MEMORY_LIMIT = 8 << 30
-SMALL = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\nh q[0];\ncx q[0], q[1];\nt q[1];\nh q[1];\n'
+WARM_UP_QUBITS = 6
 
 
 def with_zxcut(text, qubits, **options):
@@ -63,10 +63,10 @@ OURS = {"zxcut": with_zxcut, "zxcut float": partial(with_zxcut, exact=False)}
 PEERS = {"QuiZX": with_quizx, "PyZX": with_pyzx, "quimb": with_quimb, "Aer": with_aer}
 
 
-def main(name, path, qubits, cap):
+def main(name, warm_up, path, qubits, cap):
     solve, text = (OURS | PEERS)[name], Path(path).read_text()
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
-    solve(SMALL, 2)  # imports and compilation are not what is being timed
+    solve(Path(warm_up).read_text(), WARM_UP_QUBITS)  # imports and compilation are not what is being timed
     signal.setitimer(signal.ITIMER_REAL, float(cap))
     start = time.perf_counter()
     value = solve(text, int(qubits))
