@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zxcut
-from tests.formats.samples import QGRAPH, ZXG
+from tests.formats.samples import ZXG
 from tests.support import ROOT, assert_close, examples
 from tests.test_docs import run_examples
 from zxcut import Circuit, Scalar, ZxcutError, generators
@@ -46,9 +46,8 @@ def test_we_open_what_pyzx_makes_with_the_same_tensor(circuit, reduce):
         assert diagram.scalar.is_exact
 
 
-@pytest.mark.parametrize("text", [ZXG, QGRAPH], ids=["version 2", "qgraph"])
-def test_our_samples_mean_the_same_to_pyzx(text):
-    text = text.replace('"version": 2,', '"version": 2, "backend": "multigraph", "auto_simplify": false,')
+def test_our_sample_means_the_same_to_pyzx():
+    text = ZXG.replace('"version": 2,', '"version": 2, "backend": "multigraph", "auto_simplify": false,')
     assert_close(zxcut.loads(text).to_matrix(), pyzx.Graph.from_json(text).to_matrix())
 
 

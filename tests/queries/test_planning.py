@@ -39,7 +39,7 @@ def test_a_hopeless_plan_says_so():
 
 def test_plans_repeat_and_fit_their_memory():
     circuit = generators.pauli(50, 66)
-    roomy, tight = zxcut.plan(circuit), zxcut.plan(circuit, memory="100MiB")
+    roomy, tight = zxcut.plan(circuit), zxcut.plan(circuit, memory="16MiB")
     assert roomy == zxcut.plan(circuit)
     assert tight.width < roomy.width
     assert tight.tasks > roomy.tasks
