@@ -11,8 +11,8 @@ from zxcut.calculus import full_reduce
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.families import FAMILIES
+from zxcut.cli.inputs import read
 from zxcut.cli.report import Report
-from zxcut.cli.session import read
 from zxcut.errors import ZxcutError
 from zxcut.files import write_atomically
 from zxcut.formats.loading import dumps

@@ -4,8 +4,9 @@ from argparse import Namespace
 from dataclasses import fields
 from typing import Any
 
+from zxcut.cli.inputs import name_of, read, text_of
 from zxcut.cli.report import Report, scalar_data, scalar_line, table
-from zxcut.cli.session import name_of, read, run_options, text_of
+from zxcut.cli.running import run_options
 from zxcut.errors import ZxcutError
 from zxcut.formats.loading import loads, naming
 from zxcut.queries import amplitudes, crosschecking, equivalence, observables, planning, sampling

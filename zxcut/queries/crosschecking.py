@@ -65,8 +65,8 @@ def crosscheck_text(ours: Circuit | Diagram, text: str, time_limit: float, optio
     if settings.checkpoint is not None:
         raise ZxcutError("a cross-check keeps no checkpoint: its time limit bounds each step")
     require("pyzx", "pyzx")
-    session = _Session(time_limit, {**options, "progress": None}, settings.progress)
-    theirs = session.step("read", partial(pyzx_steps.read, text, format_of(text)), partial(_compare_reading, ours))
+    steps = _Steps(time_limit, {**options, "progress": None}, settings.progress)
+    theirs = steps.step("read", partial(pyzx_steps.read, text, format_of(text)), partial(_compare_reading, ours))
     if theirs is None and isinstance(ours, Circuit):
         # The other steps can still be checked, on our spelling of the circuit or else on our diagram of it.
         with suppress(TimeoutError, CallFailedError):
@@ -74,22 +74,22 @@ def crosscheck_text(ours: Circuit | Diagram, text: str, time_limit: float, optio
     if theirs is None:
         text = dumps(theirs := ours.to_diagram() if isinstance(ours, Circuit) else ours)
     given = text, format_of(text)
-    session.step("full_reduce", partial(pyzx_steps.full_reduce, *given), partial(_compare, theirs, False))
+    steps.step("full_reduce", partial(pyzx_steps.full_reduce, *given), partial(_compare, theirs, False))
     if isinstance(ours, Circuit) or 0 < len(ours.inputs) == len(ours.outputs):
-        session.step("extract_circuit", partial(pyzx_steps.extract_circuit, *given), partial(_compare, theirs, True))
+        steps.step("extract_circuit", partial(pyzx_steps.extract_circuit, *given), partial(_compare, theirs, True))
     states = _telling_states(theirs)
     for simulator in pyzx_steps.SIMULATORS:
-        session.step(
+        steps.step(
             simulator,
             partial(pyzx_steps.simulate, *given, simulator, *states),
             partial(_compare_value, theirs, *states),
         )
     if settings.progress is not None:
         settings.progress(1.0)
-    return session.checks
+    return steps.checks
 
 
-class _Session:
+class _Steps:
     def __init__(self, time_limit: float, options: RunOptions, progress: Callable[[float], object] | None) -> None:
         self.checks: list[Check] = []
         self._time_limit, self._options, self._progress = time_limit, options, progress
