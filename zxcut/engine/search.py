@@ -13,7 +13,8 @@ from zxcut.execution.job import HOPELESS_OPERATIONS, Resources
 
 # Past this many vertices the quadratic and cubic steps cost more than they can save.
 _MOST_VERTICES = 2500
-_MOST_EFFORT, _EFFORT_IF_HOPELESS = 4e10, 5e8
+# A plan, or a refusal, should come in seconds. A user who forces a run can wait for a better one.
+_MOST_EFFORT, _MOST_EFFORT_IF_FORCED, _EFFORT_IF_HOPELESS = 5e9, 4e10, 5e8
 _ROUNDS = 12
 
 
@@ -50,7 +51,7 @@ class TreeSearch:
         """The operations to spend on planning a run of this cost. The share falls, as the returns do."""
         if cost > HOPELESS_OPERATIONS and not self._resources.forced:
             return _EFFORT_IF_HOPELESS
-        return min(0.4 * cost, 1.5e9 + 0.1 * cost, _MOST_EFFORT)
+        return min(0.4 * cost, 1.5e9 + 0.1 * cost, _MOST_EFFORT_IF_FORCED if self._resources.forced else _MOST_EFFORT)
 
     def refine(self) -> None:
         """Two lines of descent climb in rounds, and at last both go on from the better. The budget falls with the cost.

@@ -50,9 +50,8 @@ def crosscheck(
     Given a path, PyZX reads the file's own text. Later steps are compared with what PyZX read, so that a fault is laid
     on the step that made it. PyZX has `time_limit` seconds for each step, and so have we. Needs the extra `pyzx`.
     """
-    is_object = isinstance(source, Circuit | Diagram)
     text = dumps(source) if isinstance(source, Circuit | Diagram) else load_text(source)
-    with naming("the input" if is_object else str(source)):
+    with naming(str(source)):
         ours = loads(text)
     return crosscheck_text(ours, text, time_limit, options)
 
