@@ -5,6 +5,7 @@ Needs the extra `testing`. Everything shrinks towards few Z spiders with no phas
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -39,6 +40,11 @@ def phases(kind: str = "any") -> st.SearchStrategy[Phase]:
     """Phases that are "pauli", "clifford" or "clifford+t", or "any", which adds other fractions and floats."""
     if kind not in _PHASE_COUNTS:
         raise ZxcutError(f"unknown kind of phase {quoted(kind)}; choose from {', '.join(_PHASE_COUNTS)}")
+    return _phases(kind)
+
+
+@cache  # hypothesis validates each new strategy, which costs more than a draw
+def _phases(kind: str) -> st.SearchStrategy[Phase]:
     exact = st.sampled_from([EIGHTHS[eighths] for eighths in _PHASE_ORDER[: _PHASE_COUNTS[kind]]])
     if kind != "any":
         return exact
