@@ -1,5 +1,6 @@
 import json
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -63,6 +64,16 @@ def test_a_killed_worker_is_replaced(long_job):
     assert zxcut.amplitude(circuit, workers=2, memory="128MiB", progress=kill_one).value == expected
     assert killed
     assert set(children(os.getpid())) <= others
+
+
+def test_a_worker_that_cannot_reply_ends_quietly():
+    command = [sys.executable, "-c", "from zxcut.execution.processes import serve; serve(0)"]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(command, cwd=ROOT, **pipes) as worker:
+        worker.stdout.close()
+        worker.stdin.write(pickle.dumps(bool))
+        worker.stdin.flush()
+        assert (worker.stderr.read(), worker.wait()) == (b"", 0)
 
 
 def test_a_dask_cluster_that_loses_a_worker(long_job):

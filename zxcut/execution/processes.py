@@ -120,5 +120,8 @@ def serve(memory: int) -> None:
             reply = pickle.dumps((function(scratch), None))
         except Exception as error:
             reply = pickle.dumps((None, error))
-        sys.stdout.buffer.write(reply)
-        sys.stdout.buffer.flush()
+        try:
+            sys.stdout.buffer.write(reply)
+            sys.stdout.buffer.flush()
+        except OSError:
+            os._exit(0)  # the parent died just as the task ended
