@@ -1,6 +1,6 @@
 """Vectors over GF(2), held in Python integers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress
 
 _DIGIT_VALUES = bytes.maketrans(b"01", b"\0\1")
@@ -38,6 +38,18 @@ def combine(vectors: Sequence[int], selection: int) -> int:
         total ^= vectors[top]
         selection ^= 1 << top
     return total
+
+
+def reachable(rows: Sequence[int] | Mapping[int, int], start: int, within: int) -> int:
+    """The vertices that paths join to those in `start`. All lie in `within`, so filling it ends the search."""
+    members = frontier = start
+    while frontier and members != within:
+        reached = 0
+        for vertex in ones(frontier):
+            reached |= rows[vertex]
+        frontier = reached & ~members
+        members |= reached
+    return members
 
 
 def echelon(vectors: Iterable[int]) -> dict[int, int]:

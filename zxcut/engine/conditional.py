@@ -15,7 +15,7 @@ from zxcut.engine.reduction import reduce
 from zxcut.engine.tree import BLOCK_SIZE
 from zxcut.engine.workspace import ENTRY_BYTES, OverBudgetError, Workspace
 from zxcut.execution.job import Resources, Scratch
-from zxcut.gf2 import ones
+from zxcut.gf2 import ones, reachable
 from zxcut.scalar import NOUGHT
 
 Bits = NDArray[np.uint8]
@@ -73,13 +73,8 @@ def question(form: ParityForm, known: Sequence[int], values: Bits, asked: int) -
             form.constrain(1 << parameter | value)
     reduce(form)
     whole = network_of(form, [asked, *(parameter for parameter, is_open in zip(known, varies, strict=True) if is_open)])
-    members = frontier = whole.flips[0]
-    while frontier:
-        reached = 0
-        for vertex in ones(frontier):
-            reached |= whole.adjacency[vertex]
-        frontier, members = reached & ~members, members | reached
-    vertices, size = ones(members)[::-1], len(whole.phases)
+    size = len(whole.phases)
+    vertices = ones(reachable(whole.adjacency, whole.flips[0], (1 << size) - 1))[::-1]
     adjacency = packed_rows(bit_matrix((whole.adjacency[vertex] for vertex in vertices), size)[:, vertices])
     gadgets = sum((whole.gadgets >> vertex & 1) << place for place, vertex in enumerate(vertices))
     network = Network(tuple(adjacency), tuple(whole.phases[vertex] for vertex in vertices), gadgets)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from zxcut.gf2 import ones
+from zxcut.gf2 import ones, reachable
 from zxcut.phase import Eighths, from_eighths, whole_eighths
 from zxcut.records import number_from_record, number_record
 from zxcut.scalar import NOUGHT, ONE, Scalar, inexact, one_plus, rotated, scaled
@@ -154,13 +154,7 @@ class ParityForm:
         parts: list[ParityForm] = []
         part_of: dict[int, ParityForm] = {}
         while unseen:
-            members = frontier = unseen & -unseen
-            while frontier and members != unseen:
-                reached = 0
-                for variable in ones(frontier):
-                    reached |= links[variable]
-                frontier = reached & ~members
-                members |= reached
+            members = reachable(links, unseen & -unseen, unseen)
             unseen ^= members
             if members.bit_count() > 2 or (members.bit_count() == 2 and members in self.masks):
                 parts.append(self._without_masks(members))
