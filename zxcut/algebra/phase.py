@@ -54,6 +54,10 @@ def from_eighths(eighths: Eighths) -> Phase:
 
 def wrapped(phase: Phase) -> Phase:
     """The phase modulo 2 pi. A small negative float stays negative, since adding 2 would round it."""
+    if type(phase) is Fraction:
+        numerator, denominator = phase.as_integer_ratio()
+        if 4 % denominator == 0:  # nearly always, and a look-up is many times quicker than a remainder
+            return EIGHTHS[4 * numerator // denominator & 7]
     return math.fmod(phase, 2) if isinstance(phase, float) else phase % 2
 
 

@@ -336,10 +336,7 @@ class Diagram(DiagramStorage):
         []
         """
         self._spider(spider)
-        del self._vertices[spider]
-        for neighbour in self._adjacency.pop(spider):
-            if neighbour != spider:
-                del self._adjacency[neighbour][spider]
+        self._remove(spider)
 
     def spiders(self) -> list[int]:
         """List the vertices that are not boundaries.
@@ -809,6 +806,14 @@ def check_in_place(diagram: Diagram) -> None:
         attributes["phase"] = wrapped(phase_of(vertex, attributes))
     for _, _, edge in diagram._graph.edges(data=True):
         edge["hadamard"] = bool(edge.get("hadamard"))
+
+
+def scratch_copy(diagram: Diagram) -> Diagram:
+    """A quick copy of a graph-like diagram, for rules alone to edit. A user gets only a `copy` of either."""
+    twin = Diagram()
+    twin._share(diagram)
+    twin.inputs, twin.outputs = list(diagram.inputs), list(diagram.outputs)
+    return twin
 
 
 def closed_by_trace(diagram: Diagram) -> Diagram:

@@ -107,10 +107,6 @@ _FULL: RuleGroups = (
     _gadget_rules,
     where(lambda diagram, vertex: not is_clifford(diagram.phase(vertex)), rules.supplementarity),
 )
-# After one of these, the first group has nothing to do.
-_KEEP_GRAPH_LIKE = frozenset(
-    ("local_complementation", "pivot", "gadget_pivot", "boundary_pivot", "gadget_fusion", "supplementarity", "hopf")
-)
 
 
 def to_graph_like(diagram: Diagram, trace: Trace | None = None) -> None:
@@ -278,7 +274,7 @@ def simplify(
         touched = {vertex, *rule._rewrite(diagram, *match)}
         if level and is_surely_zero(diagram.scalar):
             return
-        level = 1 if level and rule.name in _KEEP_GRAPH_LIKE else 0
+        level = 1 if level and rule._keeps_graph_like else 0
         for work_list in work_lists[level:]:
             work_list |= touched
 

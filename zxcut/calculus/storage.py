@@ -3,6 +3,8 @@
 Rules run millions of times, and networkx's methods cost several times more than the rewrites that would call them. So
 the methods here work on the graph's own dicts. Their names start with an underscore because they are for zxcut alone:
 they check nothing, and need a diagram that has passed `check_in_place` or came from `checked_copy`.
+
+The dict of a single edge is replaced, and never changed, so that scratch copies can share it.
 """
 
 from collections.abc import Callable, Iterable, Iterator, KeysView
@@ -10,7 +12,7 @@ from typing import Any
 
 import networkx as nx
 
-from zxcut.algebra.phase import EIGHTHS, PI, Eighths, Phase, as_phase, from_eighths, to_eighths, wrapped
+from zxcut.algebra.phase import EIGHTHS, PI, Eighths, Phase, as_phase, from_eighths, is_pauli, to_eighths, wrapped
 from zxcut.algebra.scalar import ONE, inexact, one_plus, rotated, scaled
 from zxcut.algebra.symbols import Expression
 from zxcut.calculus.validation import BOUNDARY, Z
@@ -45,6 +47,13 @@ class DiagramStorage:
         """Those of the vertices that have just this many neighbours."""
         adjacency = self._adjacency
         return [vertex for vertex in vertices if len(adjacency[vertex]) == count]
+
+    def _with_few_neighbours(self, most: int) -> list[int]:
+        return [vertex for vertex, row in self._adjacency.items() if len(row) <= most]
+
+    def _with_pauli_phase(self, vertices: Iterable[int]) -> list[int]:
+        attributes = self._vertices
+        return [vertex for vertex in vertices if is_pauli(attributes[vertex]["phase"])]
 
     def _spiders_whose_phase(self, passes: Callable[[Phase], bool]) -> list[int]:
         return [vertex for vertex, own in self._vertices.items() if passes(own["phase"]) and own["kind"] != BOUNDARY]
@@ -111,20 +120,30 @@ class DiagramStorage:
         if vertex >= self._next_vertex:
             self._next_vertex = vertex + 1
 
+    def _remove(self, vertex: int) -> None:
+        adjacency = self._adjacency
+        del self._vertices[vertex]
+        for neighbour in adjacency.pop(vertex):
+            if neighbour != vertex:
+                del adjacency[neighbour][vertex]
+
     def _connect(self, u: int, v: int, hadamard: bool) -> None:
         edges = self._adjacency[u].get(v)
         if edges is None:
             self._adjacency[u][v] = self._adjacency[v][u] = {0: {"hadamard": hadamard}}
-        else:
-            key = len(edges)
-            while key in edges:
-                key += 1
-            edges[key] = {"hadamard": hadamard}
+            return
+        if len(edges) == 1:
+            edges = self._adjacency[u][v] = self._adjacency[v][u] = edges.copy()
+        key = len(edges)
+        while key in edges:
+            key += 1
+        edges[key] = {"hadamard": hadamard}
 
     def _remove_edge(self, u: int, v: int, key: int) -> None:
         edges = self._adjacency[u][v]
-        del edges[key]
-        if not edges:
+        if len(edges) > 1:
+            del edges[key]
+        else:
             del self._adjacency[u][v]
             self._adjacency[v].pop(u, None)  # a loop has gone already
 
@@ -160,10 +179,11 @@ class DiagramStorage:
 
     def _swap_edge_types(self, vertex: int) -> None:
         """Make its plain edges Hadamard edges, and the reverse. Loops stay as they are."""
-        for neighbour, edges in self._adjacency[vertex].items():
+        row = self._adjacency[vertex]
+        for neighbour, edges in row.items():
             if neighbour != vertex:
-                for edge in edges.values():
-                    edge["hadamard"] = not edge["hadamard"]
+                swapped = {key: edge | {"hadamard": not edge["hadamard"]} for key, edge in edges.items()}
+                row[neighbour] = self._adjacency[neighbour][vertex] = swapped
 
     def _set_kind(self, vertex: int, kind: str) -> None:
         self._vertices[vertex]["kind"] = kind
@@ -203,6 +223,12 @@ class DiagramStorage:
             self._add(Z, wrapped(phase))
         else:
             self._scalar *= one_plus(phase)
+
+    def _share(self, other: "DiagramStorage") -> None:
+        """Become a copy of a diagram that has no parallel edges, but share the dicts of its edges."""
+        self._adjacency.update({vertex: row.copy() for vertex, row in other._adjacency.items()})
+        self._vertices.update({vertex: attributes.copy() for vertex, attributes in other._vertices.items()})
+        self._scalar, self._next_vertex = other._scalar, other._next_vertex
 
     def _take_in(self, other: "DiagramStorage", offset: int = 0) -> None:
         """Add a copy of another's graph, with `offset` added to its vertices, and multiply by its scalar."""

@@ -7,28 +7,30 @@ term of the cut, and the state |+> undoes the wire. Only what lies near those wi
 from collections.abc import Sequence
 
 from zxcut.algebra.phase import ZERO_PHASE
-from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.diagram import Diagram, scratch_copy
 from zxcut.calculus.simplification import full_reduce_graph_like, full_reduce_unchecked
-from zxcut.calculus.validation import BOUNDARY, X, Z
+from zxcut.calculus.validation import BOUNDARY, Z
 
 
 class Pinned:
     """Of some Z `spiders` of a graph-like diagram, which is left as it is."""
 
     def __init__(self, diagram: Diagram, spiders: Sequence[int]) -> None:
-        self._reduced = reduced = diagram.copy()
+        self._reduced = reduced = scratch_copy(diagram)
         self._wire_of = {spider: reduced._add(BOUNDARY, ZERO_PHASE, [(spider, False)]) for spider in spiders}
         reduced.outputs += self._wire_of.values()
         full_reduce_graph_like(reduced)
 
     def term(self, spider: int, bit: int) -> Diagram:
         """The reduced term in which one of the spiders has this bit."""
-        term, changed = self._reduced.copy(), set[int]()
+        term, changed = scratch_copy(self._reduced), set[int]()
         del term.outputs[-len(self._wire_of) :]
-        for own, wire in self._wire_of.items():
-            term._set_kind(wire, X if own == spider else Z)
+        for wire in self._wire_of.values():
+            term._set_kind(wire, Z)
             changed.update([wire, *term._neighbours(wire)])
+        # Behind a Hadamard, a spider with one leg and the phase bit * pi is sqrt(2) |bit>.
+        term._swap_edge_types(self._wire_of[spider])
         term._add_eighths([self._wire_of[spider]], 4 * bit)
-        term._scale(-1)  # an X spider with one leg is sqrt(2) times the state
+        term._scale(-1)
         full_reduce_unchecked(term, changed)
         return term

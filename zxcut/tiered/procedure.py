@@ -22,7 +22,7 @@ from zxcut.tiered.weighting import Tiers, best_by_tier, tier_weights
 # Step 7: with this many T gates or fewer, the procedure hands over to BSS.
 FEW_T_GATES = 2
 # Trying a tie costs two reductions, which on a large diagram is more than it saves.
-_TIES_TRIED, _MAX_T_GATES_FOR_TIES = 12, 100
+_TIES_TRIED, _MAX_T_GATES_FOR_TIES = 4, 100
 # One cut seldom removes more T gates than this, so above it none is tried for finishing the job.
 _FINISHABLE = 28
 
@@ -84,20 +84,33 @@ class CutTree:
 
 
 class Simplified:
-    """One diagram, fully reduced, and partly simplified too once that is asked for. Most branches end before then."""
+    """One diagram, fully reduced and partly simplified. Each is made when it is first asked for, and many never are."""
 
-    def __init__(self, reduced: Diagram, simplify_partly: Callable[[], Diagram]) -> None:
-        self.reduced, self.t_count, self._simplify_partly = reduced, reduced.t_count(), simplify_partly
+    def __init__(self, reduce_fully: Callable[[], Diagram], simplify_partly: Callable[[], Diagram]) -> None:
+        self._reduce_fully, self._simplify_partly = reduce_fully, simplify_partly
+
+    @cached_property
+    def reduced(self) -> Diagram:
+        return self._reduce_fully()
 
     @cached_property
     def partial(self) -> Diagram:
         return self._simplify_partly()
 
+    @cached_property
+    def t_count(self) -> int:
+        return self.reduced.t_count()
+
+    @property
+    def is_for_bss(self) -> bool:
+        """Step 7."""
+        return self.t_count <= FEW_T_GATES
+
     @staticmethod
     def of(partial: Diagram) -> "Simplified":
         reduced = partial.copy()
         full_reduce_unchecked(reduced)
-        return Simplified(reduced, lambda: partial)
+        return Simplified(lambda: reduced, lambda: partial)
 
 
 class Cut(NamedTuple):
@@ -139,7 +152,7 @@ def weights(diagram: Diagram) -> Weights:
     (4, [{4: Fraction(4, 1)}])
     """
     root = Simplified.of(partly_simplified(diagram))
-    cut = next_cut(root.partial, root.t_count)
+    cut = _cut_of(root)
     tiers, _ = weigh(root.partial)
     return Weights(root.partial, tiers, None if cut is None else cut.spider)
 
@@ -222,21 +235,19 @@ def next_cut(partial: Diagram, t_count: int) -> Cut | None:
 
     A higher tier's cut only prepares a lower one, so it is wasted where that one already leaves no T gates.
     """
-    if t_count <= FEW_T_GATES:
-        return None
     tiers, groups = weigh(partial)
-    groups_tried = groups if t_count <= _FINISHABLE else groups[:1]
+    if not groups:
+        return None
     ties_tried = _TIES_TRIED if t_count <= _MAX_T_GATES_FOR_TIES else 1
-    best = None
-    for group in groups_tried:
-        pinned = Pinned(partial, group[:ties_tried])
-        for spider in group[:ties_tried]:
-            cut = Cut(spider, tiers, _branches(partial, spider, pinned))
-            if not any(branch.t_count for branch in cut.branches):
-                return cut
-            if best is None or (group is groups[0] and cut.terms_left < best.terms_left):
-                best = cut
-    return best
+    ties = groups[0][:ties_tried]
+    in_lower_tiers = [spider for group in groups[1:] for spider in group[:ties_tried]] if t_count <= _FINISHABLE else []
+    spiders = list(dict.fromkeys(ties + in_lower_tiers))
+    pinned = Pinned(partial, spiders)
+    cuts = [Cut(spider, tiers, _branches(partial, spider, pinned)) for spider in spiders]
+    for cut in cuts:
+        if not any(branch.t_count for branch in cut.branches):
+            return cut
+    return min(cuts[: len(ties)], key=lambda cut: cut.terms_left)
 
 
 def cut_branches(partial: Diagram, spider: int) -> list[Simplified]:
@@ -246,22 +257,27 @@ def cut_branches(partial: Diagram, spider: int) -> list[Simplified]:
 
 def _branches(partial: Diagram, spider: int, pinned: Pinned) -> list[Simplified]:
     return [
-        Simplified(pinned.term(spider, bit), functools.partial(cut_and_tidy, partial, spider, bit)) for bit in (0, 1)
+        Simplified(functools.partial(pinned.term, spider, bit), functools.partial(cut_and_tidy, partial, spider, bit))
+        for bit in (0, 1)
     ]
+
+
+def _cut_of(node: Simplified) -> Cut | None:
+    return None if node.is_for_bss else next_cut(node.partial, node.t_count)
 
 
 def _terms(pending: list[Simplified]) -> Iterator[Diagram]:
     while pending:
         node = pending.pop()
-        if node.t_count > FEW_T_GATES and (cut := next_cut(node.partial, node.t_count)):
+        if cut := _cut_of(node):
             pending += reversed(cut.branches)
         else:
-            yield from leaves(node.reduced, bss_step)
+            yield from leaves(node.reduced.copy(), bss_step)
 
 
 def _subtree(node: Simplified, depth: int) -> CutTree:
     t_count = node.t_count
-    if (cut := next_cut(node.partial, t_count)) is None:
+    if (cut := _cut_of(node)) is None:
         return CutTree(t_count)
     own = {tier: weights[cut.spider] for tier, weights in enumerate(cut.tiers, 1) if cut.spider in weights}
     children = tuple(_subtree(branch, depth - 1) for branch in cut.branches) if depth > 0 else ()

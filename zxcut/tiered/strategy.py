@@ -1,5 +1,6 @@
 """Strategy `tiered`, as a splitter of closed diagrams."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from zxcut import costs
@@ -8,9 +9,11 @@ from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.strategy import Bss, as_branch
 from zxcut.execution.branching import Splitter
 from zxcut.execution.job import Branch, Record
-from zxcut.tiered.procedure import FEW_T_GATES, Simplified, next_cut
+from zxcut.tiered.procedure import Simplified, next_cut
 
 _BSS = Bss()
+# Larger diagrams seldom recur, and would fill the memory.
+_MAX_REMEMBERED_SPIDERS = 128
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,16 @@ class Tiered(Splitter[TieredProblem]):
         weighing = costs.weighing(problem.t_count) if problem.cutting else 0
         return _BSS.split_cost(problem.diagram) + weighing
 
+    def key(self, problem: TieredProblem) -> Hashable | None:
+        """Branches often meet again, where the same spiders were cut and only the scalar keeps a trace of the bits."""
+        diagram = problem.diagram
+        if len(spiders := diagram._all_vertices()) > _MAX_REMEMBERED_SPIDERS:
+            return None
+        return problem.cutting, *(
+            (spider, *diagram.phase(spider).as_integer_ratio(), *sorted(diagram._neighbours(spider)))
+            for spider in spiders
+        )
+
     def record(self, problem: TieredProblem) -> Record:
         return _BSS.record(problem.diagram) | {"t_count": problem.t_count, "cutting": problem.cutting}
 
@@ -47,10 +60,10 @@ class Tiered(Splitter[TieredProblem]):
 
 
 def branch_of(node: Simplified) -> Branch[TieredProblem]:
-    if (t_count := node.t_count) <= FEW_T_GATES:
+    if node.is_for_bss:
         return _for_bss(node.reduced)
     scalar, parts = as_branch(node.partial)
-    return scalar, [TieredProblem(part, t_count, cutting=True) for part in parts]
+    return scalar, [TieredProblem(part, node.t_count, cutting=True) for part in parts]
 
 
 def _for_bss(reduced: Diagram) -> Branch[TieredProblem]:

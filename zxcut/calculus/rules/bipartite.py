@@ -27,8 +27,8 @@ def expand(diagram: Diagram, u: int, v: int) -> Iterable[int]:
     second = [diagram._add(diagram.kind(u), diagram.phase(u), [leg, *to_first]) for leg in diagram.legs(v)]
     diagram._scale((len(first) - 1) * (len(second) - 1))
     diagram._rotate(diagram.phase(u) * diagram.phase(v))
-    diagram.remove(u)
-    diagram.remove(v)
+    diagram._remove(u)
+    diagram._remove(v)
     return first + second
 
 

@@ -21,7 +21,7 @@ def find(diagram: Diagram, spider: int) -> Iterator[Match]:
 def complement(diagram: Diagram, spider: int) -> Iterable[int]:
     eighths = to_eighths(diagram.phase(spider))
     neighbours = list(diagram._neighbours(spider))
-    diagram.remove(spider)
+    diagram._remove(spider)
     diagram._add_eighths(neighbours, -eighths)
     toggled = sum(diagram._toggle_edges(neighbour, neighbours[:place]) for place, neighbour in enumerate(neighbours))
     diagram._scale(1 - len(neighbours) + toggled, 1 if eighths != 6 else -1)
@@ -31,4 +31,4 @@ def complement(diagram: Diagram, spider: int) -> Iterable[int]:
     return neighbours
 
 
-local_complementation = Rule("local_complementation", find, complement, __doc__)
+local_complementation = Rule("local_complementation", find, complement, __doc__, _keeps_graph_like=True)

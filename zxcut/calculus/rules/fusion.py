@@ -23,7 +23,7 @@ def fuse(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
     touched = [kept, *diagram._neighbours(absorbed)]
     diagram._copy_edges(absorbed, kept)
     diagram.add_phase(kept, diagram.phase(absorbed))
-    diagram.remove(absorbed)
+    diagram._remove(absorbed)
     return touched
 
 

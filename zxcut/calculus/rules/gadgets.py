@@ -41,10 +41,10 @@ def fuse(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
         diagram._rotate(hubs_differ * phase)
         phase *= 1 - 2 * hubs_differ
     diagram.add_phase(kept, phase)
-    diagram.remove(absorbed)
+    diagram._remove(absorbed)
     diagram._scale(1 - diagram._neighbour_count(other))
-    diagram.remove(other)
+    diagram._remove(other)
     return [hub, *diagram._neighbours(hub)]
 
 
-gadget_fusion = Rule("gadget_fusion", find, fuse, __doc__)
+gadget_fusion = Rule("gadget_fusion", find, fuse, __doc__, _keeps_graph_like=True)

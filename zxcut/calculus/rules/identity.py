@@ -24,7 +24,7 @@ def find_hadamards(diagram: Diagram, spider: int) -> Iterator[Match]:
 
 def remove_identity(diagram: Diagram, spider: int) -> Iterable[int]:
     (u, first), (v, second) = diagram.legs(spider)
-    diagram.remove(spider)
+    diagram._remove(spider)
     diagram.connect(u, v, first != second)
     return u, v
 

@@ -40,5 +40,5 @@ def remove_loop(diagram: Diagram, spider: int, hadamard: bool) -> Iterable[int]:
     return (spider,)
 
 
-hopf = Rule("hopf", find_parallel, cancel, __doc__)
+hopf = Rule("hopf", find_parallel, cancel, __doc__, _keeps_graph_like=True)
 loop_removal = Rule("loop_removal", find_loops, remove_loop, __doc__)

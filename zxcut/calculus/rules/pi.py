@@ -26,7 +26,7 @@ def commute(diagram: Diagram, gate: int, spider: int) -> Iterable[int]:
     (source,) = types.keys() - {spider}
     flip, bit = diagram.phase(gate), as_bit(diagram.phase(gate))
     assert bit is not None
-    diagram.remove(gate)
+    diagram._remove(gate)
     copies = []
     for neighbour, hadamard in diagram.legs(spider):
         diagram.disconnect(spider, neighbour, hadamard)

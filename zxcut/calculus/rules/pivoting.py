@@ -25,8 +25,8 @@ def _interior_pauli_neighbours(diagram: Diagram, u: int) -> Iterable[int]:
 def find(diagram: Diagram, u: int) -> Iterator[Match]:
     if is_pauli(diagram.phase(u)):
         # The cheap test comes first: most Pauli spiders in a reduced diagram have no Pauli neighbour.
-        for v in diagram._neighbours(u):
-            are_interior = is_pauli(diagram.phase(v)) and diagram._is_graph_like_at(v) and diagram._is_graph_like_at(u)
+        for v in diagram._with_pauli_phase(diagram._neighbours(u)):
+            are_interior = diagram._is_graph_like_at(v) and diagram._is_graph_like_at(u)
             if are_interior and not is_symbolic_scalar(diagram, u, v):
                 yield u, v
 
@@ -35,8 +35,8 @@ def pivot_on(diagram: Diagram, u: int, v: int) -> Iterable[int]:
     j, k = diagram.phase(u), diagram.phase(v)
     from_u, from_v = to_eighths(j), to_eighths(k)
     of_u, of_v = diagram._neighbours(u) - {v}, diagram._neighbours(v) - {u}
-    diagram.remove(u)
-    diagram.remove(v)
+    diagram._remove(u)
+    diagram._remove(v)
     common = of_u & of_v
     only_u, only_v = of_u - common, of_v - common
     diagram._add_eighths(only_u, from_v)
@@ -78,6 +78,6 @@ def pivot_at_boundary(diagram: Diagram, u: int, v: int) -> Iterable[int]:
     return pivot_on(diagram, u, v) if is_pauli(diagram.phase(v)) else pivot_with_gadget(diagram, u, v)
 
 
-pivot = Rule("pivot", find, pivot_on, __doc__)
-gadget_pivot = Rule("gadget_pivot", find_gadget, pivot_with_gadget, __doc__)
-boundary_pivot = Rule("boundary_pivot", find_boundary, pivot_at_boundary, __doc__)
+pivot = Rule("pivot", find, pivot_on, __doc__, _keeps_graph_like=True)
+gadget_pivot = Rule("gadget_pivot", find_gadget, pivot_with_gadget, __doc__, _keeps_graph_like=True)
+boundary_pivot = Rule("boundary_pivot", find_boundary, pivot_at_boundary, __doc__, _keeps_graph_like=True)

@@ -34,6 +34,8 @@ class Rule:
     # Changes the diagram at a match, and returns the vertices near which another rule may now match.
     _rewrite: Callable[..., Iterable[int]]
     _statement: str | None = None
+    # Whether a graph-like diagram is still so afterwards.
+    _keeps_graph_like: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "__doc__", self._statement)  # so that help() of a rule states it

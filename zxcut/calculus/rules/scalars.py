@@ -35,7 +35,7 @@ def find_lone(diagram: Diagram, spider: int) -> Iterator[Match]:
 
 def remove_lone(diagram: Diagram, spider: int) -> Iterable[int]:
     diagram.scalar *= one_plus(diagram.phase(spider))
-    diagram.remove(spider)
+    diagram._remove(spider)
     return ()
 
 
@@ -51,10 +51,10 @@ def remove_pair(diagram: Diagram, u: int, v: int) -> Iterable[int]:
     a, b = sorted((diagram.phase(u), diagram.phase(v)), key=is_pauli, reverse=True)
     diagram.scalar *= one_plus(a) + rotated(one_plus(a + 1), b) if a and b else 2
     diagram._scale(-1)
-    diagram.remove(u)
-    diagram.remove(v)
+    diagram._remove(u)
+    diagram._remove(v)
     return ()
 
 
-lone_spider = Rule("lone_spider", find_lone, remove_lone, __doc__)
-spider_pair = Rule("spider_pair", find_pair, remove_pair, __doc__)
+lone_spider = Rule("lone_spider", find_lone, remove_lone, __doc__, _keeps_graph_like=True)
+spider_pair = Rule("spider_pair", find_pair, remove_pair, __doc__, _keeps_graph_like=True)

@@ -26,7 +26,7 @@ def find(diagram: Diagram, state: int) -> Iterator[Match]:
 def copy_state(diagram: Diagram, state: int, spider: int) -> Iterable[int]:
     bit = as_bit(diagram.phase(state))
     assert bit is not None
-    diagram.remove(state)
+    diagram._remove(state)
     diagram._scale(1)  # the state is sqrt(2) |k>
     return fix_spider(diagram, spider, bit)
 
@@ -38,7 +38,7 @@ def fix_spider(diagram: Diagram, spider: int, bit: Phase) -> list[int]:
     if bit:
         diagram._rotate(bit * diagram.phase(spider))
     diagram._scale(-len(legs))
-    diagram.remove(spider)
+    diagram._remove(spider)
     return states + [neighbour for neighbour, _ in legs]
 
 

@@ -50,9 +50,9 @@ def remove_twins(diagram: Diagram, u: int, v: int) -> Iterable[int]:
         diagram._rotate(a)
         diagram._add_eighths(neighbours, 4)
     diagram._scale(-2 * len(neighbours) - joined)
-    diagram.remove(u)
-    diagram.remove(v)
+    diagram._remove(u)
+    diagram._remove(v)
     return neighbours
 
 
-supplementarity = Rule("supplementarity", find, remove_twins, __doc__)
+supplementarity = Rule("supplementarity", find, remove_twins, __doc__, _keeps_graph_like=True)
