@@ -122,6 +122,11 @@ def setup(t_count: int) -> float:
     return (25_000.0 if t_count <= UNSEARCHED_VERTICES else 70_000.0) * t_count + 400.0 * t_count**2
 
 
+def enumeration(variables: int, masks: int) -> float:
+    """Summing a small form by truth tables. Measured: a reduced circuit of 18 variables."""
+    return 20_000 + 4000 * variables + 1000 * masks + (0.8 + 0.15 * masks / variables) * 2.0**variables
+
+
 def first_order(vertices: int) -> float:
     """One order of the vertices to start a search from. Measured: `greedy_order` on a reduced circuit."""
     return min(130 * vertices**2, 60_000 * vertices + 5 * vertices**2)
@@ -267,6 +272,8 @@ PENALTY_PER_SLICED_BIT, PENALTY_WHILE_SLICING = 0.15, 0.5
 
 # ---- Thresholds of the choice among methods.
 
+# Variables. The truth tables of so many take a few megabytes, which any memory budget holds.
+MAX_ENUMERATED_VARIABLES = 20
 # T gates. Up to this many, reduction is quick enough to try even where a state vector would do.
 ALWAYS_REDUCED = 600
 # Cost over cost. A cut is tried only where contracting costs this many times what judging the cut does.

@@ -15,9 +15,11 @@ def ones(mask: int) -> list[int]:
     >>> ones(0b1010)
     [3, 1]
     """
-    length = mask.bit_length()
+    length, count = mask.bit_length(), mask.bit_count()
+    if count == 1:
+        return [length - 1]
     # One step of the loop below takes as long as reading six digits, and making the digits as long as four steps.
-    if length > 16 and 6 * mask.bit_count() > length + 24:
+    if count > 6 and 6 * count > length + 24:
         digits = f"{mask:b}".encode().translate(_DIGIT_VALUES)
         return list(compress(range(length - 1, -1, -1), digits))
     positions = []

@@ -11,6 +11,7 @@ from zxcut.calculus.strategy import Bss
 from zxcut.circuit.circuit import Circuit, binding_of, steps_of
 from zxcut.engine.methods.contraction import Contraction
 from zxcut.engine.methods.cutting import Cuts
+from zxcut.engine.methods.enumeration import Enumeration
 from zxcut.engine.methods.state_vector import StateVector
 from zxcut.execution.branching import Branching, Splitter
 from zxcut.execution.job import Forecast, Record, Work
@@ -50,4 +51,6 @@ def _read_work(record: Record) -> Work:
     if record["kind"] in _SPLITTERS:
         splitter = _SPLITTERS[record["kind"]]
         return Branching(splitter, splitter.from_record(record["problem"]), Forecast(**record["forecast"]))
+    if record["kind"] == Enumeration.kind:
+        return Enumeration.from_record(record)
     return StateVector.from_record(record) if record["kind"] == StateVector.kind else Contraction.from_record(record)

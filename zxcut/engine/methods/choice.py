@@ -1,4 +1,4 @@
-"""The choice among the engine's methods: a state vector, contraction, cuts, or a few cuts and then contraction.
+"""The choice among the engine's methods: a state vector, enumeration, contraction, cuts, or cuts and then contraction.
 
 Each method is planned only as far as it takes to price it, and the cheaper plans come first, so that a dear one can be
 ruled out unplanned. Invariant: the choice rests on `costs` alone, and changes no value. Source: our own.
@@ -12,10 +12,11 @@ from zxcut import costs
 from zxcut.algebra.scalar import Scalar
 from zxcut.engine.methods.contraction_plans import begin_search, known_plan, plan_contraction
 from zxcut.engine.methods.cutting import Cuts
+from zxcut.engine.methods.enumeration import plan_enumeration
 from zxcut.engine.methods.state_vector import StateVector
 from zxcut.engine.parity.cuts import best_split, heaviest_weight
 from zxcut.engine.parity.form import ParityForm
-from zxcut.engine.parity.network import network_of
+from zxcut.engine.parity.network import Network, network_of
 from zxcut.engine.trees.search import TreeSearch
 from zxcut.execution.branching import branching_job
 from zxcut.execution.job import Branch, Job, Work
@@ -32,7 +33,11 @@ class _Candidate:
     """A component, with a first tree for contracting it."""
 
     def __init__(self, form: ParityForm, resources: Resources) -> None:
-        self.form, self.network, self._resources = form, network_of(form), resources
+        self.form, self._resources = form, resources
+
+    @cached_property
+    def network(self) -> Network:
+        return network_of(self.form)
 
     @cached_property
     def search(self) -> TreeSearch:
@@ -49,7 +54,7 @@ def cheapest_job(
     if t_count > costs.ALWAYS_REDUCED and by_state_vector.operations < costs.setup(t_count):
         return by_state_vector
     scalar, parts = reduce()
-    if by_state_vector.operations < sum(costs.setup(len(part.masks)) for part in parts):
+    if by_state_vector.operations < sum(_least_cost(part, strategy) for part in parts):
         return by_state_vector
     job = job_of_components(scalar, parts, strategy, resources, rival=by_state_vector.operations)
     return by_state_vector if by_state_vector.operations < job.operations else job
@@ -80,7 +85,7 @@ def job_of_components(
             if search.cost > costs.LONG_JOB and (cuts := by_cuts()) is not None and cuts.operations < costs.HOPELESS:
                 search.limit(means.budget(cuts.operations))
 
-    job = _cut_then_contract(scalar, parts, _MAX_SPLITS * may_cut, resources, limit_search)
+    job = _cut_then_contract(scalar, parts, strategy, _MAX_SPLITS * may_cut, resources, limit_search)
     cuts = by_cuts() if job.operations > costs.LONG_JOB else None
     return cuts if cuts is not None and cuts.operations < costs.CUT_MUST_LEAVE * job.operations else job
 
@@ -94,6 +99,16 @@ def may_fit(parts: list[ParityForm], budget: float, resources: Resources) -> boo
     return is_search_affordable and first_trees <= costs.MOST_GAINED_BY_SEARCH * budget
 
 
+def _enumeration(form: ParityForm, strategy: str) -> Work | None:
+    return None if strategy == "contract" else plan_enumeration(form)
+
+
+def _least_cost(form: ParityForm, strategy: str) -> float:
+    """What a component takes, however narrow it is."""
+    enumeration = _enumeration(form, strategy)
+    return costs.setup(len(form.masks)) if enumeration is None else enumeration.forecast.operations
+
+
 def _suits_cuts(form: ParityForm) -> bool:
     """Otherwise contraction's worst case is the better one."""
     size = len(form.masks)
@@ -103,6 +118,7 @@ def _suits_cuts(form: ParityForm) -> bool:
 def _cut_then_contract(
     scalar: Scalar,
     parts: list[ParityForm],
+    strategy: str,
     splits: int,
     resources: Resources,
     limit_search: Callable[[TreeSearch], None],
@@ -112,6 +128,8 @@ def _cut_then_contract(
 
     def resolve(candidate: _Candidate) -> Work | list[Branch[_Candidate]]:
         nonlocal splits, operations
+        if (enumeration := _enumeration(candidate.form, strategy)) is not None:
+            return enumeration
         contraction = known_plan(candidate.network, resources)
         if contraction is None:
             if splits and not resources.refuses(operations) and (branches := _paying_split(candidate, resources)):

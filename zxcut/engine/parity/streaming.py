@@ -49,7 +49,8 @@ class Stream:
                     form.add_phase(wires[a], b)
             elif kind == HADAMARD:
                 opened = form.add_variable(self._free_bits.pop() if self._free_bits else None)
-                form.add_product(opened, wires[a])
+                if wires[a]:
+                    form.add_product(opened, wires[a])
                 form.sqrt2_power -= 1
                 wires[a] = opened
                 self._hadamards_left -= 1

@@ -137,7 +137,7 @@ class _Reader:
         steps: list[Step] = []
         sizes = np.ones(len(statements.items), np.intp)
         for number, statement in enumerate(statements.items):
-            if isinstance(statement, Gate | Measure | Reset):
+            if isinstance(statement, (Gate, Measure, Reset)):
                 steps.append(statement)
                 continue
             before = len(steps)
@@ -172,16 +172,15 @@ class _Reader:
 
     def plain_gates(self) -> None:
         """Take statements whole for as long as they are plain or repeated. Anything else is left to `statement`."""
-        source, remembered, statements = self.tokens.source, self.shortcut.remembered, self.statements.items
+        source, remembered, new_gate = self.tokens.source, self.shortcut.remembered, self.shortcut.gate
+        statements, places = self.statements.items, self.statements.places
         position, before = self.tokens.previous_end, len(statements)
         while (end := source.find(";", position, position + _MAX_PLAIN_LENGTH)) >= 0:
             text = source[position:end]
-            if (gate := remembered.get(text)) is None:
-                gate = self.shortcut.gate(text)
-            if gate is None:
+            if (gate := remembered.get(text) or new_gate(text)) is None:
                 break
             statements.append(gate)
-            self.statements.places.append(end)
+            places.append(end)
             position = end + 1
         if len(statements) > before:
             self.size += len(statements) - before

@@ -23,14 +23,14 @@ class Shortcut:
         self._grammar, self._qubits, self._redefined = grammar, qubits, redefined
         self.remembered: dict[str, Gate] = {}
         self._heads: dict[str, _Head] = {}
-        self._qubit_of: dict[str, int] = {}
+        self._qubits_of: dict[str, tuple[int, ...]] = {}
         self._angles: dict[str, tuple[Phase, ...] | None] = {}
 
     def forget(self) -> None:
         """For when the same text may come to mean something else."""
         self.remembered.clear()
         self._heads.clear()
-        self._qubit_of.clear()
+        self._qubits_of.clear()
         self._angles.clear()
 
     def gate(self, text: str) -> Gate | None:
@@ -44,11 +44,11 @@ class Shortcut:
         if kind is None:
             return None
         name, phases, controls, count = kind
-        known = self._qubit_of
-        qubits = tuple([known[own] if own in known else self._qubit(own) for own in operands.split(",")])
-        if len(qubits) != count or -1 in qubits or (count > 1 and len(set(qubits)) < count):
+        qubits = self._qubits_of.get(operands) or self._operands(operands)
+        if not qubits or len(qubits) != count:
             return None
-        gate = self.remembered[text] = Gate(name, qubits, phases, controls)
+        # The constructor of a named tuple is in Python, and would take a third of the time here.
+        gate = self.remembered[text] = tuple.__new__(Gate, (name, qubits, phases, controls))
         return gate
 
     def _head(self, head: str, bracket: str) -> _Head | None:
@@ -64,14 +64,22 @@ class Shortcut:
         self._heads[head + bracket] = kind
         return kind
 
-    def _qubit(self, operand: str) -> int:
-        """-1 for anything but a register with a plain index that is in range."""
-        match = _INDEXED.fullmatch(operand)
-        register = None if match is None else self._qubits.named.get(match[1])
-        if match is None or register is None or int(match[2]) >= len(register.members):
-            return -1
-        qubit = self._qubit_of[operand] = register.members[int(match[2])]
-        return qubit
+    def _operands(self, text: str) -> tuple[int, ...]:
+        """None at all, unless they are different qubits, each a register with a plain index that is in range."""
+        known = self._qubits_of
+        qubits: tuple[int, ...] = ()
+        if "," in text:
+            for operand in text.split(","):
+                qubit = known.get(operand) or self._operands(operand)
+                if not qubit or qubit[0] in qubits:
+                    return ()
+                qubits += qubit
+        elif match := _INDEXED.fullmatch(text):
+            register, index = self._qubits.named.get(match[1]), int(match[2])
+            if register is not None and index < len(register.members):
+                qubits = (register.members[index],)
+        known[text] = qubits
+        return qubits
 
     def _phases(self, text: str) -> tuple[Phase, ...] | None:
         """`text` is what follows the opening bracket."""
