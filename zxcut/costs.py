@@ -272,7 +272,7 @@ PENALTY_PER_SLICED_BIT, PENALTY_WHILE_SLICING = 0.15, 0.5
 
 # ---- Thresholds of the choice among methods.
 
-# Variables. The truth tables of so many take a few megabytes, which any memory budget holds.
+# Variables. The truth tables of more leave the cache, and each doubles their length, so contraction wins.
 MAX_ENUMERATED_VARIABLES = 20
 # T gates. Up to this many, reduction is quick enough to try even where a state vector would do.
 ALWAYS_REDUCED = 600

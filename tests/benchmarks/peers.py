@@ -24,6 +24,7 @@ CASES = {
     "lattice": [(16, 6), (64, 10), (81, 12)],
     "clifford_t": [(30, 30), (40, 80), (12, 3000)],
 }
+SHORT_SECONDS, SHORT_RUNS = 0.03, 7
 SEED, WARM_UP = 7, "warm-up.qasm"
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS", "NUMBA_NUM_THREADS", "COTENGRA_NUM_WORKERS"), "1"
@@ -31,7 +32,15 @@ ONE_THREAD = dict.fromkeys(
 
 
 def measure(solver, path, qubits, cap):
-    """(seconds, value), or why there is none."""
+    """(seconds, value), or why there is none. One short run is mostly noise, so it is the median of several."""
+    first = measure_once(solver, path, qubits, cap)
+    if isinstance(first, str) or first[0] > SHORT_SECONDS:
+        return first
+    times = [first[0], *(measure_once(solver, path, qubits, cap)[0] for _ in range(SHORT_RUNS - 1))]
+    return statistics.median(times), first[1]
+
+
+def measure_once(solver, path, qubits, cap):
     command = [
         sys.executable,
         "-m",

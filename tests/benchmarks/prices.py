@@ -12,6 +12,7 @@ from zxcut.calculus.strategy import Bss
 from zxcut.circuit.circuit import assemble
 from zxcut.circuit.primitives import lower, preparation
 from zxcut.engine.methods.contraction_plans import begin_search, plan_contraction
+from zxcut.engine.methods.enumeration import Enumeration
 from zxcut.engine.methods.evolving import Evolving
 from zxcut.engine.methods.readout import FinalState
 from zxcut.engine.methods.state_vector import plan_state_vector
@@ -233,6 +234,9 @@ def python_prices():
         Program(plan.network, plan.tree, exact=False)
 
     yield "setup", costs.setup(len(largest_component(narrow).masks)), seconds(set_up, 2)
+
+    small = Enumeration(largest_component(generators.iqp(18, 75, 7)))
+    yield "enumeration", small.forecast.operations, seconds(lambda: small.run(0, WorkerState(MEMORY)))
 
     form = largest_component(generators.structured(30, 110, 7))
     rows = network_of(form).adjacency

@@ -102,7 +102,7 @@ def test_cancellation_is_in_the_bound(qubits, angle, strategy):
 )
 def test_both_bounds_of_a_contraction_hold_and_leave_digits(circuit, memory, bits_wanted, monkeypatch):
     monkeypatch.setattr(contraction, "_BITS_WANTED_IF_CHEAP", bits_wanted)
-    exact, rough = (zxcut.amplitude(circuit, exact=flag, memory=memory) for flag in (True, False))
+    exact, rough = (zxcut.amplitude(circuit, exact=flag, memory=memory, strategy="contract") for flag in (True, False))
     assert 0 < abs(complex(rough.value - exact.value)) < float(rough.error) < 1e-7 * abs(complex(exact.value))
 
 

@@ -54,7 +54,7 @@ def cheapest_job(
     if t_count > costs.ALWAYS_REDUCED and by_state_vector.operations < costs.setup(t_count):
         return by_state_vector
     scalar, parts = reduce()
-    if by_state_vector.operations < sum(_least_cost(part, strategy) for part in parts):
+    if by_state_vector.operations < sum(_least_cost(part, strategy, resources) for part in parts):
         return by_state_vector
     job = job_of_components(scalar, parts, strategy, resources, rival=by_state_vector.operations)
     return by_state_vector if by_state_vector.operations < job.operations else job
@@ -99,13 +99,13 @@ def may_fit(parts: list[ParityForm], budget: float, resources: Resources) -> boo
     return is_search_affordable and first_trees <= costs.MOST_GAINED_BY_SEARCH * budget
 
 
-def _enumeration(form: ParityForm, strategy: str) -> Work | None:
-    return None if strategy == "contract" else plan_enumeration(form)
+def _enumeration(form: ParityForm, strategy: str, resources: Resources) -> Work | None:
+    return None if strategy == "contract" else plan_enumeration(form, resources.memory)
 
 
-def _least_cost(form: ParityForm, strategy: str) -> float:
+def _least_cost(form: ParityForm, strategy: str, resources: Resources) -> float:
     """What a component takes, however narrow it is."""
-    enumeration = _enumeration(form, strategy)
+    enumeration = _enumeration(form, strategy, resources)
     return costs.setup(len(form.masks)) if enumeration is None else enumeration.forecast.operations
 
 
@@ -128,7 +128,7 @@ def _cut_then_contract(
 
     def resolve(candidate: _Candidate) -> Work | list[Branch[_Candidate]]:
         nonlocal splits, operations
-        if (enumeration := _enumeration(candidate.form, strategy)) is not None:
+        if (enumeration := _enumeration(candidate.form, strategy, resources)) is not None:
             return enumeration
         contraction = known_plan(candidate.network, resources)
         if contraction is None:

@@ -7,6 +7,7 @@ phases are those of the factors that hold no later variable. Source: the bit sli
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 from zxcut import costs
@@ -29,7 +30,7 @@ class Enumeration:
     kind: ClassVar[str] = "enumeration"
     pieces: ClassVar[int] = 1
 
-    @property
+    @cached_property
     def forecast(self) -> Forecast:
         variables = len(self.form.neighbours)
         memory = (variables + 12) << variables >> 3  # a truth table for each variable, and a dozen for the phases
@@ -53,12 +54,14 @@ class Enumeration:
         return Enumeration(ParityForm.from_record(record["form"]))
 
 
-def plan_enumeration(form: ParityForm) -> Enumeration | None:
+def plan_enumeration(form: ParityForm, memory: int) -> Enumeration | None:
     """The enumeration of a component, if it is Clifford+T and merely setting up a contraction would cost more."""
-    variables, masks = len(form.neighbours), len(form.masks)
-    if variables > costs.MAX_ENUMERATED_VARIABLES or costs.enumeration(variables, masks) > costs.setup(masks):
+    if len(form.neighbours) > costs.MAX_ENUMERATED_VARIABLES:
         return None
-    return Enumeration(form) if all(type(eighths) is int for eighths in form.masks.values()) else None
+    enumeration = Enumeration(form)
+    if enumeration.forecast.operations > costs.setup(len(form.masks)) or enumeration.forecast.memory > memory:
+        return None
+    return enumeration if all(type(eighths) is int for eighths in form.masks.values()) else None
 
 
 def _phases_of_terms(form: ParityForm) -> _Phases:
