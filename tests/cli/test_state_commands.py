@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import zxcut
 from tests.support import assert_close
 
 ROTATION = "OPENQASM 3.0; input float t; qubit[2] q; ry(t) q[0]; cx q[0], q[1];"
@@ -21,6 +22,15 @@ def test_a_state_is_printed_or_saved(run, tmp_path):
     assert_close(np.array(data["real"]) + 1j * np.array(data["imag"]), expected)
     assert run("statevector bell.qasm -o state.npy") == (0, "", "")
     assert_close(np.load(tmp_path / "state.npy"), expected)
+
+
+@pytest.mark.parametrize(
+    ("value", "radians"), [("pi/3", np.pi / 3), ("1/3", np.pi / 3), ("τ/8", np.pi / 4), ("pi/2+0.25", np.pi / 2 + 0.25)]
+)
+def test_pi_means_pi_for_a_symbol_of_a_diagram_too(run, tmp_path, value, radians):
+    zxcut.save(zxcut.Circuit(1).add("p", 0, phases=[zxcut.Symbol("a")]).to_diagram(), tmp_path / "a.json")
+    found = run(f"amplitude a.json --initial 1 --outcome 1 --bind a={value} --json")[1]["value"]
+    assert_close(complex(found["real"], found["imag"]), np.exp(1j * radians))
 
 
 def test_values_and_weights(run, tmp_path):

@@ -71,7 +71,7 @@ def build_parser() -> argparse.ArgumentParser:
             if files == ("file",) and command is not query_commands.crosscheck:
                 sub.add_argument(
                     "--bind",
-                    type=values.binding,
+                    type=values.named_number,
                     action="append",
                     default=[],
                     metavar="NAME=VALUE",

@@ -37,9 +37,12 @@ def parsed(text: str, path: str) -> Any:
 
 def read_and_bind(arguments: Namespace) -> Any:
     """The command's file, with the values of any `--bind`."""
-    source, values = read(arguments.file), dict(getattr(arguments, "bind", ()))
-    for name in values.keys() - {symbol.name for symbol in source.symbols} if values else ():
-        raise ZxcutError(f"{name_of(arguments.file)} has no symbol {quoted(name)} to bind")
+    source, values, bindings = read(arguments.file), {}, getattr(arguments, "bind", ())
+    symbols = {symbol.name: symbol for symbol in source.symbols} if bindings else {}
+    for given in bindings:
+        if (symbol := symbols.get(given.name)) is None:
+            raise ZxcutError(f"{name_of(arguments.file)} has no symbol {quoted(given.name)} to bind")
+        values[given.name] = given.value_for(symbol)
     return source.bind(values) if values else source
 
 

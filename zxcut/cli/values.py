@@ -1,12 +1,17 @@
 """The values of flags that are more than a word or a number."""
 
 import argparse
+import math
 import re
 from fractions import Fraction
+from typing import NamedTuple
 
+from zxcut.algebra.symbols import Symbol
 from zxcut.errors import ZxcutError, quoted
 from zxcut.formats.qasm.grammar import Grammar
 from zxcut.formats.qasm.tokens import Tokens
+
+_PI = re.compile("pi|π|tau|τ", re.IGNORECASE)
 
 
 def wires(text: str) -> list[int]:
@@ -24,15 +29,29 @@ def scales(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"give numbers with commas between them, not {quoted(text)}") from None
 
 
-def binding(text: str) -> tuple[str, Fraction | float]:
-    """A name and a number, which may be arithmetic such as pi/3."""
+class NamedNumber(NamedTuple):
+    """`over_pi` is the number in multiples of pi, if it was written with pi, and so is plainly an angle."""
+
+    name: str
+    number: Fraction | float
+    over_pi: Fraction | float | None
+
+    def value_for(self, symbol: Symbol) -> Fraction | float:
+        """In the symbol's own unit."""
+        return self.number if symbol.radians or self.over_pi is None else self.over_pi
+
+
+def named_number(text: str) -> NamedNumber:
+    """NAME=VALUE, where the value may be arithmetic such as pi/3."""
     name, _, value = text.rpartition("=")
     try:
         grammar = Grammar(Tokens(value))
         number = grammar.constant("it").real()
         if not name or grammar.tokens.kind != "end":
             raise ZxcutError("it needs one name and one number")
-        return name.strip(), float(number) if number.power else number.coefficient
+        over_pi = number.coefficient if number.power == 1 else float(number) / math.pi
+        plain = float(number) if number.power else number.coefficient
+        return NamedNumber(name.strip(), plain, over_pi if _PI.search(value) else None)
     except (ZxcutError, OverflowError) as error:
         raise argparse.ArgumentTypeError(f"give NAME=VALUE, not {quoted(text)}: {error}") from None
 
@@ -42,6 +61,6 @@ def paulis(text: str) -> str | dict[str, Fraction | float]:
     if "=" not in text:
         return text
     weights: dict[str, Fraction | float] = {}
-    for pauli, weight in map(binding, text.split(",")):
+    for pauli, weight, _ in map(named_number, text.split(",")):
         weights[pauli] = weights.get(pauli, 0) + weight
     return weights
