@@ -49,6 +49,8 @@ def test_more_effort_gives_a_cheaper_plan():
     circuit = generators.lattice(100, 12, 1)
     quick, good = (zxcut.plan(circuit, effort=effort) for effort in (0, 1))
     assert good.operations < quick.operations / 4
-    for effort in (-1, "good", float("nan")):
+    small = generators.iqp(22, 75)
+    assert zxcut.plan(small, effort=10**400) == zxcut.plan(small, effort=float("inf"))
+    for effort in (-1, -(10**400), "good", float("nan")):
         with pytest.raises(zxcut.ZxcutError, match="effort"):
             zxcut.plan(circuit, effort=effort)

@@ -1,7 +1,7 @@
 """The cost of an amplitude or an error rate, before paying it."""
 
-import math
 import numbers
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -175,9 +175,9 @@ def _search_effort(seconds: float | None, forced: bool) -> Callable[[float], flo
         return partial(
             costs.search_effort, forced=forced, most=costs.DEFAULT_PLANNING_SECONDS / costs.SECONDS_PER_OPERATION
         )
-    if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or not float(seconds) >= 0:
+    if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or not seconds >= 0:
         raise ZxcutError(f"effort is a number of seconds that is not negative, not {quoted(seconds)}")
-    if seconds == math.inf:
+    if seconds > sys.float_info.max:
         return partial(costs.search_effort, forced=forced)
     return partial(min, float(seconds) / costs.SECONDS_PER_OPERATION)
 
