@@ -79,13 +79,18 @@ def echelon(vectors: Iterable[int]) -> dict[int, int]:
     """A basis of the span, keyed by each vector's bit length."""
     basis: dict[int, int] = {}
     for vector in vectors:
-        while vector:
-            lead = vector.bit_length()
-            if lead not in basis:
-                basis[lead] = vector
-                break
+        while (lead := vector.bit_length()) in basis:
             vector ^= basis[lead]
+        if lead:
+            basis[lead] = vector
     return basis
+
+
+def is_spanned(vector: int, basis: Mapping[int, int]) -> bool:
+    """Whether it is a sum of the vectors of an `echelon`."""
+    while (lead := vector.bit_length()) in basis:
+        vector ^= basis[lead]
+    return not lead
 
 
 def reduced_echelon(vectors: Iterable[int]) -> list[int]:

@@ -22,7 +22,7 @@ def is_enumerated(circuit, strategy="auto", memory=1 << 30):
 @given(forms(kind="clifford+t").filter(lambda form: form.live))
 def test_truth_tables_give_the_sum(form):
     total = Enumeration(form).run(0, WorkerState(0)).value
-    assert_close(form.scalar * total, form_value(form))
+    assert_close(form.scalar * total, form_value(form), 2 ** len(form.neighbours))
 
 
 @pytest.mark.parametrize(

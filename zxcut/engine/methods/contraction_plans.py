@@ -52,16 +52,20 @@ def known_plan(network: Network, resources: Resources, batch: Batch = SINGLE) ->
 
 def plan_key(network: Network, resources: Resources, batch: Batch) -> Hashable:
     """All that a plan depends on."""
-    exact = resources.exact and network.is_clifford_t
+    exact = _is_exact(network, resources)
     limits = resources.memory, resources.tasks, resources.workers, resources.forced, resources.sharp
     return "contraction", network.adjacency, network.gadgets, exact, limits, batch
 
 
 def objective_for(network: Network, resources: Resources, batch: Batch = SINGLE) -> Objective:
-    exact = resources.exact and network.is_clifford_t
+    exact = _is_exact(network, resources)
     passes = costs.EXACT_FACTOR if exact else 2 if resources.sharp else 1  # a sharp bound takes a second run
     entries = min(resources.memory, costs.COMFORTABLE_BYTES) // (costs.WIDEST_TABLES_HELD * costs.table_bytes(0, exact))
     return Objective(passes, highest(entries), batch=batch, bits_per_vertex=_MOST_BITS_PER_VERTEX if exact else None)
+
+
+def _is_exact(network: Network, resources: Resources) -> bool:
+    return resources.exact and network.is_clifford_t
 
 
 def begin_search(network: Network, resources: Resources, batch: Batch = SINGLE) -> TreeSearch:
@@ -89,7 +93,7 @@ def _bits_per_vertex(network: Network, tree: Tree) -> float:
 
 def plan_contraction(network: Network, search: TreeSearch, resources: Resources) -> Contraction:
     """Finish the search, and slice to fit the memory and to make tasks."""
-    exact, batch = resources.exact and network.is_clifford_t, search.objective.batch
+    exact, batch = _is_exact(network, resources), search.objective.batch
     key = plan_key(network, resources, batch)
     _refine(search, resources.journal)
     ranked = search.ranked()

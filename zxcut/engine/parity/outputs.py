@@ -8,7 +8,7 @@ modulus of the amplitude. Source: our own, on top of `reduction` and `network`.
 from dataclasses import replace
 from typing import NamedTuple
 
-from zxcut.algebra.gf2 import CONSTANT, echelon, highest, mask_of, ones
+from zxcut.algebra.gf2 import CONSTANT, echelon, highest, is_spanned, mask_of, ones
 from zxcut.algebra.scalar import Scalar, scaled
 from zxcut.engine.parity.form import ParityForm
 from zxcut.engine.parity.network import Network, network_of
@@ -56,13 +56,7 @@ def open_network(stream: Stream, qubits: int) -> OpenNetwork:
 def _drop_fixed_phases(form: ParityForm, wires: list[int]) -> bool:
     """Returns whether there were any."""
     spanned = echelon(sorted((wire & ~CONSTANT for wire in wires), key=int.bit_count))
-    kept = {}
-    for mask, eighths in form.masks.items():
-        rest = mask
-        while (lead := rest.bit_length()) in spanned:
-            rest ^= spanned[lead]
-        if rest:
-            kept[mask] = eighths
+    kept = {mask: eighths for mask, eighths in form.masks.items() if not is_spanned(mask, spanned)}
     has_dropped, form.masks = len(kept) < len(form.masks), kept
     return has_dropped
 

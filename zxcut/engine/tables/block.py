@@ -68,7 +68,7 @@ class Block:
         self._terms = weights.take(self._settings, axis=1) * self._signs
         if network.negated & self.index.members:
             negated = mask_of(place for place, vertex in enumerate(vertices) if (network.negated >> vertex) & 1)
-            self._terms *= _SIGNS.take(np.bitwise_count(self._settings & negated) & 1)
+            self._terms *= _SIGNS.take(overlap_parity(self._settings, negated))
         if exact:
             at_w, at_minus_w = self._terms
             self._terms = np.array([(at_w + at_minus_w) / 2, (at_w - at_minus_w) * _HALF_OVER_W])

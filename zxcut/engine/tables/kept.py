@@ -14,7 +14,7 @@ from zxcut import costs
 from zxcut.algebra.gf2 import combine, low_bits, mask_of, split_kernel
 from zxcut.engine.tables.gather import Gather
 from zxcut.engine.tables.hadamard import hadamard_top
-from zxcut.engine.tables.quadratic import UNITS, Quadratic
+from zxcut.engine.tables.quadratic import UNITS, Quadratic, overlap_parity
 from zxcut.engine.tables.table import Table, TableIndex, keep_in_range
 from zxcut.engine.tables.workspace import Array, Workspace
 
@@ -51,5 +51,5 @@ class KeptTable:
 
 
 def _signs(linear: int, bits: int) -> Array:
-    signs: Array = UNITS.take(2 * (np.bitwise_count(np.arange(1 << bits) & linear) & 1))
+    signs: Array = UNITS.take(2 * overlap_parity(np.arange(1 << bits), linear))
     return signs

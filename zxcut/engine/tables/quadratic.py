@@ -74,7 +74,7 @@ def span(vectors: Sequence[int]) -> NDArray[np.int64]:
     return np.array(sums, np.int64)
 
 
-def overlap_parity(a: NDArray[np.integer[Any]], b: NDArray[np.integer[Any]]) -> NDArray[np.uint8]:
-    """The dot products over GF(2) of two arrays of bit sets."""
+def overlap_parity(a: NDArray[np.integer[Any]], b: NDArray[np.integer[Any]] | int) -> NDArray[np.uint8]:
+    """The dot products over GF(2) of an array of bit sets with another, or with one bit set."""
     parities: NDArray[np.uint8] = np.bitwise_count(a & b) & 1
     return parities

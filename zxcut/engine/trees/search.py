@@ -46,7 +46,7 @@ _MAX_SPARSE_DEGREE, _MAX_DEGREE_ELIMINATED = 8, 24
 # A tournament has a fresh line for so many steps of its effort, and at most so many lines.
 _STEPS_PER_LINE, _MAX_LINES = 150, 32
 # A search opens with greedy restarts, for this share of its budget or for so many steps, whichever is less.
-_RESTARTING_SHARE, _RESTARTING_STEPS = 0.5, 12
+_OPENING_SHARE, _OPENING_STEPS = 0.5, 12
 # The first round of climbs is as if so many steps had gone before it.
 _FIRST_STEPS = 6
 # A step splits its order at about so many points, and no round takes less than so many steps.
@@ -222,7 +222,7 @@ class TreeSearch:
         """Restarts gain the most for the least, so they come first. Only a long search can afford to keep rivals."""
         step = self._step_cost
         if self._is_worth_climbing and self._last_seed == 0:
-            effort = min(_RESTARTING_SHARE * (self.budget - self.spent), _RESTARTING_STEPS * step)
+            effort = min(_OPENING_SHARE * (self.budget - self.spent), _OPENING_STEPS * step)
             self._side_by_side([partial(restart, self._rows, self.objective)] * self._least_lines, effort / 2)
         while self._is_worth_climbing:
             left = self.budget - self.spent
