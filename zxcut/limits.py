@@ -13,6 +13,10 @@ MAX_BOX_LEGS = 1000
 MAX_NESTING = 100
 # Of a polynomial in symbols, or of a sum of exponentials of them.
 MAX_TERMS, MAX_DEGREE = 100_000, 64
+# Of the whole part of a coefficient there, which a float must hold.
+MAX_COEFFICIENT_BITS = 1000
+# Of the numerator or the denominator of a phase in a file, and of the whole phase in a diagram's.
+MAX_PHASE_DIGITS, MAX_PHASE_CHARACTERS = 1300, 20_000
 MAX_FILE_BYTES = 256 << 20
 MAX_SHOTS = 10_000_000
 MAX_SAMPLED_BITS = 1_000_000_000

@@ -78,3 +78,18 @@ def test_refusals(call, message):
 def test_what_needs_a_number_names_the_symbol(query):
     with pytest.raises(ZxcutError, match="value for the symbol 'a'"):
         query(Circuit(1).add("rx", 0, phases=[A]))
+
+
+@pytest.mark.parametrize("coefficient", [10**3, 10**15, 10**30 + 1, Fraction(10**200, 7)])
+def test_a_large_product_with_a_float_keeps_its_low_digits(coefficient):
+    value = 0.1234567
+    (gate,) = Circuit(1).rz(coefficient * A * A + B, 0).bind({"a": value, "b": 1}).gates
+    assert gate.phases[0] == pytest.approx(float((coefficient * Fraction(value) ** 2 + 1) % 4), abs=1e-15)
+
+
+def test_numbers_that_no_float_holds_are_refused():
+    with pytest.raises(zxcut.LimitError, match="2\\^1000"):
+        A * 10**400
+    with pytest.raises(ZxcutError, match="finite real number"):
+        Circuit(1).rz(A, 0).bind({"a": 10**400})
+    assert Circuit(1).rz(A * A * A, 0).bind({"a": 1e200}).gates[0].phases == (0,)

@@ -1,5 +1,6 @@
 import cmath
 import json
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -99,3 +100,24 @@ def test_symbols_are_written_and_read_again(format_, diagram):
     assert (again.symbols, again.scalar) == (diagram.symbols, diagram.scalar)
     assert [*map(again.phase, again.spiders())] == [*map(diagram.phase, diagram.spiders())]
     assert_same_tensor(diagram, again)
+
+
+@pytest.mark.parametrize("format_", ["json", "tikz"])
+def test_long_numbers_in_a_phase_come_back_whole_or_are_not_written(format_):
+    def spider(phase):
+        diagram = zxcut.Diagram()
+        diagram.add_z(phase)
+        return diagram
+
+    for phase in (A / (10**1200 + 7), A + Fraction(1, 10**600 + 7), Fraction(1, 10**1200 + 7)):
+        read = zxcut.loads(zxcut.dumps(spider(phase), format_))
+        assert [read.phase(vertex) for vertex in read.spiders()] == [phase]
+    for phase in (A / 10**1300, Fraction(1, 10**5000), math.prod([A + B + 1] * 40)):
+        with pytest.raises(LimitError, match="phase"):
+            zxcut.dumps(spider(phase), format_)
+
+
+@pytest.mark.parametrize("phase", ["1.2.3a", "a 2", "2 3 a"])
+def test_a_stray_number_is_no_factor(phase):
+    with pytest.raises(FormatError, match="cannot read the phase"):
+        one_vertex(1, t=1, phase=phase)

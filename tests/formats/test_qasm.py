@@ -227,3 +227,9 @@ def test_version_2_is_written_unless_version_3_is_needed():
     assert wide.to_qasm().startswith(V3)
     with pytest.raises(ZxcutError, match="version 3"):
         wide.to_qasm(2)
+
+
+def test_a_test_of_a_wide_register_is_written_and_read_back():
+    text = "qreg q[2]; creg c[300]; creg d[1]; x q[0]; measure q[0] -> c[1]; if (c == 2) x q[1];"
+    for circuit in (loads(text), loads(zxcut.dumps(loads(text)))):
+        assert zxcut.probability(circuit, "11").value == 1

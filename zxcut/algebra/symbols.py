@@ -3,20 +3,23 @@
 import math
 import numbers
 import re
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple, NoReturn, Union
 
 from zxcut.algebra.snapping import as_number, from_radians
-from zxcut.errors import ZxcutError, quoted
-from zxcut.limits import MAX_DEGREE, MAX_TERMS, check_limit
+from zxcut.errors import LimitError, ZxcutError, quoted
+from zxcut.limits import MAX_COEFFICIENT_BITS, MAX_DEGREE, MAX_TERMS, check_limit
 
 NAME = re.compile(r"(?!π)[^\W\d](?:(?!π)\w)*(?:\[[0-9]+\])?")
 # The parity of a sum of more terms than this would have too many.
 _MAX_TERMS_OF_A_BIT = 6
 # A float is taken for a fraction with at most this denominator, if it is the nearest float to one.
 _MAX_DENOMINATOR = 10**6
+# Multiples of pi. Every gate has this period, and a term within twice that rounds no worse than a plain angle does.
+_PERIOD, _LARGE_TERM = 4, 8
 
 
 class Variable(NamedTuple):
@@ -62,7 +65,12 @@ class Expression:
         return self.is_exact and all(_is_boolean(term) and own.denominator == 1 for term, own in self.terms.items())
 
     def bound(self, values: Mapping[Variable, Value]) -> Value:
-        """With these values put in."""
+        """With these values put in. A large angle in floats is found exactly, and rounded once whole turns are out."""
+        floats = {own: value for own in self.variables if isinstance(value := values.get(own), float)}
+        if floats and self._is_large_at(values):
+            given = {own: values[own] for own in self.variables if own in values}
+            exactly = {own: Fraction(value) for own, value in floats.items()}
+            return Expression(self.terms, is_exact=False).bound(given | exactly)
         total: Value = Fraction(0)
         for monomial, coefficient in self.terms.items():
             term: Value = coefficient
@@ -71,7 +79,20 @@ class Expression:
             total += term
         if isinstance(total, Expression):
             return Expression(total.terms, total.is_exact and self.is_exact)
-        return as_number(total if self.is_exact else float(total))
+        if self.is_exact:
+            return as_number(total)
+        return as_number(float(total if -_LARGE_TERM <= total <= _LARGE_TERM else total % _PERIOD))
+
+    def _is_large_at(self, values: Mapping[Variable, Value]) -> bool:
+        """Whether a product on the way may be so large that its rounding would show in the angle."""
+        for monomial, coefficient in self.terms.items():
+            size = abs(float(coefficient))
+            for variable in monomial:
+                if not isinstance(value := values.get(variable, 1), Expression):
+                    size *= max(abs(float(value)), 1)
+            if size > _LARGE_TERM:
+                return True
+        return False
 
     def in_radians(self) -> list[tuple[Fraction | float, int, Monomial]]:
         """The angle as a sum of coefficient * pi^power * monomial, with each symbol as `bind` takes it."""
@@ -247,6 +268,9 @@ def _as_expression(value: object) -> Expression | None:
 
 def _value(terms: dict[Monomial, Fraction], is_exact: bool) -> Value:
     terms = {monomial: own for monomial, own in terms.items() if own}
+    for coefficient in terms.values():
+        if coefficient.numerator.bit_length() - coefficient.denominator.bit_length() > MAX_COEFFICIENT_BITS:
+            raise LimitError(f"a number beside a symbol is past the limit of 2^{MAX_COEFFICIENT_BITS}")
     if any(terms):
         return Expression(terms, is_exact)
     constant = terms.get((), Fraction(0))
@@ -302,12 +326,16 @@ def _checked_value(symbol: Symbol, value: Any) -> Value:
         return Fraction(int(value))
     if isinstance(value, Expression):
         return value
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not _fits_a_float(value):
         raise ZxcutError(f"the symbol {quoted(symbol.name)} takes a finite real number, not {quoted(value)}")
     # A coefficient may be a fraction, so the value cannot be reduced by whole turns as a phase is.
     number = from_radians(float(value)) if symbol.radians else as_number(value)
     unreduced = float(value) / math.pi if symbol.radians else float(value)
     return number if math.isclose(number, unreduced) else unreduced
+
+
+def _fits_a_float(number: Any) -> bool:
+    return bool(abs(number) <= sys.float_info.max)
 
 
 def as_bind_takes(symbols: Iterable[Symbol], phases: Mapping[str, Value]) -> dict[str, Value]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from textwrap import indent
 
-from zxcut.algebra.phase import Phase, phase_text
+from zxcut.algebra.phase import Phase, phase_text, writable
 from zxcut.algebra.symbols import Expression, Symbol, Variable, symbol_of
 from zxcut.circuit.gates import NAMES, Gate, distinct, expand
 from zxcut.circuit.layout import Layout, with_spares
@@ -179,7 +179,7 @@ def _statement(name: str, gate: Gate) -> str:
 
 
 def _angle_text(phase: Phase) -> str:
-    if not isinstance(phase, Expression):
+    if not isinstance(phase := writable(phase), Expression):
         return phase_text(phase, "pi", "*")
     terms = []
     for coefficient, power, monomial in phase.in_radians():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, Union
 
 from zxcut.circuit.steps import Branch, Step
-from zxcut.limits import check_limit
+from zxcut.limits import MAX_QUBITS, check_limit
 
 # An arm is repeated for each way of reaching it, so a long chain of exclusive ors would grow without end.
 _MAX_BRANCHES = 4096
@@ -28,11 +28,14 @@ Condition = Union[bool, Values, Choice]  # noqa: UP007 (Choice names it before i
 
 
 def negation(condition: Condition) -> Condition:
+    if isinstance(condition, Values) and len(condition.bits) == 1:
+        return Values(condition.bits, "0" if condition.values == "1" else "1")
     return Choice(condition, False, True)
 
 
 def both(first: Condition, second: Condition) -> Condition:
     if isinstance(first, Values) and isinstance(second, Values):
+        check_limit(len(first.bits) + len(second.bits), MAX_QUBITS, "bits in one condition")
         return Values(first.bits + second.bits, first.values + second.values)
     return Choice(first, second, False)
 

@@ -23,7 +23,10 @@ class ConditionReader:
         symbol, joined = _OPERATORS[level]
         found = self.condition(level + 1)
         while self._tokens.skip(symbol):
+            parts = self._parts
             found = joined(found, self.condition(level + 1))
+            if isinstance(found, Values):  # a chain of plain tests is one part, however long
+                self._parts = parts
         return found
 
     def _comparison(self) -> Condition:

@@ -6,21 +6,22 @@ from fractions import Fraction
 from typing import Any
 
 from zxcut.algebra.exponentials import Exponentials
-from zxcut.algebra.phase import ZERO_PHASE, Phase, as_phase
+from zxcut.algebra.phase import ZERO_PHASE, Phase, as_phase, writable
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, as_meant
 from zxcut.algebra.symbols import Expression, Symbol
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.boxes import attach, closed_diagram_of
 from zxcut.errors import ZxcutError, quoted
 from zxcut.formats.zx_json.polynomials import Booleans, read_polynomial
-from zxcut.limits import check_limit
+from zxcut.limits import MAX_PHASE_DIGITS, check_limit
 
 MAX_SQRT2_POWER = 10**7
 MAX_SCALAR_FACTORS = 20_000
 
+_WHOLE = f"[0-9]{{1,{MAX_PHASE_DIGITS}}}"
 _PHASE = re.compile(
-    r"([-+]?)((?:[0-9]{1,1300}\.?[0-9]{0,99}|\.[0-9]{1,99})(?:e[-+]?[0-9]{1,3})?)?"
-    r"(?:/([0-9]{1,1300})(?=\*?π))?(\*?π)?(?:/([0-9]{1,1300}))?"
+    rf"([-+]?)((?:{_WHOLE}\.?[0-9]{{0,99}}|\.[0-9]{{1,99}})(?:e[-+]?[0-9]{{1,3}})?)?"
+    rf"(?:/({_WHOLE})(?=\*?π))?(\*?π)?(?:/({_WHOLE}))?"
 )
 _MAX_EXACT_DIVISOR_BITS, _MAX_FLOAT_DIVISOR_BITS = 8192, 1000  # the second must fit a float
 # Python refuses longer decimal integers, so longer coefficients are written as hexadecimal text.
@@ -113,6 +114,7 @@ def scalar_fields(scalar: Scalar) -> dict[str, Any]:
     if not scalar:
         return {"power2": 0, "phase": "0", "is_zero": True}
     coefficients, power, turn = scalar.exact_form()
+    writable(turn)
     terms = {Fraction(eighths, 4): number for eighths, number in enumerate(coefficients) if number}
     if sum(map(abs, coefficients)) == 1:
         ((phase, sign),) = terms.items()

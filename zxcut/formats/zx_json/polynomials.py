@@ -8,18 +8,18 @@ from fractions import Fraction
 
 from zxcut.algebra.symbols import NAME, Expression, Symbol, Value
 from zxcut.errors import ZxcutError, quoted
-from zxcut.limits import MAX_DEGREE, MAX_NESTING, check_limit
+from zxcut.limits import MAX_DEGREE, MAX_NESTING, MAX_PHASE_CHARACTERS, MAX_PHASE_DIGITS, check_limit
 
 Booleans = Mapping[str, bool]  # PyZX's "variable_types": whether each symbol is Boolean
 
-_NUMBER = r"(?:[0-9]{1,400}\.?[0-9]{0,99}|\.[0-9]{1,99})(?:e[-+][0-9]{1,3})?"
+_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[-+][0-9]++)?"
 _TOKEN = re.compile(rf"{_NUMBER}|\\pi|{NAME.pattern}|\S")
 _PI, _TIMES = ("π", "pi", "\\pi"), ("*", "⋅", "·")
-_MAX_CHARACTERS, _MAX_BITS = 20_000, 4096
+_MAX_BITS = 4096
 
 
 def read_polynomial(text: str, booleans: Booleans) -> Value:
-    check_limit(len(text), _MAX_CHARACTERS, "characters in a phase")
+    check_limit(len(text), MAX_PHASE_CHARACTERS, "characters in a phase")
     parser = _Parser(text, booleans)
     value = parser.sum(0)
     if parser.tokens:
@@ -28,7 +28,9 @@ def read_polynomial(text: str, booleans: Booleans) -> Value:
 
 
 def polynomial_text(expression: Expression) -> str:
-    return expression.text(constant_text, "⋅")
+    text = expression.text(constant_text, "⋅")
+    check_limit(len(text), MAX_PHASE_CHARACTERS, "characters in a phase")  # or it could not be read back
+    return text
 
 
 def constant_text(constant: Fraction | float) -> str:
@@ -64,7 +66,8 @@ class _Parser:
         total = self._power(depth)
         while self._next not in ("", "+", "-", ")"):
             if not self._skip("/"):
-                self._skip(*_TIMES)
+                if not self._skip(*_TIMES) and re.fullmatch(_NUMBER, self._next):
+                    raise self.error()  # as in "1.2.3" or "a 2", which are slips rather than products
                 total *= self._power(depth)
             elif divisor := self._power(depth):
                 total /= divisor
@@ -82,7 +85,7 @@ class _Parser:
             return sign * base
         if not self._next.isdecimal():
             raise self.error()
-        check_limit(exponent := int(self.tokens.pop()), MAX_DEGREE, "as a power")
+        check_limit(exponent := int(self._number()), MAX_DEGREE, "as a power")
         for number in base.terms.values() if isinstance(base, Expression) else [base]:
             check_limit(exponent * max(map(int.bit_length, number.as_integer_ratio())), _MAX_BITS, "bits in a power")
         return math.prod([base] * exponent, start=sign)
@@ -97,7 +100,11 @@ class _Parser:
         if self._skip(*_PI):
             return Fraction(1)
         if re.fullmatch(_NUMBER, token):
-            return Fraction(self.tokens.pop()) if token.isdecimal() else float(self.tokens.pop())
+            return self._number()
         if not NAME.fullmatch(token) or token in ("nan", "inf"):
             raise self.error()
         return Symbol(self.tokens.pop(), bool(self._booleans.get(token)))
+
+    def _number(self) -> Fraction | float:
+        check_limit(len(token := self.tokens.pop()), MAX_PHASE_DIGITS, "digits in a number")
+        return Fraction(token) if token.isdecimal() else float(token)

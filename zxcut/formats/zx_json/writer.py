@@ -8,7 +8,7 @@ from collections import Counter
 from itertools import count
 from typing import Any
 
-from zxcut.algebra.phase import phase_text
+from zxcut.algebra.phase import phase_text, writable
 from zxcut.algebra.symbols import Expression, is_plain_name
 from zxcut.calculus.diagram import Diagram, checked_copy
 from zxcut.calculus.validation import Z
@@ -73,7 +73,7 @@ def document_of(diagram: Diagram, with_spacers: bool = True) -> Document:
 
 def _vertex(number: int, attributes: dict[str, Any], position: Point) -> Document:
     vertex = {"id": number, "t": TYPE_CODES[attributes["kind"]], "pos": [float(part) for part in position]}
-    if isinstance(phase := attributes["phase"], Expression):
+    if isinstance(phase := writable(attributes["phase"]), Expression):
         vertex["phase"] = polynomial_text(phase)
     elif phase:
         vertex["phase"] = repr(phase) if isinstance(phase, float) else phase_text(phase)
