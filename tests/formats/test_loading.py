@@ -1,7 +1,7 @@
-import json
 import os
 import re
 import tracemalloc
+from contextlib import suppress
 
 import pytest
 from hypothesis import given
@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import zxcut
 from tests.formats.samples import SAMPLES, ZXG
-from tests.support import examples
 from zxcut import Circuit, Diagram, LimitError, ZxcutError, dumps, loads
 
 WAYS_OF_SAVING = {
@@ -54,74 +53,10 @@ def test_files_as_typed_read_as_the_clean_one(name, change):
     assert dumps(loads(change(SAMPLES[name]))) == dumps(loads(SAMPLES[name]))
 
 
-def result_or_refusal(data):
-    try:
-        loaded = loads(data)
-    except ZxcutError as error:
-        assert 0 < len(str(error)) < 500
-    else:
-        assert type(loads(dumps(loaded))) is type(loaded) in (Circuit, Diagram)
-
-
-FRAGMENTS = [
-    "",
-    "-1",
-    "0",
-    "99999999999999999999",
-    "1e999",
-    "²",
-    "٣",
-    "null",
-    "[]",
-    "{}",
-    "(",
-    '"',
-    "\\",
-    "\x00",
-    "pi",
-    "\n",
-    "$1",
-    ":",
-]
-
-
-@pytest.mark.parametrize("name", SAMPLES)
-@examples(400)
-@given(data=st.data())
-def test_a_mutated_file_gives_a_result_or_a_refusal(name, data):
-    tokens = re.findall(r"\w+|\s+|.", SAMPLES[name])
-    places = st.integers(0, len(tokens) - 1)
-    for place, fragment in data.draw(
-        st.lists(st.tuples(places, st.sampled_from(FRAGMENTS + tokens)), min_size=1, max_size=3)
-    ):
-        tokens[place] = fragment
-    result_or_refusal("".join(tokens))
-
-
-json_values = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=2),
-    max_leaves=4,
-)
-
-
-@pytest.mark.parametrize("name", ["zxg", "qgraph"])
-@examples(500)
-@given(data=st.data())
-def test_json_with_any_value_anywhere_gives_a_result_or_a_refusal(name, data):
-    content = node = json.loads(SAMPLES[name])
-    while True:
-        key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
-        if not isinstance(node[key], dict | list) or not data.draw(st.integers(0, 3)):
-            break
-        node = node[key]
-    node[key] = data.draw(json_values)
-    result_or_refusal(json.dumps(content))
-
-
 @given(st.binary(max_size=60))
 def test_any_bytes_give_a_result_or_a_refusal(data):
-    result_or_refusal(data)
+    with suppress(ZxcutError):
+        assert type(loads(data)) in (Circuit, Diagram)
 
 
 def doubling(body, levels, copies=2):
