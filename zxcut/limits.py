@@ -15,7 +15,8 @@ MAX_NESTING = 100
 MAX_TERMS, MAX_DEGREE = 100_000, 64
 # Of the whole part of a coefficient there, which a float must hold.
 MAX_COEFFICIENT_BITS = 1000
-# Of the numerator or the denominator of a phase in a file, and of the whole phase in a diagram's.
+# Of a number in OpenQASM; of one in a diagram's phase, and of that whole phase.
+MAX_QASM_DIGITS = 1024
 MAX_PHASE_DIGITS, MAX_PHASE_CHARACTERS = 1300, 20_000
 MAX_FILE_BYTES = 256 << 20
 MAX_SHOTS = 10_000_000

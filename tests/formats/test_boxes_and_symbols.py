@@ -121,3 +121,12 @@ def test_long_numbers_in_a_phase_come_back_whole_or_are_not_written(format_):
 def test_a_stray_number_is_no_factor(phase):
     with pytest.raises(FormatError, match="cannot read the phase"):
         one_vertex(1, t=1, phase=phase)
+
+
+@pytest.mark.parametrize(
+    ("text", "phase"),
+    [("2 e3", 2 * zxcut.Symbol("e3")), ("2e + 1", 2 * zxcut.Symbol("e") + 1), ("3*25e-2", 0.75), ("1e1/40", 0.25)],
+)
+def test_an_exponent_is_told_from_a_symbol_named_e(text, phase):
+    diagram = one_vertex(0, t=1, phase=text)
+    assert diagram.phase(0) == zxcut.loads(zxcut.dumps(diagram, "tikz")).phase(0) == phase

@@ -130,3 +130,17 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
     with pytest.raises(ZxcutError, match="No space"):
         zxcut.save(Diagram(), path)
     assert (path.read_text(), list(tmp_path.iterdir())) == (before, [path])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"OPENQASM 3; complex z = {'9' * 400}im;",
+        f"OPENQASM 3; qubit q; gate g a {{ h a; t a; }} pow({'9' * 400}/2.0) @ g q;",
+        "SHIFT_COORDS(1e308)\nSHIFT_COORDS(1e308)",
+    ],
+    ids=["imaginary", "power", "coordinate"],
+)
+def test_a_number_past_the_floats_is_refused_by_line(text):
+    with pytest.raises(ZxcutError, match=r"line [12]: .*(out of range|past the limit)"):
+        loads(text)

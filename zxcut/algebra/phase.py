@@ -6,7 +6,6 @@ from fractions import Fraction
 from zxcut.algebra.snapping import as_number
 from zxcut.algebra.symbols import Expression
 from zxcut.errors import LimitError
-from zxcut.limits import MAX_PHASE_DIGITS
 
 Phase = Fraction | float | Expression
 # A phase in eighths of a turn (units of pi/4). It is an int wherever it can be, since Fractions are slow.
@@ -17,7 +16,6 @@ ZERO_PHASE, PI_OVER_4, PI_OVER_2, PI = EIGHTHS[0], EIGHTHS[1], EIGHTHS[2], EIGHT
 
 # How far a sum of floats may stray, in eighths, and still look as if it had cancelled.
 ROUNDING_NOISE = 2.0**-44
-_TOO_LONG_TO_WRITE = 10**MAX_PHASE_DIGITS
 
 
 def as_phase(value: object) -> Phase:
@@ -104,11 +102,12 @@ def is_t_like(phase: Phase) -> bool:
     return not isinstance(phase, (float, Expression)) and phase.denominator == 4
 
 
-def writable(phase: Phase) -> Phase:
+def writable(phase: Phase, digits: int) -> Phase:
     """Refuse a phase whose numbers are too long to be read back from a file."""
     for number in phase.terms.values() if isinstance(phase, Expression) else [phase]:
-        if max(map(abs, number.as_integer_ratio())) >= _TOO_LONG_TO_WRITE:
-            raise LimitError(f"a phase has a number that is past the limit of {MAX_PHASE_DIGITS:,} digits")
+        longest = max(map(abs, number.as_integer_ratio()))
+        if longest.bit_length() > digits and longest >= 10**digits:
+            raise LimitError(f"a phase has a number that is past the limit of {digits:,} digits")
     return phase
 
 

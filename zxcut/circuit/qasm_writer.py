@@ -10,6 +10,7 @@ from zxcut.circuit.gates import NAMES, Gate, distinct, expand
 from zxcut.circuit.layout import Layout, with_spares
 from zxcut.circuit.steps import Branch, Measure, Reset, Step, description, plainly_measured, with_values
 from zxcut.errors import ZxcutError, quoted
+from zxcut.limits import MAX_QASM_DIGITS
 
 _SHARED = "id x y z h s sdg t tdg rx ry rz u2 u3 cx cy cz ch crz ccx"
 _SPELLINGS = {
@@ -179,7 +180,7 @@ def _statement(name: str, gate: Gate) -> str:
 
 
 def _angle_text(phase: Phase) -> str:
-    if not isinstance(phase := writable(phase), Expression):
+    if not isinstance(phase := writable(phase, MAX_QASM_DIGITS), Expression):
         return phase_text(phase, "pi", "*")
     terms = []
     for coefficient, power, monomial in phase.in_radians():

@@ -69,7 +69,7 @@ Step = Union[Gate, Measure, Reset, Noise, Branch, Detector, Observable]  # noqa:
 
 def as_chance(value: object) -> Fraction:
     """A float stands for its shortest decimal, so that 0.75 - 0.5 - 0.25 is zero."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value < 0 or not value <= 1:
         raise ZxcutError(f"a probability is a number from 0 to 1, not {quoted(value)}")
     return Fraction(value) if isinstance(value, numbers.Rational) else Fraction(repr(float(value)))
 

@@ -10,11 +10,10 @@ from zxcut.algebra import symbols
 from zxcut.algebra.phase import Phase, as_phase
 from zxcut.algebra.snapping import from_radians
 from zxcut.errors import ZxcutError, quoted
-from zxcut.limits import MAX_DEGREE, check_limit
+from zxcut.limits import MAX_DEGREE, MAX_QASM_DIGITS, check_limit
 
 # A longer fraction becomes a float, and so does a higher power of pi, so that no expression can grow without end.
 _MAX_BITS, _MAX_POWER_OF_PI = 4096, 8
-_MAX_DIGITS = _MAX_BITS // 4
 # A longer decimal is a float that was printed, not a number that was meant exactly.
 _EXACT_DIGITS = 8
 
@@ -106,8 +105,8 @@ PI = Value(Fraction(1), 1)
 def number(text: str) -> Value:
     """The value of a literal."""
     digits = text.replace("_", "").lower()
-    if len(digits) > _MAX_DIGITS:
-        raise ZxcutError(f"the number {quoted(text)} is past the limit of {_MAX_DIGITS} digits")
+    if len(digits) > MAX_QASM_DIGITS:
+        raise ZxcutError(f"the number {quoted(text)} is past the limit of {MAX_QASM_DIGITS} digits")
     if digits.isdigit() or digits[:2] in ("0x", "0o", "0b"):
         return Value(Fraction(int(digits, 10 if digits.isdigit() else 0)))
     value = float(digits)

@@ -18,6 +18,7 @@ Item = TypeVar("Item")
 Postfix = list[Value | int | Operation]  # an expression while it is built
 
 _UNITS_OF_TIME = ("dt", "ns", "us", "\xb5s", "\u03bcs", "ms", "s")
+_IMAGINARY = Operation("im", 1, lambda value: Value(Fraction(0), kind=COMPLEX, imaginary=float(value)))
 
 
 class Grammar:
@@ -143,7 +144,7 @@ class Grammar:
         value = number(text)
         if tokens.kind == "name":
             if tokens.skip("im"):
-                return Value(Fraction(0), kind=COMPLEX, imaginary=float(value))
+                return _IMAGINARY(value)
             if tokens.text in _UNITS_OF_TIME:
                 tokens.take()
                 return classical.ANY_DURATION

@@ -1,5 +1,6 @@
 """Stim's instructions as steps. Measurement number i writes classical bit i."""
 
+import math
 from array import array
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -195,7 +196,10 @@ def _unrolled(block: Repeat) -> Iterator[Instruction]:
 
 
 def _added(shift: Sequence[float], offsets: Sequence[Fraction]) -> tuple[float, ...]:
-    return tuple(float(own) + float(offset) for own, offset in zip_longest(shift, offsets, fillvalue=0))
+    total = tuple(float(own) + float(offset) for own, offset in zip_longest(shift, offsets, fillvalue=0))
+    if not all(map(math.isfinite, total)):
+        raise ZxcutError("a coordinate is out of range once it is shifted")
+    return total
 
 
 def _arguments(instruction: Instruction, count: int) -> tuple[Fraction, ...]:

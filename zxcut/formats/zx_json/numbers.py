@@ -23,6 +23,8 @@ _PHASE = re.compile(
     rf"([-+]?)((?:{_WHOLE}\.?[0-9]{{0,99}}|\.[0-9]{{1,99}})(?:e[-+]?[0-9]{{1,3}})?)?"
     rf"(?:/({_WHOLE})(?=\*?π))?(\*?π)?(?:/({_WHOLE}))?"
 )
+# Spaces tell "2 e3" and "2e + 1" from numbers.
+_SYMBOL_LIKE_AN_EXPONENT = re.compile(r"\s[eE]|[eE][-+]?\s")
 _MAX_EXACT_DIVISOR_BITS, _MAX_FLOAT_DIVISOR_BITS = 8192, 1000  # the second must fit a float
 # Python refuses longer decimal integers, so longer coefficients are written as hexadecimal text.
 _DECIMAL_BITS = 12_000
@@ -39,7 +41,7 @@ def read_phase(value: Any, booleans: Booleans | None = None) -> Phase:
         raise ZxcutError(f"the phase {quoted(value)} is not a number")
     text = re.sub(r"\\?pi", "π", "".join(value.lower().split()))
     match = _PHASE.fullmatch(text)
-    if match is None or (text and not match[2] and not match[4]):
+    if match is None or (text and not match[2] and not match[4]) or _SYMBOL_LIKE_AN_EXPONENT.search(value):
         try:
             return as_phase(read_polynomial(value, booleans or {}))
         except OverflowError:
@@ -114,7 +116,7 @@ def scalar_fields(scalar: Scalar) -> dict[str, Any]:
     if not scalar:
         return {"power2": 0, "phase": "0", "is_zero": True}
     coefficients, power, turn = scalar.exact_form()
-    writable(turn)
+    writable(turn, MAX_PHASE_DIGITS)
     terms = {Fraction(eighths, 4): number for eighths, number in enumerate(coefficients) if number}
     if sum(map(abs, coefficients)) == 1:
         ((phase, sign),) = terms.items()

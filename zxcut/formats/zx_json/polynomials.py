@@ -12,7 +12,7 @@ from zxcut.limits import MAX_DEGREE, MAX_NESTING, MAX_PHASE_CHARACTERS, MAX_PHAS
 
 Booleans = Mapping[str, bool]  # PyZX's "variable_types": whether each symbol is Boolean
 
-_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[-+][0-9]++)?"
+_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?"
 _TOKEN = re.compile(rf"{_NUMBER}|\\pi|{NAME.pattern}|\S")
 _PI, _TIMES = ("π", "pi", "\\pi"), ("*", "⋅", "·")
 _MAX_BITS = 4096

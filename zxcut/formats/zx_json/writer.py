@@ -26,6 +26,7 @@ from zxcut.formats.zx_json.document import (
 )
 from zxcut.formats.zx_json.numbers import scalar_fields
 from zxcut.formats.zx_json.polynomials import polynomial_text
+from zxcut.limits import MAX_PHASE_DIGITS
 
 # How far spacers are drawn from the straight line between the ends of their edge.
 _SPACER_OFFSET = 0.3
@@ -73,7 +74,7 @@ def document_of(diagram: Diagram, with_spacers: bool = True) -> Document:
 
 def _vertex(number: int, attributes: dict[str, Any], position: Point) -> Document:
     vertex = {"id": number, "t": TYPE_CODES[attributes["kind"]], "pos": [float(part) for part in position]}
-    if isinstance(phase := writable(attributes["phase"]), Expression):
+    if isinstance(phase := writable(attributes["phase"], MAX_PHASE_DIGITS), Expression):
         vertex["phase"] = polynomial_text(phase)
     elif phase:
         vertex["phase"] = repr(phase) if isinstance(phase, float) else phase_text(phase)
