@@ -73,10 +73,9 @@ def test_the_ancillas_that_pyzx_adds_are_no_difference(tmp_path):
     assert statuses(tmp_path / "a.qc", time_limit=3)["read"] == "agrees"
 
 
-def test_functions_of_the_users_and_steps_as_they_end(tmp_path, capsys):
-    seen, steps = [], {"mine": lambda graph: graph.scalar.add_power(1), "theirs": pyzx.simplify.spider_simp}
-    checks = zxcut.crosscheck(CIRCUIT, steps=steps, on_check=seen.append)
-    assert seen == checks
+def test_functions_of_the_users(tmp_path, capsys):
+    steps = {"mine": lambda graph: graph.scalar.add_power(1), "theirs": pyzx.simplify.spider_simp}
+    checks = zxcut.crosscheck(CIRCUIT, steps=steps)
     assert [(check.step, check.status) for check in checks[-2:]] == [("mine", "differs"), ("theirs", "agrees")]
     zxcut.save(CIRCUIT, tmp_path / "a.qasm")
     assert main(["crosscheck", str(tmp_path / "a.qasm"), "--step", "pyzx.simplify:id_simp"]) == 0

@@ -77,7 +77,7 @@ def build_parser() -> argparse.ArgumentParser:
                     metavar="NAME=VALUE",
                     help="as in theta=pi/3",
                 )
-            _add_run_options(sub)
+            _add_run_options(sub, command)
         return sub
 
     _add_states(add(query_commands.amplitude, "the amplitude of one outcome", "file"), "outcome", "initial")
@@ -192,12 +192,17 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 
 
-def _add_run_options(parser: argparse.ArgumentParser) -> None:
+def _add_run_options(parser: argparse.ArgumentParser, command: Callable[[argparse.Namespace], Report]) -> None:
     group = parser.add_argument_group("run options")
-    group.add_argument("--strategy", choices=STRATEGIES, default="auto", help="default: auto")
+    unfit = ("tiered", "bss") if command is detector_commands.error_rate else ()  # their diagrams hold no noise
+    strategies = [own for own in STRATEGIES if own not in unfit]
+    group.add_argument("--strategy", choices=strategies, default="auto", help="default: auto")
     group.add_argument("--float", action="store_true", help="compute in floats, which is faster")
     group.add_argument("--workers", type=int, default=1, metavar="N", help="local processes; default: 1")
     group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster (needs the extra dask)")
     group.add_argument("--memory", metavar="SIZE", help="a budget such as 4GiB; default: 2GiB")
-    group.add_argument("--checkpoint", metavar="FILE", help="keep finished tasks here, and resume from them")
+    if command.__name__ == "verify":
+        parser.set_defaults(checkpoint=None)
+    else:
+        group.add_argument("--checkpoint", metavar="FILE", help="keep finished tasks here, and resume from them")
     group.add_argument("--force", action="store_true", help="run even if it is predicted to take over a day")

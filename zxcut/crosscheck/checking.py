@@ -67,7 +67,6 @@ def crosscheck(
     *,
     time_limit: float = 30,
     steps: Functions = (),
-    on_check: Callable[[Check], object] | None = None,
     **options: Unpack[RunOptions],
 ) -> list[Check]:
     """Run PyZX's reader, simplifiers, extraction, simulators and optimisers, and compare each with zxcut.
@@ -83,8 +82,6 @@ def crosscheck(
         The seconds that PyZX has for each step, and that zxcut has to judge it.
     steps : list of callable, or mapping of str to callable, optional
         Functions of your own to check as well. Each changes a PyZX graph in place, or returns a graph or a circuit.
-    on_check : callable, optional
-        Called with each `Check` as its step ends.
     **options
         Any of the `RunOptions` but `checkpoint`, for zxcut's side.
 
@@ -109,7 +106,7 @@ def crosscheck(
     text = dumps(source) if isinstance(source, Circuit | Diagram) else load_text(source)
     with errors_naming(str(source)):
         ours = loads(text)
-    return crosscheck_text(ours, text, time_limit, steps, on_check, options)
+    return crosscheck_text(ours, text, time_limit, steps, None, options)
 
 
 def crosscheck_text(
@@ -120,7 +117,7 @@ def crosscheck_text(
     on_check: Callable[[Check], object] | None,
     options: RunOptions,
 ) -> list[Check]:
-    """`ours` is what we read in the text."""
+    """`ours` is what we read in the text. `on_check` is called with each check as its step ends."""
     if not isinstance(time_limit, int | float) or not 0 < time_limit < _MAX_TIME_LIMIT:
         raise ZxcutError(f"time_limit must be a positive number of seconds below a million, not {quoted(time_limit)}")
     settings, named = Settings.of(options), _named(functions)
