@@ -7,7 +7,15 @@ from hypothesis import strategies as st
 
 from zxcut import Diagram, Scalar, Symbol, rules
 from zxcut.calculus import full_reduce, to_graph_like
-from zxcut.testing import assert_same_tensor, assert_sound, diagrams, graph_like_diagrams, in_context, phases
+from zxcut.testing import (
+    assert_same_tensor,
+    assert_sound,
+    diagrams,
+    graph_like_diagrams,
+    in_context,
+    phases,
+    sound_coverage,
+)
 
 
 def drop_loops(diagram):
@@ -18,7 +26,7 @@ def drop_loops(diagram):
 
 @pytest.mark.parametrize("rewrite", [full_reduce, rules.spider_fusion, rules.cut])
 def test_sound_rewrites_pass(rewrite):
-    assert_sound(rewrite, max_examples=30)
+    assert assert_sound(rewrite, max_examples=30) is None
 
 
 def test_a_rewrite_that_never_matches_does_not_pass():
@@ -87,7 +95,7 @@ def test_combinations_keep_to_what_the_strategy_allows():
         diagram.set_phase(0, 0), diagram.set_phase(1, 0)
 
     patterns = st.builds(lambda k, a: chain(k, k, a), phases("pauli"), phases().filter(bool))
-    coverage = assert_sound(drop_pauli_twice, patterns, max_examples=20)
+    coverage = sound_coverage(drop_pauli_twice, patterns, max_examples=20)
     assert coverage.combinations == 16
     assert 0 < coverage.changed < coverage.examples
 

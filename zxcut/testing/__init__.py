@@ -7,7 +7,7 @@ May import: `algebra`, `calculus`, `circuit`, `formats`, `queries.equivalence`.
 """
 
 from zxcut.testing.adapters import on_pyzx
-from zxcut.testing.assertions import Coverage, assert_same_tensor, assert_sound
+from zxcut.testing.assertions import Coverage, assert_same_tensor, assert_sound, sound_coverage
 from zxcut.testing.strategies import circuits, diagrams, graph_like_diagrams, in_context, phases
 
 __all__ = [
@@ -20,4 +20,5 @@ __all__ = [
     "in_context",
     "on_pyzx",
     "phases",
+    "sound_coverage",
 ]

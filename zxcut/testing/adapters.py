@@ -33,8 +33,8 @@ def on_pyzx(rewrite: Callable[[Any], object], multigraph: bool = True) -> Callab
     Examples
     --------
     >>> import pyzx
-    >>> from zxcut.testing import assert_sound, diagrams, on_pyzx
-    >>> assert_sound(on_pyzx(pyzx.simplify.to_gh, multigraph=False), diagrams(kind="clifford+t"), 20).changed > 0
+    >>> from zxcut.testing import diagrams, on_pyzx, sound_coverage
+    >>> sound_coverage(on_pyzx(pyzx.simplify.to_gh, multigraph=False), diagrams(kind="clifford+t"), 20).changed > 0
     True
     """
     graph_type = require("pyzx", "pyzx").graph.base.BaseGraph

@@ -31,7 +31,7 @@ _PHASES = hypothesis.Phase.generate, hypothesis.Phase.shrink
 
 @dataclass(frozen=True)
 class Coverage:
-    """What `assert_sound` tried, as it returns it.
+    """What `sound_coverage` tried, as it returns it.
 
     Attributes
     ----------
@@ -45,8 +45,8 @@ class Coverage:
 
     Examples
     --------
-    >>> from zxcut.testing import assert_sound
-    >>> coverage = assert_sound(zxcut.rules.hopf)
+    >>> from zxcut.testing import sound_coverage
+    >>> coverage = sound_coverage(zxcut.rules.hopf)
     >>> 0 < coverage.changed < coverage.examples
     True
     """
@@ -90,7 +90,7 @@ def assert_sound(
     rewrite: Rule | Callable[[Diagram], object],
     examples: st.SearchStrategy[Diagram] | None = None,
     max_examples: int = 200,
-) -> Coverage:
+) -> None:
     """Assert that a rewrite keeps the tensor, scalar included, on many diagrams. The search is seeded.
 
     Random examples come first. Then the phases that the strategy draws from `phases` go through every combination of
@@ -106,6 +106,40 @@ def assert_sound(
     max_examples : int, default 200
         How many random ones to try.
 
+    Raises
+    ------
+    AssertionError
+        With Python that builds a small diagram on which the rewrite is wrong or raises. Also if it changes no example,
+        since the check would then be empty.
+
+    See Also
+    --------
+    sound_coverage : The same check, with a count of what it tried.
+
+    Examples
+    --------
+    >>> from zxcut.testing import assert_sound
+    >>> assert_sound(zxcut.rules.colour_change, max_examples=20)
+    """
+    sound_coverage(rewrite, examples, max_examples)
+
+
+def sound_coverage(
+    rewrite: Rule | Callable[[Diagram], object],
+    examples: st.SearchStrategy[Diagram] | None = None,
+    max_examples: int = 200,
+) -> Coverage:
+    """Make the check of `assert_sound`, and report how much it covered.
+
+    Parameters
+    ----------
+    rewrite : Rule or callable
+        As for `assert_sound`.
+    examples : hypothesis strategy of Diagram, optional
+        By default `diagrams()`.
+    max_examples : int, default 200
+        How many random ones to try.
+
     Returns
     -------
     Coverage
@@ -114,13 +148,12 @@ def assert_sound(
     Raises
     ------
     AssertionError
-        With Python that builds a small diagram on which the rewrite is wrong or raises. Also if it changes no example,
-        since the check would then be empty.
+        Where `assert_sound` does.
 
     Examples
     --------
-    >>> from zxcut.testing import assert_sound
-    >>> assert_sound(zxcut.rules.colour_change, max_examples=20).examples
+    >>> from zxcut.testing import sound_coverage
+    >>> sound_coverage(zxcut.rules.colour_change, max_examples=20).examples
     20
     """
     trial = _Trial(rewrite, diagrams() if examples is None else examples)

@@ -165,9 +165,9 @@ def in_context(
     Examples
     --------
     >>> from hypothesis import strategies
-    >>> from zxcut.testing import assert_sound, in_context
+    >>> from zxcut.testing import in_context, sound_coverage
     >>> pattern = zxcut.Circuit(1).add("t", 0).add("s", 0).to_diagram()
-    >>> assert_sound(zxcut.rules.spider_fusion, in_context(strategies.just(pattern)), 20).changed
+    >>> sound_coverage(zxcut.rules.spider_fusion, in_context(strategies.just(pattern)), 20).changed
     20
     """
 
@@ -232,8 +232,8 @@ def graph_like_diagrams(
 
     Examples
     --------
-    >>> from zxcut.testing import assert_sound, graph_like_diagrams
-    >>> assert_sound(zxcut.rules.pivot, graph_like_diagrams(), max_examples=50).changed > 0
+    >>> from zxcut.testing import graph_like_diagrams, sound_coverage
+    >>> sound_coverage(zxcut.rules.pivot, graph_like_diagrams(), max_examples=50).changed > 0
     True
     """
     own_phases = _phases("pauli" if kind == "pauli" else "clifford") | _phases(_checked_kind(kind))
