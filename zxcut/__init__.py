@@ -37,7 +37,7 @@ from zxcut.queries.sampling.counts import sample
 from zxcut.queries.states import statevector
 from zxcut.queries.verifying import verify
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Check",
