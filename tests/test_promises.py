@@ -125,6 +125,16 @@ def test_a_checkpoint_of_format_2_resumes(name, circuit, exact, tmp_path):
     assert 0 < reports[0] < 1
 
 
+@pytest.mark.parametrize(("name", "circuit"), [("kept", "contraction"), ("enumeration", "bss")])
+def test_an_exact_plan_of_format_2_resumes(name, circuit, tmp_path, monkeypatch):
+    saved = Path(shutil.copy(FIXTURES / f"checkpoint-2-{name}.json", tmp_path))
+    circuit, before = zxcut.load(FIXTURES / f"checkpoint-1-{circuit}.qasm"), done_in(saved)
+    expected = zxcut.amplitude(circuit, strategy="contract").value
+    monkeypatch.setattr(Problem, "job", lambda *_: pytest.fail("the saved plan was not used"))
+    assert zxcut.amplitude(circuit, checkpoint=saved).value == expected != 0
+    assert done_in(saved)[: len(before)] == before != done_in(saved)
+
+
 def done_in(path, stage="value"):
     return json.loads(path.read_text())["stages"][stage]["done"]
 

@@ -1,3 +1,4 @@
+import json
 from fractions import Fraction
 
 import pytest
@@ -10,7 +11,6 @@ from zxcut import generators
 from zxcut.engine.methods.enumeration import Enumeration
 from zxcut.execution.resources import Resources, WorkerState
 from zxcut.queries.amplitudes import amplitude_problem
-from zxcut.queries.problems import Problem
 
 
 def is_enumerated(circuit, strategy="auto", memory=1 << 30):
@@ -48,9 +48,7 @@ def test_other_angles_many_variables_and_little_memory_are_left_to_contraction()
     assert not is_enumerated(generators.iqp(20, 75, 1), memory=1 << 20)
 
 
-def test_an_enumeration_resumes_from_a_checkpoint(tmp_path, monkeypatch):
-    circuit, saved = generators.iqp(12, 75, 1), tmp_path / "run.json"
-    first = zxcut.amplitude(circuit, checkpoint=saved)
-    assert '"enumeration"' in saved.read_text()
-    monkeypatch.setattr(Problem, "job", lambda *_: pytest.fail("planned again"))
-    assert zxcut.amplitude(circuit, checkpoint=saved).value == first.value
+def test_an_enumeration_is_recorded_whole():
+    _, (part,) = amplitude_problem(generators.iqp(12, 75, 1), "0" * 12, "0" * 12).components()
+    read = Enumeration.from_record(json.loads(json.dumps(Enumeration(part).record())))
+    assert_close(read.run(0, WorkerState(0)).value, form_value(part))
