@@ -137,7 +137,7 @@ def test_each_price_says_how_it_is_measured_and_has_a_measurement():
 
 def test_tests_mirror_the_source():
     folders = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").glob("*/**/test_*.py")}
-    assert {str(folder) for folder in folders if SOURCE / folder not in PACKAGES} == {"peers"}
+    assert {str(folder) for folder in folders if SOURCE / folder not in PACKAGES} == {"fuzzing", "peers"}
 
 
 def test_only_networkx_and_numpy_are_needed():
