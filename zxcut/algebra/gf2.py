@@ -53,7 +53,7 @@ def mask_of(positions: Iterable[int]) -> int:
     return mask
 
 
-def combine(vectors: Sequence[int], selection: int) -> int:
+def combine(vectors: Sequence[int] | Mapping[int, int], selection: int) -> int:
     """The sum of the vectors whose positions are set in `selection`."""
     total = 0
     while selection:

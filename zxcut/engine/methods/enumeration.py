@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from zxcut import costs
-from zxcut.algebra.gf2 import highest, low_bits, ones
+from zxcut.algebra.gf2 import combine, highest, low_bits
 from zxcut.algebra.scalar import Scalar
 from zxcut.engine.parity.form import ParityForm
 from zxcut.execution.job import Forecast, Record, Subtotal
@@ -77,9 +77,9 @@ def _phases_of_terms(form: ParityForm) -> _Phases:
         bit, always = 1 << variable, low_bits(settings)
         at_zero = phases
         at_one = _plus(phases, 2 * form.quarter_turns_of(variable), always)
-        at_one = _plus(at_one, 4, _truth_of_parity(form.neighbours[variable] & (bit - 1), truth_of))
+        at_one = _plus(at_one, 4, combine(truth_of, form.neighbours[variable] & (bit - 1)))
         for mask, eighths in ending_at[variable]:
-            rest = _truth_of_parity(mask ^ bit, truth_of)
+            rest = combine(truth_of, mask ^ bit)
             at_zero, at_one = _plus(at_zero, eighths, rest), _plus(at_one, eighths, rest ^ always)
         low, middle, high = (lower | upper << settings for lower, upper in zip(at_zero, at_one, strict=True))
         phases = low, middle, high
@@ -88,13 +88,6 @@ def _phases_of_terms(form: ParityForm) -> _Phases:
             truth_of[variable] = always << settings
         settings *= 2
     return phases
-
-
-def _truth_of_parity(parity: int, truth_of: dict[int, int]) -> int:
-    truth = 0
-    for variable in ones(parity):
-        truth ^= truth_of[variable]
-    return truth
 
 
 def _plus(phases: _Phases, eighths: int, where: int) -> _Phases:
