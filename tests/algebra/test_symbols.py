@@ -2,6 +2,7 @@ import pickle
 from fractions import Fraction
 from itertools import product
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -93,3 +94,9 @@ def test_numbers_that_no_float_holds_are_refused():
     with pytest.raises(ZxcutError, match="finite real number"):
         Circuit(1).rz(A, 0).bind({"a": 10**400})
     assert Circuit(1).rz(A * A * A, 0).bind({"a": 1e200}).gates[0].phases == (0,)
+
+
+def test_a_narrow_float_is_bound_without_a_warning():
+    assert Circuit(1).rz(A, 0).bind({"a": np.float32(0.25)}).gates[0].phases == (Fraction(1, 4),)
+    with pytest.raises(ZxcutError, match="symbol 'a' takes a finite"):
+        Circuit(1).rz(A, 0).bind({"a": np.float32("inf")})

@@ -32,6 +32,14 @@ def as_number(value: object) -> Fraction | float:
     return _snapped(number, _FINEST_PRECISION * abs(number)) if number else _ZERO
 
 
+def fits_a_float(number: numbers.Real | float) -> bool:
+    """Whether it is finite, and no integer or fraction that is too large to convert."""
+    try:
+        return math.isfinite(number)
+    except OverflowError:
+        return False
+
+
 def from_radians(angle: float) -> Fraction | float:
     """An angle in radians as a phase. It is exact if its digits are those of a multiple of pi/4096, as far as they go.
 

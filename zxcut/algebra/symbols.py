@@ -3,13 +3,12 @@
 import math
 import numbers
 import re
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple, NoReturn, Union
 
-from zxcut.algebra.snapping import as_number, from_radians
+from zxcut.algebra.snapping import as_number, fits_a_float, from_radians
 from zxcut.errors import LimitError, ZxcutError, quoted
 from zxcut.limits import MAX_COEFFICIENT_BITS, MAX_DEGREE, MAX_TERMS, check_limit
 
@@ -326,16 +325,12 @@ def _checked_value(symbol: Symbol, value: Any) -> Value:
         return Fraction(int(value))
     if isinstance(value, Expression):
         return value
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not _fits_a_float(value):
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not fits_a_float(value):
         raise ZxcutError(f"the symbol {quoted(symbol.name)} takes a finite real number, not {quoted(value)}")
     # A coefficient may be a fraction, so the value cannot be reduced by whole turns as a phase is.
     number = from_radians(float(value)) if symbol.radians else as_number(value)
     unreduced = float(value) / math.pi if symbol.radians else float(value)
     return number if math.isclose(number, unreduced) else unreduced
-
-
-def _fits_a_float(number: Any) -> bool:
-    return bool(abs(number) <= sys.float_info.max)
 
 
 def as_bind_takes(symbols: Iterable[Symbol], phases: Mapping[str, Value]) -> dict[str, Value]:

@@ -1,13 +1,13 @@
 """The cost of an amplitude or an error rate, before paying it."""
 
 import numbers
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Unpack
 
 from zxcut import costs
+from zxcut.algebra.snapping import fits_a_float
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.purification import purified
@@ -177,7 +177,7 @@ def _search_effort(seconds: float | None, forced: bool) -> Callable[[float], flo
         )
     if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or not seconds >= 0:
         raise ZxcutError(f"effort is a number of seconds that is not negative, not {quoted(seconds)}")
-    if seconds > sys.float_info.max:
+    if not fits_a_float(seconds):
         return partial(costs.search_effort, forced=forced)
     return partial(min, float(seconds) / costs.SECONDS_PER_OPERATION)
 
