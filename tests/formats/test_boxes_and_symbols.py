@@ -14,14 +14,14 @@ from zxcut import FormatError, LimitError
 from zxcut.testing import assert_same_tensor
 
 
-def one_vertex(legs, **vertex):
+def one_vertex(legs, real_symbols=(), **vertex):
     vertices = [{"id": legs, **vertex}, *({"id": leg, "t": 0} for leg in range(legs))]
     edges = [[leg, legs, 1] for leg in range(legs)]
     document = {
         "vertices": vertices,
         "edges": edges,
         "outputs": list(range(legs)),
-        "variable_types": {"j": True, "k": True},
+        "variable_types": {"j": True, "k": True, **dict.fromkeys(real_symbols, False)},
     }
     return zxcut.loads(json.dumps(document))
 
@@ -128,5 +128,12 @@ def test_a_stray_number_is_no_factor(phase):
     [("2 e3", 2 * zxcut.Symbol("e3")), ("2e + 1", 2 * zxcut.Symbol("e") + 1), ("3*25e-2", 0.75), ("1e1/40", 0.25)],
 )
 def test_an_exponent_is_told_from_a_symbol_named_e(text, phase):
-    diagram = one_vertex(0, t=1, phase=text)
-    assert diagram.phase(0) == zxcut.loads(zxcut.dumps(diagram, "tikz")).phase(0) == phase
+    diagram = one_vertex(0, real_symbols=("e", "e3"), t=1, phase=text)
+    picture = zxcut.dumps(diagram, "tikz")
+    without_comment = "\n".join(line for line in picture.splitlines() if not line.startswith("%"))
+    assert diagram.phase(0) == zxcut.loads(picture).phase(0) == zxcut.loads(without_comment).phase(0) == phase
+
+
+@pytest.mark.parametrize(("text", "phase"), [("1.5 e-3", 0.0015), ("25e - 2", 0.25), ("125 E-3 pi", 0.125)])
+def test_spaces_in_a_number_are_ignored_unless_its_exponent_is_a_declared_symbol(text, phase):
+    assert one_vertex(0, t=1, phase=text).phase(0) == phase

@@ -2,8 +2,9 @@
 
 import re
 import warnings
-from collections import Counter
+from collections import ChainMap, Counter
 
+from zxcut.algebra.symbols import NAME
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.validation import BOUNDARY, X, Z
 from zxcut.errors import FormatError, ZxcutError, quoted, with_line
@@ -99,7 +100,9 @@ def _vertex(node: re.Match[str], booleans: dict[str, bool], has_scalar: bool) ->
     elif code == Z_BOX or (code == H_BOX and _is_complex(label)):
         vertex["data"]["label"] = label or 1
     else:
-        vertex["phase"] = read_phase(label or int(code == H_BOX), booleans)
+        # Only our comment declares symbols, and a picture may have none, so any other name is a real symbol.
+        declared = ChainMap(booleans, dict.fromkeys(NAME.findall(label), False))
+        vertex["phase"] = read_phase(label or int(code == H_BOX), declared)
     return vertex
 
 

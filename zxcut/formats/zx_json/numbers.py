@@ -8,7 +8,7 @@ from typing import Any
 from zxcut.algebra.exponentials import Exponentials
 from zxcut.algebra.phase import ZERO_PHASE, Phase, as_phase, writable
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, as_meant
-from zxcut.algebra.symbols import Expression, Symbol
+from zxcut.algebra.symbols import NAME, Expression, Symbol
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.boxes import attach, closed_diagram_of
 from zxcut.errors import ZxcutError, quoted
@@ -23,8 +23,7 @@ _PHASE = re.compile(
     rf"([-+]?)((?:{_WHOLE}\.?[0-9]{{0,99}}|\.[0-9]{{1,99}})(?:e[-+]?[0-9]{{1,3}})?)?"
     rf"(?:/({_WHOLE})(?=\*?π))?(\*?π)?(?:/({_WHOLE}))?"
 )
-# Spaces tell "2 e3" and "2e + 1" from numbers.
-_SYMBOL_LIKE_AN_EXPONENT = re.compile(r"\s[eE]|[eE][-+]?\s")
+_SPACED_EXPONENT = re.compile(r"\s[eE]|[eE][-+]?\s")
 _MAX_EXACT_DIVISOR_BITS, _MAX_FLOAT_DIVISOR_BITS = 8192, 1000  # the second must fit a float
 # Python refuses longer decimal integers, so longer coefficients are written as hexadecimal text.
 _DECIMAL_BITS = 12_000
@@ -41,7 +40,7 @@ def read_phase(value: Any, booleans: Booleans | None = None) -> Phase:
         raise ZxcutError(f"the phase {quoted(value)} is not a number")
     text = re.sub(r"\\?pi", "π", "".join(value.lower().split()))
     match = _PHASE.fullmatch(text)
-    if match is None or (text and not match[2] and not match[4]) or _SYMBOL_LIKE_AN_EXPONENT.search(value):
+    if match is None or (text and not match[2] and not match[4]) or _has_symbol_for_exponent(value, booleans or {}):
         try:
             return as_phase(read_polynomial(value, booleans or {}))
         except OverflowError:
@@ -52,6 +51,11 @@ def read_phase(value: Any, booleans: Booleans | None = None) -> Phase:
     if not 0 < divisor.bit_length() < most_bits:
         raise ZxcutError(f"the phase {quoted(value)} divides by zero, or by too large a number")
     return Fraction(int(sign + digits), divisor) if digits.isdigit() else as_phase(float(sign + digits) / divisor)
+
+
+def _has_symbol_for_exponent(text: str, declared: Booleans) -> bool:
+    """Spaces in a number are ignored, as in PyZX, so "2 e3" and "2e + 1" are numbers unless e3 or e is declared."""
+    return bool(_SPACED_EXPONENT.search(text)) and any(name in declared for name in NAME.findall(text))
 
 
 def read_label(value: Any, booleans: Booleans, with_symbols: bool) -> Exponentials:
