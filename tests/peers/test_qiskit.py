@@ -1,3 +1,5 @@
+from functools import reduce
+
 import numpy as np
 import openqasm3
 import pytest
@@ -126,3 +128,11 @@ def test_branches_and_resets_live_and_through_qasm(condition, holds):
     for ours in (zxcut.from_qiskit(circuit), zxcut.loads(qasm3.dumps(circuit))):
         assert set(zxcut.sample(ours, 200, seed=0, measured=True)) == expected
         openqasm3.parse(ours.to_qasm(3))
+
+
+def test_too_deep_a_condition_is_refused():
+    circuit = QuantumCircuit(1, 600)
+    with circuit.if_test(reduce(expr.logic_or, circuit.clbits)):
+        circuit.x(0)
+    with pytest.raises(zxcut.LimitError, match="levels of nesting in a condition"):
+        zxcut.from_qiskit(circuit)

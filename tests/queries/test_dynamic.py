@@ -102,3 +102,20 @@ def test_the_plan_of_a_circuit_that_is_not_unitary_is_that_of_a_probability():
 def test_a_branch_may_measure_into_the_bit_that_it_tests():
     circuit = zxcut.loads("qreg q[1]; creg c[1]; h q; measure q -> c; h q; if (c == 1) measure q -> c;")
     assert zxcut.probability(circuit, "1", measured=True).value == Scalar.sqrt2(-4)
+
+
+def nested_inequalities(bits, count):
+    head = f'OPENQASM 3.0; include "stdgates.inc"; qubit[2] q; bit[{bits}] c; h q[1]; c[3] = measure q[1];'
+    return f"{head}\n{'if (c < 1) ' * count} x q[0];"
+
+
+def test_the_deepest_tests_that_are_read_are_simulated_and_written_back():
+    circuit = zxcut.loads(nested_inequalities(50, 2))
+    for own in (circuit, zxcut.loads(circuit.to_qasm())):
+        assert zxcut.probability(own, "10").value == zxcut.probability(own, "01").value == 0.5
+
+
+@pytest.mark.parametrize(("bits", "count"), [(51, 2), (64, 90)])
+def test_each_bit_of_an_inequality_counts_towards_the_limit_of_nesting(bits, count):
+    with pytest.raises(zxcut.LimitError, match="line 2: 101 levels of tests on bits"):
+        zxcut.loads(nested_inequalities(bits, count))

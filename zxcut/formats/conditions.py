@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, Union
 
 from zxcut.circuit.steps import Branch, Step
-from zxcut.limits import MAX_QUBITS, check_limit
+from zxcut.limits import MAX_NESTING, MAX_QUBITS, check_limit
 
 # An arm is repeated for each way of reaching it, so a long chain of exclusive ors would grow without end.
 _MAX_BRANCHES = 4096
@@ -84,14 +84,22 @@ def branched(condition: Condition, then: Sequence[Step], otherwise: Sequence[Ste
 
 
 def size_of(steps: Sequence[Step]) -> int:
-    """How many steps there are once every arm is written out. Arms that are shared are gone through once."""
-    known: dict[int, int] = {}
+    """How many steps there are once every arm is written out. Arms that are shared are gone through once.
 
-    def count(arm: Sequence[Step]) -> int:
+    Too deep a nest is refused. One condition may be many levels, and whatever walks the branches recurses into each.
+    """
+    known: dict[int, tuple[int, int]] = {}
+
+    def size_and_levels(arm: Sequence[Step], levels_above: int) -> tuple[int, int]:
+        _, known_levels = known.get(id(arm), (0, 0))
+        check_limit(levels_above + known_levels, MAX_NESTING, "levels of tests on bits")
         if id(arm) not in known:
-            known[id(arm)] = sum(
-                1 + count(step.then) + count(step.otherwise) if isinstance(step, Branch) else 1 for step in arm
-            )
+            size, levels = len(arm), 0
+            for step in arm:
+                for inner in (step.then, step.otherwise) if isinstance(step, Branch) else ():
+                    inner_size, inner_levels = size_and_levels(inner, levels_above + 1)
+                    size, levels = size + inner_size, max(levels, inner_levels + 1)
+            known[id(arm)] = size, levels
         return known[id(arm)]
 
-    return count(steps)
+    return size_and_levels(steps, 0)[0]
