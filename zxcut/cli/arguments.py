@@ -13,6 +13,7 @@ from zxcut.formats.stim.shots import SHOT_FORMATS
 from zxcut.queries.equivalence.query import DEFAULT_TOLERANCE
 
 _FILE_HELP = "OpenQASM, .qc, .tfc, .real, Quipper, Stim, PyZX JSON or TikZ; - reads standard input"
+_STRATEGIES_WITH_NOISE = tuple(own for own in STRATEGIES if own not in ("tiered", "bss"))  # their diagrams hold none
 # A state such as -+0 looks like a flag to argparse, so it travels behind this mark.
 _MARK = " "
 _STATES_WITH_MINUS = re.compile(r"-[-+01.]+")
@@ -58,7 +59,13 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"zxcut {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def add(command: Callable[[argparse.Namespace], Report], summary: str, *files: str) -> argparse.ArgumentParser:
+    def add(
+        command: Callable[[argparse.Namespace], Report],
+        summary: str,
+        *files: str,
+        strategies: Sequence[str] = STRATEGIES,
+        resumes: bool = True,
+    ) -> argparse.ArgumentParser:
         sub = commands.add_parser(
             command.__name__.replace("_", "-"), help=summary, description=summary, allow_abbrev=False
         )
@@ -77,7 +84,7 @@ def build_parser() -> argparse.ArgumentParser:
                     metavar="NAME=VALUE",
                     help="as in theta=pi/3",
                 )
-            _add_run_options(sub, command)
+            _add_run_options(sub, strategies, resumes)
         return sub
 
     _add_states(add(query_commands.amplitude, "the amplitude of one outcome", "file"), "outcome", "initial")
@@ -120,7 +127,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="compare on these inputs only: 0 1 + - or . for any; default: all",
     )
     sub.add_argument("--no-witness", action="store_true", help="do not look for an amplitude that shows a difference")
-    sub = add(query_commands.verify, "check a rule or a proof from ZXLive")
+    sub = add(query_commands.verify, "check a rule or a proof from ZXLive", resumes=False)
     sub.add_argument("file", help=".zxr or .zxp; - reads standard input")
     sub.add_argument("--tolerance", type=float, default=DEFAULT_TOLERANCE, help="for inexact numbers; default: 1e-10")
     sub = add(query_commands.plan, "the cost of an amplitude or an error rate, before paying it", "file")
@@ -132,7 +139,12 @@ def build_parser() -> argparse.ArgumentParser:
         "--step", action="append", default=[], metavar="MODULE:FUNCTION", help="also check this rewrite of a PyZX graph"
     )
 
-    sub = add(detector_commands.error_rate, "the logical error rate of the runs in which no detector fires", "file")
+    sub = add(
+        detector_commands.error_rate,
+        "the logical error rate of the runs in which no detector fires",
+        "file",
+        strategies=_STRATEGIES_WITH_NOISE,
+    )
     sub.add_argument("--scale", type=values.scales, metavar="FACTORS", help="multiply the noise by each, as in 0.5,1,2")
     sub.add_argument("--plot", metavar="FILE", help="draw the rates as .svg, .png or .pdf (needs the extra plot)")
     sub = add(detector_commands.syndrome, "the probability of a pattern of detectors and observables", "file")
@@ -192,17 +204,15 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 
 
-def _add_run_options(parser: argparse.ArgumentParser, command: Callable[[argparse.Namespace], Report]) -> None:
+def _add_run_options(parser: argparse.ArgumentParser, strategies: Sequence[str], resumes: bool) -> None:
     group = parser.add_argument_group("run options")
-    unfit = ("tiered", "bss") if command is detector_commands.error_rate else ()  # their diagrams hold no noise
-    strategies = [own for own in STRATEGIES if own not in unfit]
     group.add_argument("--strategy", choices=strategies, default="auto", help="default: auto")
     group.add_argument("--float", action="store_true", help="compute in floats, which is faster")
     group.add_argument("--workers", type=int, default=1, metavar="N", help="local processes; default: 1")
     group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster (needs the extra dask)")
     group.add_argument("--memory", metavar="SIZE", help="a budget such as 4GiB; default: 2GiB")
-    if command.__name__ == "verify":
-        parser.set_defaults(checkpoint=None)
-    else:
+    if resumes:
         group.add_argument("--checkpoint", metavar="FILE", help="keep finished tasks here, and resume from them")
+    else:
+        parser.set_defaults(checkpoint=None)
     group.add_argument("--force", action="store_true", help="run even if it is predicted to take over a day")
