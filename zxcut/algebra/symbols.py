@@ -65,11 +65,10 @@ class Expression:
 
     def bound(self, values: Mapping[Variable, Value]) -> Value:
         """With these values put in. A large angle in floats is found exactly, and rounded once whole turns are out."""
-        floats = {own: value for own in self.variables if isinstance(value := values.get(own), float)}
-        if floats and self._is_large_at(values):
-            given = {own: values[own] for own in self.variables if own in values}
-            exactly = {own: Fraction(value) for own, value in floats.items()}
-            return Expression(self.terms, is_exact=False).bound(given | exactly)
+        given = {own: values[own] for monomial in self.terms for own in monomial if own in values}
+        if any(isinstance(value, float) for value in given.values()) and self._is_large_at(given):
+            exactly = {own: Fraction(value) if isinstance(value, float) else value for own, value in given.items()}
+            return Expression(self.terms, is_exact=False).bound(exactly)
         total: Value = Fraction(0)
         for monomial, coefficient in self.terms.items():
             term: Value = coefficient
