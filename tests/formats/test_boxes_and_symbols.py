@@ -117,6 +117,16 @@ def test_long_numbers_in_a_phase_come_back_whole_or_are_not_written(format_):
             zxcut.dumps(spider(phase), format_)
 
 
+@pytest.mark.parametrize("format_", ["json", "tikz"])
+def test_a_scalar_is_not_written_if_its_whole_phase_is_too_long_to_read_back(format_):
+    diagram = zxcut.Diagram()
+    diagram.scalar = zxcut.Scalar.phase(Fraction(1, 9 * 10**1299 + 7))
+    assert zxcut.loads(zxcut.dumps(diagram, format_)).scalar == diagram.scalar
+    diagram.scalar *= zxcut.Scalar.phase(Fraction(1, 4))  # one more digit in the denominator
+    with pytest.raises(LimitError, match="1,300 digits"):
+        zxcut.dumps(diagram, format_)
+
+
 @pytest.mark.parametrize("phase", ["1.2.3a", "a 2", "2 3 a"])
 def test_a_stray_number_is_no_factor(phase):
     with pytest.raises(FormatError, match="cannot read the phase"):

@@ -120,13 +120,12 @@ def scalar_fields(scalar: Scalar) -> dict[str, Any]:
     if not scalar:
         return {"power2": 0, "phase": "0", "is_zero": True}
     coefficients, power, turn = scalar.exact_form()
-    writable(turn, MAX_PHASE_DIGITS)
     terms = {Fraction(eighths, 4): number for eighths, number in enumerate(coefficients) if number}
     if sum(map(abs, coefficients)) == 1:
         ((phase, sign),) = terms.items()
-        return {"power2": power, "phase": str(turn + phase + (sign < 0))}
+        return {"power2": power, "phase": str(writable(turn + phase + (sign < 0), MAX_PHASE_DIGITS))}
     spelt = {str(phase): n if n.bit_length() < _DECIMAL_BITS else hex(n) for phase, n in terms.items()}
-    return {"power2": power, "phase": str(turn), "sum_of_phases": spelt}
+    return {"power2": power, "phase": str(writable(turn, MAX_PHASE_DIGITS)), "sum_of_phases": spelt}
 
 
 def _number(value: Any) -> Scalar:
