@@ -3,6 +3,7 @@
 import json
 import shutil
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,8 @@ import zxcut
 from tests import surface
 from tests.compatibility import keeps
 from tests.support import ROOT
-from zxcut import Scalar
+from zxcut import Scalar, costs
+from zxcut.engine.methods.conditional import Conditional
 from zxcut.queries.problems import Problem
 
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -147,3 +149,48 @@ def test_a_checkpoint_of_a_comparison_in_format_1_resumes(tmp_path, monkeypatch)
     verdict = zxcut.equivalent(circuit, zxcut.Circuit(20), checkpoint=saved, witness=False)
     assert (verdict.overlap, verdict.is_exact) == (expected, True)
     assert done_in(saved, "ab")[: len(before)] == before != []
+
+
+def resumed(name, query, folder):
+    """What a query gives from a checkpoint of format 2, with the stages of that before and after."""
+    saved = Path(shutil.copy(FIXTURES / f"checkpoint-2-{name}.json", folder))
+    before = json.loads(saved.read_text())["stages"]
+    return query(checkpoint=saved), before, json.loads(saved.read_text())["stages"]
+
+
+def test_an_error_rate_of_format_2_resumes(tmp_path):
+    query = partial(zxcut.logical_error_rate, zxcut.load(FIXTURES / "checkpoint-2-noisy.stim"))
+    found, before, after = resumed("noisy", query, tmp_path)
+    expected = query()
+    assert abs(found.rate - expected.rate) <= found.error + expected.error < 1e-9 * expected.rate
+    assert after.keys() - before.keys() == {"1 1"} and after["1 0"] == before["1 0"]
+
+
+def test_a_comparison_of_channels_in_format_2_resumes(tmp_path):
+    a, b = (zxcut.load(FIXTURES / "checkpoint-2-channels.qasm") for _ in range(2))
+    query = partial(zxcut.equivalent, a, b.t(0))
+    found, before, after = resumed("channels", query, tmp_path)
+    assert (found.relation, found.overlap) == ("different", query().overlap)
+    query(checkpoint=tmp_path / "fresh.json")
+    fresh = json.loads((tmp_path / "fresh.json").read_text())["stages"]
+    assert after.keys() == fresh.keys() > before.keys()
+
+
+def test_a_batch_of_format_2_resumes(tmp_path):
+    outcomes = [f"{number:04b}".ljust(22, "0") for number in range(16)]
+    query = partial(zxcut.amplitudes, zxcut.load(FIXTURES / "checkpoint-1-contraction.qasm"), outcomes)
+    found, before, after = resumed("batch", partial(query, progress=lambda _: None), tmp_path)
+    assert [result.value for result in found] == [result.value for result in query()]
+    [(stage, tasks)] = before.items()
+    assert after.keys() == {stage} and all(after[stage][task] == tasks[task] for task in tasks)
+
+
+def test_samples_of_format_2_resume(tmp_path, monkeypatch):
+    monkeypatch.setattr(costs, "NEGLIGIBLE", 0)  # as when it was written, so that every step is worth saving
+    query = partial(zxcut.sample, zxcut.load(FIXTURES / "checkpoint-2-samples.qasm"), 30)
+    calls, computed = Conditional.calls, []
+    monkeypatch.setattr(Conditional, "calls", lambda *arguments: computed.append(1) or calls(*arguments))
+    found, before, _ = resumed("samples", query, tmp_path)
+    on_resuming = len(computed)
+    assert found == query(seed=before.pop("seed")["value"])
+    assert len(computed) - 2 * on_resuming >= len(before) > 0

@@ -148,3 +148,26 @@ def description(step: Step) -> str:
         return f"resets qubit {step.qubit}"
     kinds: dict[type, str] = {Noise: "has noise", Branch: "branches on a measurement", Detector: "has a detector"}
     return kinds.get(type(step), "has an observable")
+
+
+# The names in the fingerprints of checkpoints. Stored files depend on them, so they do not follow the classes' own.
+_STORED_NAMES: dict[type, tuple[str, ...]] = {
+    Gate: ("Gate", "name", "qubits", "phases", "controls"),
+    Measure: ("Measure", "qubits", "bit", "paulis", "inverted", "flip"),
+    Reset: ("Reset", "qubit"),
+    Noise: ("Noise", "qubits", "errors", "herald"),
+    Branch: ("Branch", "bits", "values", "then", "otherwise"),
+    Detector: ("Detector", "bits", "coordinates"),
+    Observable: ("Observable", "number", "bits", "qubits", "paulis"),
+}
+
+
+def stored_text(value: object) -> str:
+    """A step, or a list or tuple of them, spelt as the fingerprint of a checkpoint has it."""
+    if not isinstance(value, list | tuple):
+        return repr(value)
+    items = [stored_text(item) for item in value]
+    if type(value) in _STORED_NAMES:
+        name, *fields = _STORED_NAMES[type(value)]
+        return f"{name}({', '.join(f'{field}={item}' for field, item in zip(fields, items, strict=True))})"
+    return f"[{', '.join(items)}]" if isinstance(value, list) else f"({', '.join(items)}{',' * (len(items) == 1)})"

@@ -5,7 +5,7 @@ import math
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Hashable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import count
 from typing import ClassVar, Generic, NamedTuple
 
@@ -108,7 +108,7 @@ class Branching(Generic[Problem]):
         return {
             "kind": self.splitter.name,
             "problem": self.splitter.record(self.problem),
-            "forecast": asdict(self.forecast),
+            "forecast": self.forecast.record(),
         }
 
 

@@ -41,6 +41,19 @@ class Forecast:
     width: int | None = None
     slices: int = 0
 
+    def record(self) -> Record:
+        return {
+            "operations": self.operations,
+            "terms": self.terms,
+            "memory": self.memory,
+            "width": self.width,
+            "slices": self.slices,
+        }
+
+    @staticmethod
+    def from_record(record: Record) -> "Forecast":
+        return Forecast(record["operations"], record["terms"], record["memory"], record["width"], record["slices"])
+
 
 class Work(Protocol):
     """A sum of pieces, each of which can run anywhere. Works are pickled for workers and recorded in checkpoints."""

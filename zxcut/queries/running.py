@@ -9,6 +9,7 @@ from zxcut.algebra.records import scalar_record
 from zxcut.calculus.diagram import Diagram, checked_copy
 from zxcut.calculus.strategy import Bss
 from zxcut.circuit.circuit import Circuit, binding_of, steps_of
+from zxcut.circuit.steps import stored_text
 from zxcut.engine.methods.contraction import Contraction
 from zxcut.engine.methods.cutting import Cuts
 from zxcut.engine.methods.enumeration import Enumeration
@@ -33,7 +34,7 @@ def open_runner(options: RunOptions, query: str, *arguments: object) -> Runner:
 
 def _identity(argument: object) -> object:
     if isinstance(argument, Circuit) and not argument.is_unitary:
-        content: object = [argument.num_qubits, argument.num_bits, repr(steps_of(argument))]
+        content: object = [argument.num_qubits, argument.num_bits, stored_text(steps_of(argument))]
     elif isinstance(argument, Circuit):
         gates = [[name, qubits, list(map(str, phases)), controls] for name, qubits, phases, controls in argument.gates]
         content = [argument.num_qubits, gates]
@@ -50,7 +51,7 @@ def _identity(argument: object) -> object:
 def _read_work(record: Record) -> Work:
     if record["kind"] in _SPLITTERS:
         splitter = _SPLITTERS[record["kind"]]
-        return Branching(splitter, splitter.from_record(record["problem"]), Forecast(**record["forecast"]))
+        return Branching(splitter, splitter.from_record(record["problem"]), Forecast.from_record(record["forecast"]))
     if record["kind"] == Enumeration.kind:
         return Enumeration.from_record(record)
     return StateVector.from_record(record) if record["kind"] == StateVector.kind else Contraction.from_record(record)

@@ -7,7 +7,7 @@ graph states in Van den Nest, Dür, Vidal and Briegel (arXiv:quant-ph/0608060).
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 from zxcut import costs
@@ -186,7 +186,7 @@ class Contraction:
             "sliced": list(self.sliced),
             "exact": self.exact,
             "piece_bits": self.piece_bits,
-            "forecast": asdict(self.forecast),
+            "forecast": self.forecast.record(),
             "sharp": self.sharp,
             "kept_rank": self.kept_rank,
         }
@@ -194,7 +194,7 @@ class Contraction:
     @staticmethod
     def from_record(record: Record) -> "Contraction":
         network, tree = Network.from_record(record["network"]), tuple(map(tuple, record["tree"]))
-        forecast = Forecast(**record["forecast"])
+        forecast = Forecast.from_record(record["forecast"])
         return Contraction(
             network,
             tree,

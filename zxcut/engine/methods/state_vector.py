@@ -7,7 +7,7 @@ method, with the `gate_groups` of other simulators.
 
 import math
 from collections import Counter
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -151,14 +151,14 @@ class StateVector:
             "wires": self.circuit.wires,
             "primitives": [[kind, a, number_record(b)] for kind, a, b in self._ordered],
             "exact": self.exact,
-            "forecast": asdict(self.forecast),
+            "forecast": self.forecast.record(),
             "group_wires": self.group_wires,
         }
 
     @staticmethod
     def from_record(record: Record) -> "StateVector":
         primitives = [(kind, a, number_from_record(b)) for kind, a, b in record["primitives"]]
-        circuit, forecast = PrimitiveCircuit(record["wires"], primitives), Forecast(**record["forecast"])
+        circuit, forecast = PrimitiveCircuit(record["wires"], primitives), Forecast.from_record(record["forecast"])
         return StateVector(circuit, record["exact"], forecast, record.get("group_wires", 0), is_ordered=True)
 
 

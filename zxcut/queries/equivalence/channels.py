@@ -16,7 +16,7 @@ from zxcut.circuit.circuit import Circuit, leading_resets, steps_of
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.layout import Layout, with_spares
 from zxcut.circuit.purification import Purified, purified, purified_channel
-from zxcut.circuit.steps import Noise, qubits_of
+from zxcut.circuit.steps import Noise, qubits_of, stored_text
 from zxcut.engine.parity.doubling import SUMMED
 from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import digest
@@ -33,6 +33,11 @@ class Choi(NamedTuple):
     steps: list[Gate | Noise]
     initial: str
     kept: list[int]
+
+    @property
+    def text(self) -> str:
+        """As the name of a stage in a checkpoint spells it."""
+        return f"Choi(steps={stored_text(self.steps)}, initial={self.initial!r}, kept={self.kept!r})"
 
 
 class _Traces(NamedTuple):
@@ -156,7 +161,7 @@ def _traces(runner: Runner, a: Choi, b: Choi, has_floats: bool) -> tuple[_Traces
         problem.is_lenient = has_floats
         with runner.part(number, 3):
             # A checkpoint's fingerprint leaves out the layouts that circuits bring, so the stage's name has them.
-            stage = f"channels {number} {digest(repr((first, second)))}"
+            stage = f"channels {number} {digest(f'({first.text}, {second.text})')}"
             _, total = runner.run(stage, partial(problem.job, runner.settings.strategy, runner.resources))
         values.append(total.value.real)
         dropped += problem.dropped + ANGLE_ERROR * has_floats
