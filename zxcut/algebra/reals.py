@@ -6,7 +6,8 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-_GUARD_DIGITS, _DIGITS_PER_BIT = 30, math.log10(2)
+_ROUNDING_GUARD_DIGITS = 30
+_DIGITS_PER_BIT = math.log10(2)
 _SPECIFICATION = re.compile(
     r"(?:(?P<fill>.)?(?P<align>[<>=^]))?(?P<sign>[-+ ]?z?)(?P<alternate>#?)(?P<zeros>0?)(?P<width>[0-9]*)"
     r"(?P<grouping>[,_]?)(?:\.(?P<precision>[0-9]+))?(?P<kind>[eEfFgGn%]?)",
@@ -54,7 +55,7 @@ class Real(NamedTuple):
     def _sharp(self, digits: int) -> Decimal:
         """With enough digits beyond these for the two parts to cancel, and to tell a tie from what is near one."""
         own_digits = math.ceil(_DIGITS_PER_BIT * max(self.whole.bit_length(), self.roots.bit_length()))
-        with decimal.localcontext(_context(2 * digits + 3 * own_digits + _GUARD_DIGITS)):
+        with decimal.localcontext(_context(2 * digits + 3 * own_digits + _ROUNDING_GUARD_DIGITS)):
             total = Decimal(self.whole) + (self.roots * Decimal(2).sqrt() if self.roots else 0)
             value = total * Decimal(2) ** self.twos
             return abs(value).sqrt().copy_sign(value) if self.is_root else value

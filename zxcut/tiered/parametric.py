@@ -142,8 +142,8 @@ class ParametricDiagram:
         setting = combine([1 << parameter for parameter in ones(self._parameters)], number)
         branch = self._skeleton.copy()
         for spider, phase in self._phases.items():
-            branch.set_phase(spider, polynomial.value(phase, setting))
-        branch.scalar = rotated(branch.scalar, polynomial.value(self._global_phase, setting))
+            branch.set_phase(spider, polynomial.polynomial_value(phase, setting))
+        branch.scalar = rotated(branch.scalar, polynomial.polynomial_value(self._global_phase, setting))
         return branch
 
     def _next_cut(self) -> int | None:
@@ -168,15 +168,15 @@ class ParametricDiagram:
         return None if boundaries_of(self._skeleton, spider) else polynomial.as_parity(self._phases[spider])
 
     def _add(self, spider: int, terms: list[tuple[int, Phase]]) -> None:
-        self._phases[spider] = polynomial.total([*self._phases[spider].items(), *terms])
+        self._phases[spider] = polynomial.polynomial_sum([*self._phases[spider].items(), *terms])
 
     def _remove(self, spider: int) -> None:
         self._skeleton.remove(spider)
         del self._phases[spider]
 
     def _take_phase(self, spider: int, parity: int) -> None:
-        self._global_phase = polynomial.total(
-            [*self._global_phase.items(), *polynomial.times(parity, self._phases[spider])]
+        self._global_phase = polynomial.polynomial_sum(
+            [*self._global_phase.items(), *polynomial.times_parity(parity, self._phases[spider])]
         )
 
     def _fix(self, spider: int, parity: int) -> None:
@@ -215,7 +215,7 @@ class ParametricDiagram:
         self._parameters ^= parameter
 
         def substituted(phase: Polynomial) -> Polynomial:
-            return polynomial.total(
+            return polynomial.polynomial_sum(
                 [(parity ^ zero if parity & parameter else parity, own) for parity, own in phase.items()]
             )
 

@@ -10,7 +10,7 @@ from zxcut.algebra.phase import PI, ZERO_PHASE, Phase, is_pauli, wrapped
 Polynomial = dict[int, Phase]
 
 
-def total(terms: list[tuple[int, Phase]]) -> Polynomial:
+def polynomial_sum(terms: list[tuple[int, Phase]]) -> Polynomial:
     """The sum of some terms, with the constant apart and all multiples of pi on one parity."""
     sums: Polynomial = {CONSTANT: ZERO_PHASE}
     for parity, coefficient in terms:
@@ -30,7 +30,7 @@ def total(terms: list[tuple[int, Phase]]) -> Polynomial:
     return result
 
 
-def times(parity: int, polynomial: Polynomial) -> list[tuple[int, Phase]]:
+def times_parity(parity: int, polynomial: Polynomial) -> list[tuple[int, Phase]]:
     """The terms of parity * polynomial, by 2ab = a + b - (a xor b)."""
     return [
         term
@@ -60,7 +60,7 @@ def as_parity(polynomial: Polynomial) -> int | None:
     return parity
 
 
-def value(polynomial: Polynomial, setting: int) -> Phase:
+def polynomial_value(polynomial: Polynomial, setting: int) -> Phase:
     """The phase where just the parameters in `setting` are 1."""
     setting |= CONSTANT
     present = (coefficient for parity, coefficient in polynomial.items() if (parity & setting).bit_count() & 1)

@@ -1,7 +1,4 @@
-"""Colour change: a spider is the spider of the other colour with a Hadamard on every leg.
-
-A loop gains two, which cancel. The match is (spider,). The scalar is 1.
-"""
+"""Colour change."""
 
 from collections.abc import Iterable, Iterator
 
@@ -12,8 +9,14 @@ from zxcut.calculus.rules.patterns import (
 )
 from zxcut.calculus.rules.rule import Match, Rule
 
+_COLOUR_CHANGE = """
+Colour change: a spider is the spider of the other colour with a Hadamard on every leg.
 
-def find(diagram: Diagram, spider: int) -> Iterator[Match]:
+A loop gains two, which cancel. The match is (spider,). The scalar is 1.
+"""
+
+
+def find_spider(diagram: Diagram, spider: int) -> Iterator[Match]:
     if is_spider(diagram, spider):
         yield (spider,)
 
@@ -24,4 +27,4 @@ def change_colour(diagram: Diagram, spider: int) -> Iterable[int]:
     return [spider, *diagram._neighbours(spider)]
 
 
-colour_change = Rule("colour_change", find, change_colour, __doc__)
+colour_change = Rule("colour_change", find_spider, change_colour, _COLOUR_CHANGE)

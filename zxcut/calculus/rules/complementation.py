@@ -1,9 +1,4 @@
-"""Local complementation: remove a spider of phase +-pi/2 whose n legs are Hadamard edges to spiders of its colour.
-
-Its neighbours lose its phase, and the Hadamard edges among them are toggled. With p the parity of their bits, this is
-1 +- i (-1)^p = sqrt(2) e^(+-i pi/4) i^(-+p). The match is (spider,). The scalar is e^(+-i pi/4) sqrt(2)^(1 - n), times
-sqrt(2) for each edge added and over sqrt(2) for each edge removed.
-"""
+"""Local complementation."""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,8 +6,16 @@ from zxcut.algebra.phase import is_clifford, is_pauli, to_eighths
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.rules.rule import Match, Rule
 
+_LOCAL_COMPLEMENTATION = """
+Local complementation: remove a spider of phase +-pi/2 whose n legs are Hadamard edges to spiders of its colour.
 
-def find(diagram: Diagram, spider: int) -> Iterator[Match]:
+Its neighbours lose its phase, and the Hadamard edges among them are toggled. With p the parity of their bits, this is
+1 +- i (-1)^p = sqrt(2) e^(+-i pi/4) i^(-+p). The match is (spider,). The scalar is e^(+-i pi/4) sqrt(2)^(1 - n), times
+sqrt(2) for each edge added and over sqrt(2) for each edge removed.
+"""
+
+
+def find_complementation(diagram: Diagram, spider: int) -> Iterator[Match]:
     phase = diagram.phase(spider)
     if is_clifford(phase) and not is_pauli(phase) and diagram._is_graph_like_at(spider):
         yield (spider,)
@@ -31,4 +34,6 @@ def complement(diagram: Diagram, spider: int) -> Iterable[int]:
     return neighbours
 
 
-local_complementation = Rule("local_complementation", find, complement, __doc__, _keeps_graph_like=True)
+local_complementation = Rule(
+    "local_complementation", find_complementation, complement, _LOCAL_COMPLEMENTATION, _keeps_graph_like=True
+)

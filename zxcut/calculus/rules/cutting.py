@@ -1,16 +1,19 @@
-"""The cut: a spider of phase a with n legs is the sum of two terms, each with a state of the other colour on every leg.
-
-The states have phase 0 in the first term and pi in the second. The match is (spider,). The scalars are sqrt(2)^-n and
-e^(ia) sqrt(2)^-n. Any loops are removed first.
-"""
+"""The cut."""
 
 from collections.abc import Iterable
 
 from zxcut.calculus.diagram import Diagram
-from zxcut.calculus.rules.colour import find
+from zxcut.calculus.rules.colour import find_spider
 from zxcut.calculus.rules.parallel import find_loops, remove_loop
 from zxcut.calculus.rules.rule import Match, Rule
 from zxcut.calculus.rules.states import fix_spider
+
+_CUT = """
+The cut: a spider of phase a with n legs is the sum of two terms, each with a state of the other colour on every leg.
+
+The states have phase 0 in the first term and pi in the second. The match is (spider,). The scalars are sqrt(2)^-n and
+e^(ia) sqrt(2)^-n. Any loops are removed first.
+"""
 
 
 class _Cut(Rule):
@@ -29,4 +32,4 @@ def keep_term(diagram: Diagram, spider: int, bit: int) -> Iterable[int]:
     return fix_spider(diagram, spider, bit)
 
 
-cut = _Cut("cut", find, keep_term, __doc__)
+cut = _Cut("cut", find_spider, keep_term, _CUT)

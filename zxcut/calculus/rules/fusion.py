@@ -1,7 +1,4 @@
-"""Spider fusion: two spiders of one colour, joined by a plain edge, are one spider with the sum of their phases.
-
-Any other edges between them become loops. The match is (kept, absorbed). The scalar is 1.
-"""
+"""Spider fusion."""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,14 +8,20 @@ from zxcut.calculus.rules.patterns import (
 )
 from zxcut.calculus.rules.rule import Match, Rule
 
+_SPIDER_FUSION = """
+Spider fusion: two spiders of one colour, joined by a plain edge, are one spider with the sum of their phases.
 
-def find(diagram: Diagram, kept: int) -> Iterator[Match]:
+Any other edges between them become loops. The match is (kept, absorbed). The scalar is 1.
+"""
+
+
+def find_fusion(diagram: Diagram, kept: int) -> Iterator[Match]:
     if is_spider(diagram, kept):
         for absorbed in diagram._fusing_neighbours(kept):
             yield kept, absorbed
 
 
-def fuse(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
+def fuse_spiders(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
     diagram.disconnect(kept, absorbed)
     touched = [kept, *diagram._neighbours(absorbed)]
     diagram._copy_edges(absorbed, kept)
@@ -27,4 +30,4 @@ def fuse(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
     return touched
 
 
-spider_fusion = Rule("spider_fusion", find, fuse, __doc__)
+spider_fusion = Rule("spider_fusion", find_fusion, fuse_spiders, _SPIDER_FUSION)

@@ -1,9 +1,4 @@
-"""Gadget fusion: two phase gadgets on the same n spiders are one, with the sum of their phases.
-
-A gadget is a leaf of phase a on a hub of phase j pi. With p the parity of its targets, it is
-sqrt(2)^(1 - n) e^(ia (p xor j)). The match is (kept leaf, absorbed leaf). The scalar is sqrt(2)^(1 - n). If the hubs
-differ in phase, the absorbed phase b is subtracted, and the scalar gains e^(ib).
-"""
+"""Gadget fusion."""
 
 from collections.abc import Iterable, Iterator
 
@@ -12,12 +7,20 @@ from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.rules.patterns import first_neighbour, is_pauli_spider
 from zxcut.calculus.rules.rule import Match, Rule
 
+_GADGET_FUSION = """
+Gadget fusion: two phase gadgets on the same n spiders are one, with the sum of their phases.
+
+A gadget is a leaf of phase a on a hub of phase j pi. With p the parity of its targets, it is
+sqrt(2)^(1 - n) e^(ia (p xor j)). The match is (kept leaf, absorbed leaf). The scalar is sqrt(2)^(1 - n). If the hubs
+differ in phase, the absorbed phase b is subtracted, and the scalar gains e^(ib).
+"""
+
 
 def _is_gadget(diagram: Diagram, leaf: int, hub: int) -> bool:
     return is_pauli_spider(diagram, hub) and diagram._is_graph_like_at(hub) and diagram._is_graph_like_at(leaf)
 
 
-def find(diagram: Diagram, kept: int) -> Iterator[Match]:
+def find_equal_gadgets(diagram: Diagram, kept: int) -> Iterator[Match]:
     if diagram._neighbour_count(kept) != 1:
         return
     hub = first_neighbour(diagram, kept)
@@ -34,7 +37,7 @@ def find(diagram: Diagram, kept: int) -> Iterator[Match]:
                 yield kept, absorbed
 
 
-def fuse(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
+def fuse_gadgets(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
     hub, other = first_neighbour(diagram, kept), first_neighbour(diagram, absorbed)
     phase = diagram.phase(absorbed)
     if hubs_differ := as_bit(diagram.phase(hub) + diagram.phase(other)):
@@ -47,4 +50,4 @@ def fuse(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
     return [hub, *diagram._neighbours(hub)]
 
 
-gadget_fusion = Rule("gadget_fusion", find, fuse, __doc__, _keeps_graph_like=True)
+gadget_fusion = Rule("gadget_fusion", find_equal_gadgets, fuse_gadgets, _GADGET_FUSION, _keeps_graph_like=True)

@@ -1,8 +1,4 @@
-"""Identity removal and Hadamard cancellation: a two-legged spider with no phase is a wire, and H H is the identity.
-
-Hadamards are edges here, so two in a row are two Hadamard edges on such a spider. The match is (spider,).
-The scalar is 1.
-"""
+"""Identity removal and Hadamard cancellation."""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,14 +7,21 @@ from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.rules.patterns import simple_legs
 from zxcut.calculus.rules.rule import Match, Rule
 
+_IDENTITY_REMOVAL = """
+Identity removal and Hadamard cancellation: a two-legged spider with no phase is a wire, and H H is the identity.
 
-def find(diagram: Diagram, spider: int) -> Iterator[Match]:
+Hadamards are edges here, so two in a row are two Hadamard edges on such a spider. The match is (spider,).
+The scalar is 1.
+"""
+
+
+def find_identity(diagram: Diagram, spider: int) -> Iterator[Match]:
     if simple_legs(diagram, spider, 2) and not diagram.phase(spider):
         yield (spider,)
 
 
 def find_hadamards(diagram: Diagram, spider: int) -> Iterator[Match]:
-    if any(find(diagram, spider)) and all(hadamard for _, hadamard in diagram.legs(spider)):
+    if any(find_identity(diagram, spider)) and all(hadamard for _, hadamard in diagram.legs(spider)):
         yield (spider,)
 
 
@@ -39,5 +42,5 @@ def insert_identity(diagram: Diagram, u: int, v: int, hadamard: bool, kind: str)
     return spider
 
 
-identity_removal = Rule("identity_removal", find, remove_identity, __doc__)
-hadamard_cancellation = Rule("hadamard_cancellation", find_hadamards, remove_identity, __doc__)
+identity_removal = Rule("identity_removal", find_identity, remove_identity, _IDENTITY_REMOVAL)
+hadamard_cancellation = Rule("hadamard_cancellation", find_hadamards, remove_identity, _IDENTITY_REMOVAL)

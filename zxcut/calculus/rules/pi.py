@@ -1,8 +1,4 @@
-"""Pi-commutation: a two-legged pi spider passes through a spider that it crosses, and is copied onto its other legs.
-
-The spider's phase a becomes -a. The match is (pi spider, spider). The scalar is e^(ia). A Boolean phase k pi passes
-too, and does that where k is 1.
-"""
+"""Pi-commutation."""
 
 from collections.abc import Iterable, Iterator
 
@@ -12,8 +8,15 @@ from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.rules.patterns import OPPOSITE, crosses, has_loop, simple_legs
 from zxcut.calculus.rules.rule import Match, Rule
 
+_PI_COMMUTATION = """
+Pi-commutation: a two-legged pi spider passes through a spider that it crosses, and is copied onto its other legs.
 
-def find(diagram: Diagram, gate: int) -> Iterator[Match]:
+The spider's phase a becomes -a. The match is (pi spider, spider). The scalar is e^(ia). A Boolean phase k pi passes
+too, and does that where k is 1.
+"""
+
+
+def find_pi(diagram: Diagram, gate: int) -> Iterator[Match]:
     legs = simple_legs(diagram, gate, 2)
     if legs and diagram._neighbour_count(gate) == 2 and is_pauli(diagram.phase(gate)) and as_bit(diagram.phase(gate)):
         for spider, hadamard in legs:
@@ -21,7 +24,7 @@ def find(diagram: Diagram, gate: int) -> Iterator[Match]:
                 yield gate, spider
 
 
-def commute(diagram: Diagram, gate: int, spider: int) -> Iterable[int]:
+def commute_pi(diagram: Diagram, gate: int, spider: int) -> Iterable[int]:
     types = dict(diagram.legs(gate))
     (source,) = types.keys() - {spider}
     flip, bit = diagram.phase(gate), as_bit(diagram.phase(gate))
@@ -37,4 +40,4 @@ def commute(diagram: Diagram, gate: int, spider: int) -> Iterable[int]:
     return [source, spider, *copies]
 
 
-pi_commutation = Rule("pi_commutation", find, commute, __doc__)
+pi_commutation = Rule("pi_commutation", find_pi, commute_pi, _PI_COMMUTATION)

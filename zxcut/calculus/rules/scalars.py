@@ -1,12 +1,4 @@
-"""The scalar relations, which move the smallest closed diagrams into the scalar.
-
-A spider with no legs is 1 + e^(ia). The match is (spider,).
-
-Two one-legged spiders that cross are (1 + e^(ia) + e^(ib) - e^(i(a + b))) / sqrt(2), which is sqrt(2) e^(ikb) where
-a = k pi. The match is the two spiders.
-
-Neither applies where its value would depend on a symbol.
-"""
+"""The scalar relations."""
 
 from collections.abc import Iterable, Iterator
 
@@ -22,6 +14,17 @@ from zxcut.calculus.rules.patterns import (
     simple_legs,
 )
 from zxcut.calculus.rules.rule import Match, Rule
+
+_SCALAR_RELATIONS = """
+The scalar relations, which move the smallest closed diagrams into the scalar.
+
+A spider with no legs is 1 + e^(ia). The match is (spider,).
+
+Two one-legged spiders that cross are (1 + e^(ia) + e^(ib) - e^(i(a + b))) / sqrt(2), which is sqrt(2) e^(ikb) where
+a = k pi. The match is the two spiders.
+
+Neither applies where its value would depend on a symbol.
+"""
 
 
 def find_lone(diagram: Diagram, spider: int) -> Iterator[Match]:
@@ -56,5 +59,5 @@ def remove_pair(diagram: Diagram, u: int, v: int) -> Iterable[int]:
     return ()
 
 
-lone_spider = Rule("lone_spider", find_lone, remove_lone, __doc__, _keeps_graph_like=True)
-spider_pair = Rule("spider_pair", find_pair, remove_pair, __doc__, _keeps_graph_like=True)
+lone_spider = Rule("lone_spider", find_lone, remove_lone, _SCALAR_RELATIONS, _keeps_graph_like=True)
+spider_pair = Rule("spider_pair", find_pair, remove_pair, _SCALAR_RELATIONS, _keeps_graph_like=True)

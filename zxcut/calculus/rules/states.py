@@ -1,7 +1,4 @@
-"""State copy: a one-legged spider of phase k pi is copied through a spider that it crosses, onto its n other legs.
-
-The match is (state, spider). The scalar is e^(ika) sqrt(2)^(1 - n), where a is the spider's phase.
-"""
+"""State copy."""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,8 +8,14 @@ from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.rules.patterns import OPPOSITE, crosses, has_loop, simple_legs
 from zxcut.calculus.rules.rule import Match, Rule
 
+_STATE_COPY = """
+State copy: a one-legged spider of phase k pi is copied through a spider that it crosses, onto its n other legs.
 
-def find(diagram: Diagram, state: int) -> Iterator[Match]:
+The match is (state, spider). The scalar is e^(ika) sqrt(2)^(1 - n), where a is the spider's phase.
+"""
+
+
+def find_state(diagram: Diagram, state: int) -> Iterator[Match]:
     for spider, hadamard in simple_legs(diagram, state, 1):
         if (
             is_pauli(diagram.phase(state))
@@ -42,4 +45,4 @@ def fix_spider(diagram: Diagram, spider: int, bit: Phase) -> list[int]:
     return states + [neighbour for neighbour, _ in legs]
 
 
-state_copy = Rule("state_copy", find, copy_state, __doc__)
+state_copy = Rule("state_copy", find_state, copy_state, _STATE_COPY)

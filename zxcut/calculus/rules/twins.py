@@ -1,9 +1,4 @@
-"""Supplementarity: remove two spiders with the same n neighbours, by Hadamard edges, whose phases are supplementary.
-
-With A and B the exponentials of their phases, p the parity of the neighbours, and c = 1 if the two are joined, they sum
-to (1 + (-1)^c AB) + (-1)^p (A + B). The rule applies where one bracket is zero. The other, over sqrt(2)^(2n + c), is
-the scalar, and if it is the second then the neighbours gain pi. The match is the two spiders.
-"""
+"""Supplementarity."""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,6 +6,14 @@ from zxcut.algebra.phase import PI
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.rules.patterns import first_neighbour
 from zxcut.calculus.rules.rule import Match, Rule
+
+_SUPPLEMENTARITY = """
+Supplementarity: remove two spiders with the same n neighbours, by Hadamard edges, whose phases are supplementary.
+
+With A and B the exponentials of their phases, p the parity of the neighbours, and c = 1 if the two are joined, they sum
+to (1 + (-1)^c AB) + (-1)^p (A + B). The rule applies where one bracket is zero. The other, over sqrt(2)^(2n + c), is
+the scalar, and if it is the second then the neighbours gain pi. The match is the two spiders.
+"""
 
 
 def _differ_by_pi(diagram: Diagram, u: int, v: int) -> bool:
@@ -23,7 +26,7 @@ def _are_supplementary(diagram: Diagram, u: int, v: int) -> bool:
     return not isinstance(total, float) and (total % 2 == PI or _differ_by_pi(diagram, u, v))
 
 
-def find(diagram: Diagram, u: int) -> Iterator[Match]:
+def find_supplementary_pair(diagram: Diagram, u: int) -> Iterator[Match]:
     neighbours = diagram._neighbours(u)
     if not neighbours or isinstance(diagram.phase(u), float):
         return
@@ -40,7 +43,7 @@ def find(diagram: Diagram, u: int) -> Iterator[Match]:
             yield u, v
 
 
-def remove_twins(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+def remove_supplementary_pair(diagram: Diagram, u: int, v: int) -> Iterable[int]:
     a, b, joined = diagram.phase(u), diagram.phase(v), v in diagram._neighbours(u)
     neighbours = diagram._neighbours(u) - {v}
     if _differ_by_pi(diagram, u, v):
@@ -55,4 +58,6 @@ def remove_twins(diagram: Diagram, u: int, v: int) -> Iterable[int]:
     return neighbours
 
 
-supplementarity = Rule("supplementarity", find, remove_twins, __doc__, _keeps_graph_like=True)
+supplementarity = Rule(
+    "supplementarity", find_supplementary_pair, remove_supplementary_pair, _SUPPLEMENTARITY, _keeps_graph_like=True
+)

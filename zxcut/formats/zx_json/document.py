@@ -8,7 +8,7 @@ import networkx as nx
 
 from zxcut.algebra.symbols import parameter
 from zxcut.calculus.diagram import Diagram
-from zxcut.calculus.rules import identity
+from zxcut.calculus.rules.identity import find_identity, remove_identity
 from zxcut.calculus.validation import BOUNDARY, X, Z, is_position
 from zxcut.circuit.boxes import attach
 from zxcut.errors import FormatError, LimitError, errors_naming, quoted
@@ -100,8 +100,8 @@ def diagram_of(document: Document, symbolic_labels: bool = False) -> Diagram:
         with located(f"vertex {vertex}"):
             replace_box(diagram, vertex, box)
     for spacer in (vertex["id"] for vertex in vertices if vertex.get("data", {}).get(SPACER)):
-        if spacer in graph and any(identity.find(diagram, spacer)):  # someone may have edited it into a real spider
-            identity.remove_identity(diagram, spacer)
+        if spacer in graph and any(find_identity(diagram, spacer)):  # someone may have edited it into a real spider
+            remove_identity(diagram, spacer)
     in_radians = {str(name): parameter(str(name)) for name in member(document, IN_RADIANS, list, [])}
     return diagram.bind(in_radians) if in_radians else diagram
 
