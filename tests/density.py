@@ -11,7 +11,7 @@ from tests import dense
 from tests.support import strings
 from zxcut.circuit.circuit import assemble, steps_of
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.steps import Branch, Measure, Noise, Reset
+from zxcut.circuit.instructions import Branch, Measure, Noise, Reset
 from zxcut.testing import phases
 
 

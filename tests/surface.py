@@ -10,7 +10,7 @@ from importlib import import_module
 import zxcut
 from tests.support import ROOT
 from zxcut.circuit.gate_methods import GateMethods
-from zxcut.cli import arguments, main
+from zxcut.cli import command_line, main
 
 MODULES = {
     "zxcut": zxcut,
@@ -82,7 +82,7 @@ def api_lines():
 
 
 def flag_lines():
-    for command, parser in arguments.build_parser()._subparsers._group_actions[0].choices.items():
+    for command, parser in command_line.build_parser()._subparsers._group_actions[0].choices.items():
         for action in parser._actions[1:]:
             spelling = " ".join(action.option_strings) or f"<{action.dest}>"
             yield from (f"zxcut {command} {spelling} {choice}".rstrip() for choice in action.choices or [""])

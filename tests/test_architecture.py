@@ -11,7 +11,7 @@ import pytest
 
 from tests.support import ROOT
 from zxcut import costs
-from zxcut.calculus.storage import DiagramStorage
+from zxcut.calculus.editing import DiagramStorage
 
 SOURCE = ROOT / "zxcut"
 MODULES = sorted(SOURCE.rglob("*.py"))
@@ -107,7 +107,7 @@ def test_only_diagram_and_its_storage_touch_its_fields():
         for node in ast.walk(syntax(path))
         if isinstance(node, ast.Attribute) and node.attr in fields and ast.unparse(node.value) != "self"
     }
-    assert touching == {"calculus.diagram", "calculus.storage"}
+    assert touching == {"calculus.diagram", "calculus.editing"}
 
 
 def test_only_one_module_starts_processes():
@@ -118,7 +118,7 @@ def test_only_one_module_starts_processes():
             r"import (subprocess|multiprocessing)|from (subprocess|multiprocessing)|os\.fork", path.read_text("utf-8")
         )
     }
-    assert starting == {"execution.child"}
+    assert starting == {"execution.processes"}
 
 
 def test_each_engine_module_opens_with_its_invariant_and_its_source():

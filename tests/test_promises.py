@@ -13,7 +13,7 @@ from tests import surface
 from tests.compatibility import keeps
 from tests.support import ROOT
 from zxcut import Scalar, costs
-from zxcut.engine.methods.conditional import Conditional
+from zxcut.engine.methods.batches import Conditional
 from zxcut.queries.problems import Problem
 
 FIXTURES = ROOT / "tests" / "fixtures"

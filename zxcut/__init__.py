@@ -14,28 +14,29 @@ from zxcut.algebra.symbols import Symbol
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.gates import Gate
-from zxcut.crosscheck.checking import Check, crosscheck
+from zxcut.cross_checking.checks import Check, crosscheck
+from zxcut.equivalence.query import equivalent, verify
+from zxcut.equivalence.verdict import Location, Verdict, Witness
 from zxcut.errors import FormatError, LimitError, MissingExtraError, RangeError, ZxcutError
 from zxcut.execution.options import RunOptions
-from zxcut.formats.loading import dumps, load, loads, save
-from zxcut.formats.pyzx_objects import from_pyzx, to_pyzx
-from zxcut.formats.qiskit_objects import from_qiskit
-from zxcut.formats.qiskit_writer import to_qiskit
-from zxcut.queries.amplitudes import amplitude, evaluate
-from zxcut.queries.detectors.rates import ErrorRate, logical_error_rate, logical_error_rates, syndrome_probability
-from zxcut.queries.detectors.samples import sample_detectors
-from zxcut.queries.equivalence.location import Location
-from zxcut.queries.equivalence.query import equivalent
-from zxcut.queries.equivalence.verdict import Verdict
-from zxcut.queries.equivalence.witness import Witness
+from zxcut.formats.documents import dumps, load, loads, save
+from zxcut.formats.pyzx.objects import from_pyzx, to_pyzx
+from zxcut.formats.qiskit.reader import from_qiskit
+from zxcut.formats.qiskit.writer import to_qiskit
+from zxcut.queries.amplitudes import amplitude, evaluate, statevector
+from zxcut.queries.batches import amplitudes
+from zxcut.queries.detectors import (
+    ErrorRate,
+    logical_error_rate,
+    logical_error_rates,
+    sample_detectors,
+    syndrome_probability,
+)
 from zxcut.queries.expectations import expectation
-from zxcut.queries.many_amplitudes import amplitudes
-from zxcut.queries.observables import probability
-from zxcut.queries.planning import Plan, plan
-from zxcut.queries.result import Result
-from zxcut.queries.sampling.counts import sample
-from zxcut.queries.states import statevector
-from zxcut.queries.verifying import verify
+from zxcut.queries.plans import Plan, plan
+from zxcut.queries.probabilities import probability
+from zxcut.queries.runs import Result
+from zxcut.queries.samples import sample
 
 __version__ = "1.1.0"
 

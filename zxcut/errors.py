@@ -1,9 +1,14 @@
-"""The errors that zxcut raises, and its warnings."""
+"""The errors that zxcut raises, and its warnings.
 
+Import of optional dependencies.
+"""
+
+import importlib
 import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 # Characters of the user's input that a message shows.
 MAX_QUOTED = 40
@@ -117,3 +122,14 @@ def warn(message: str) -> None:
 def one_line(error: BaseException) -> str:
     """Another library's error, for a message of ours."""
     return " ".join(f"{type(error).__name__}: {error}".split())[:_MAX_FOREIGN_MESSAGE]
+
+
+def require(module: str, extra: str) -> Any:
+    """Import `module`, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtraError(
+            f"this needs {module}, which cannot be imported ({error}). Install the extra zxcut[{extra}]: "
+            f'in a clone, pip install ".[{extra}]"'
+        ) from error

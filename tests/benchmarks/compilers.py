@@ -18,7 +18,7 @@ from qiskit.transpiler import CouplingMap
 
 import zxcut
 from tests.benchmarks.report import markdown_table, publish
-from zxcut.execution.time_limit import call_within
+from zxcut.execution.processes import call_within
 
 CASES = {
     "ghz": [8, 64],

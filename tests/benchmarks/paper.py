@@ -9,7 +9,7 @@ import zxcut
 from tests.benchmarks.report import DOCS, markdown_table, publish, pyplot
 from zxcut import generators, tiered
 from zxcut.tiered import procedure
-from zxcut.tiered.brute_force import z_spiders
+from zxcut.tiered.term_counts import z_spiders
 
 SMALL_CIRCUITS = 300
 # Each strategy is measured up to the T-count at which it still takes seconds, and estimated beyond.

@@ -14,7 +14,7 @@ from pathlib import Path
 import zxcut
 from tests.benchmarks.report import DOCS, markdown_table, publish, pyplot
 from tests.benchmarks.solvers import OURS, PEERS, WARM_UP_QUBITS
-from zxcut.circuit.families import FAMILIES
+from zxcut.generators import FAMILIES
 
 # For each family, (qubits, size) from easy to hard.
 CASES = {

@@ -7,50 +7,38 @@ from functools import partial
 
 from tests.support import brickwork
 from zxcut.algebra.gf2 import echelon, low_bits, mask_of
-from zxcut.calculus.decomposition import bss_step
-from zxcut.calculus.strategy import Bss
+from zxcut.calculus.decomposition import Bss, bss_step
 from zxcut.circuit.circuit import assemble
 from zxcut.circuit.primitives import lower, preparation
-from zxcut.engine.methods.contraction_plans import begin_search, plan_contraction
-from zxcut.engine.methods.enumeration import Enumeration
-from zxcut.engine.methods.evolving import Evolving
-from zxcut.engine.methods.readout import FinalState
-from zxcut.engine.methods.state_vector import plan_state_vector
-from zxcut.engine.methods.tree_samples import draw_from
-from zxcut.engine.methods.tree_state import tree_state
-from zxcut.engine.parity.cuts import best_split
-from zxcut.engine.parity.form import Leniency
-from zxcut.engine.parity.network import network_of
-from zxcut.engine.parity.outputs import open_network
-from zxcut.engine.parity.streaming import Stream
-from zxcut.engine.tables.block import Block
-from zxcut.engine.tables.exact_products import Mirrored
-from zxcut.engine.tables.gather import Gather
-from zxcut.engine.tables.hadamard import hadamard_top
-from zxcut.engine.tables.limbs import make_room
-from zxcut.engine.tables.product import Product
-from zxcut.engine.tables.program import Program
-from zxcut.engine.tables.quadratic import Quadratic
-from zxcut.engine.tables.table import Table
-from zxcut.engine.tables.workspace import Workspace
-from zxcut.engine.trees.annealing import HOT, anneal
-from zxcut.engine.trees.batches import Batch
-from zxcut.engine.trees.climbing import Climber
-from zxcut.engine.trees.objective import Objective
-from zxcut.engine.trees.orders import greedy_order
-from zxcut.engine.trees.pulling import free_vertices
-from zxcut.engine.trees.thinning import thinned
-from zxcut.engine.trees.tree import MAX_BLOCK_SIZE, vertices_of
+from zxcut.engine.methods.brute_force import Enumeration
+from zxcut.engine.methods.contraction import begin_search, plan_contraction
+from zxcut.engine.methods.cuts import best_split
+from zxcut.engine.methods.gate_fusion import Evolving
+from zxcut.engine.methods.state_vector import FinalState, plan_state_vector
+from zxcut.engine.methods.tree_state import draw_from, tree_state
+from zxcut.engine.pathsum.builders import Stream
+from zxcut.engine.pathsum.network import network_of, open_network
+from zxcut.engine.pathsum.path_sum import Leniency
+from zxcut.engine.rank_decomposition.local_search import HOT, Climber, anneal, free_vertices
+from zxcut.engine.rank_decomposition.orders import greedy_order, thinned
+from zxcut.engine.rank_decomposition.tree import MAX_BLOCK_SIZE, Batch, Objective, vertices_of
+from zxcut.engine.tensors.block import Block
+from zxcut.engine.tensors.index import Quadratic
+from zxcut.engine.tensors.product import Mirrored, Product
+from zxcut.engine.tensors.program import Program
+from zxcut.engine.tensors.tensor import Table, make_room
+from zxcut.engine.tensors.transforms import Gather, hadamard_top
+from zxcut.engine.tensors.workspace import Workspace
+from zxcut.equivalence.cancellation.blocks import gate_blocks
+from zxcut.equivalence.cancellation.passes import Reach, from_start
+from zxcut.equivalence.miter import Loop
+from zxcut.equivalence.pair import pair_of, wiring_of
 from zxcut.execution.resources import Resources, WorkerState
-from zxcut.queries.equivalence.loop import Loop
-from zxcut.queries.equivalence.unzipping.blocks import gate_blocks
-from zxcut.queries.equivalence.unzipping.ends import Reach, from_start
-from zxcut.queries.equivalence.wiring import pair_of, wiring_of
 from zxcut.queries.problems import CircuitProblem
-from zxcut.queries.running import open_runner
-from zxcut.queries.sampling.sampler import Sampler
-from zxcut.tiered.partial import partly_simplified
+from zxcut.queries.runs import open_runner
+from zxcut.queries.samplers import Sampler
 from zxcut.tiered.procedure import Simplified, next_cut
+from zxcut.tiered.simplification import partly_simplified
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 

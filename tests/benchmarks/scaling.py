@@ -15,7 +15,7 @@ from tests.compiling import compiled, rotations
 from tests.support import layered
 from zxcut import generators
 from zxcut.circuit.circuit import assemble
-from zxcut.engine.tables import merge
+from zxcut.engine.tensors import merge
 
 
 def seconds(function):

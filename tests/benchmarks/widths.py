@@ -12,8 +12,8 @@ import numpy as np
 import zxcut
 from tests.benchmarks.report import DOCS, publish, pyplot
 from tests.benchmarks.scaling import seconds
-from zxcut.circuit.families import FAMILIES
-from zxcut.engine.tables import product
+from zxcut.engine.tensors import product
+from zxcut.generators import FAMILIES
 
 # For each family, (qubits, size) from narrow to wide.
 CASES = {

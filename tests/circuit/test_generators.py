@@ -2,7 +2,7 @@ import pytest
 
 import zxcut
 from zxcut import ZxcutError, generators
-from zxcut.circuit.families import FAMILIES
+from zxcut.generators import FAMILIES
 
 
 @pytest.mark.parametrize("family", FAMILIES.values())

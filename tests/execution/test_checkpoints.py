@@ -8,7 +8,7 @@ import zxcut
 from tests.execution.processes import tasks_done
 from tests.support import layered
 from zxcut import Circuit, ZxcutError, costs, generators
-from zxcut.engine.methods.conditional import Conditional
+from zxcut.engine.methods.batches import Conditional
 from zxcut.queries.problems import Problem
 
 

@@ -19,10 +19,10 @@ from pathlib import Path
 import zxcut
 from tests.fuzzing.mutations import mutated
 from tests.fuzzing.seeds import FIXTURES, SEEDS
-from zxcut.cli import values
+from zxcut.cli import command_line
+from zxcut.equivalence.query import verify_text
 from zxcut.execution.options import Settings
 from zxcut.formats.text import clean, decode
-from zxcut.queries.verifying import verify_text
 
 MEMORY_CAP, CPU_SECONDS_CAP = 2 << 30, 20
 LONGEST_MESSAGE = 500
@@ -89,10 +89,10 @@ def simulate(item):
 
 READERS = {"rule": verify, "proof": verify, "checkpoint": resume, "flags": read_flags}
 FLAG_READERS = (
-    values.wires,
-    values.scales,
-    values.named_number,
-    lambda text: zxcut.expectation(zxcut.Circuit(2), values.paulis(text)),
+    command_line.wires,
+    command_line.scales,
+    command_line.named_number,
+    lambda text: zxcut.expectation(zxcut.Circuit(2), command_line.paulis(text)),
     lambda text: Settings.of({"memory": text}),
 )
 

@@ -14,8 +14,8 @@ from tests.test_docs import run_examples
 from zxcut import Circuit, Scalar, ZxcutError, generators
 from zxcut.calculus import full_reduce
 from zxcut.cli import main
-from zxcut.crosscheck import pyzx_steps
-from zxcut.crosscheck.comparisons import compare_reading
+from zxcut.cross_checking import pyzx_steps
+from zxcut.cross_checking.checks import compare_reading
 from zxcut.testing import circuits, diagrams
 
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\n'

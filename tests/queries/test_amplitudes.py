@@ -9,10 +9,10 @@ import zxcut
 from tests import dense
 from tests.support import STRATEGIES, assert_close, examples, layered, padded, strings
 from zxcut import Circuit, LimitError, RangeError, Scalar, ZxcutError, amplitude, generators
-from zxcut.circuit.families import FAMILIES
 from zxcut.circuit.primitives import lower
 from zxcut.engine.methods.state_vector import plan_state_vector
 from zxcut.execution.resources import Resources, WorkerState
+from zxcut.generators import FAMILIES
 from zxcut.testing import circuits, diagrams
 
 

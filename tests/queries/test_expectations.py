@@ -13,9 +13,9 @@ from tests import dense
 from tests.support import assert_close, examples, layered, padded, strings
 from zxcut import Circuit, Scalar, Symbol, ZxcutError, costs, expectation
 from zxcut.circuit.primitives import lower
-from zxcut.engine.methods import contraction_plans
-from zxcut.engine.parity.streaming import Stream
-from zxcut.execution import memo
+from zxcut.engine.methods import contraction
+from zxcut.engine.pathsum.builders import Stream
+from zxcut.execution import resources
 from zxcut.testing import circuits
 
 PAULIS = {"I": np.eye(2), "X": np.array([[0, 1], [1, 0]]), "Y": np.array([[0, -1j], [1j, 0]]), "Z": np.diag([1, -1])}
@@ -127,7 +127,7 @@ def counting(monkeypatch, owner, name):
 )
 def test_later_bindings_search_for_no_tree(query, reduces_again, monkeypatch):
     circuit = ladder(layers=3)
-    searches, streams = counting(monkeypatch, contraction_plans, "TreeSearch"), counting(monkeypatch, Stream, "apply")
+    searches, streams = counting(monkeypatch, contraction, "TreeSearch"), counting(monkeypatch, Stream, "apply")
     query(circuit.bind({"a": 0.31, "b": 0.12}))
     assert searches
     searches.clear(), streams.clear()
@@ -147,8 +147,8 @@ def test_a_circuit_that_changes_leaves_its_bindings_alone():
 
 
 def test_the_memo_keeps_to_its_budget(monkeypatch):
-    monkeypatch.setattr(memo, "_MAX_BYTES", 25)
-    kept = memo.Memo()
+    monkeypatch.setattr(resources, "_MAX_BYTES", 25)
+    kept = resources.Memo()
     for key in range(9):
         kept.keep(key, str(key), 10)
     assert [key for key in range(9) if kept.get(key)] == [0, 8]

@@ -15,16 +15,16 @@ from tests.queries.test_errors import rotations
 from tests.support import assert_close, examples, layered, strings
 from zxcut import Circuit, LimitError, ZxcutError, costs, generators, statevector
 from zxcut.circuit.primitives import Lowering, lower
-from zxcut.engine.methods import evolving
+from zxcut.engine.methods import gate_fusion
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
 from zxcut.execution.resources import Resources, WorkerState
-from zxcut.queries.states import state_and_error
+from zxcut.queries.amplitudes import state_and_error
 from zxcut.testing import circuits
 
 
 def in_groups(patch, wires):
     patch.setattr(costs, "GROUP_WIRES", (wires,))
-    patch.setattr(evolving, "_CHUNK_BITS", 5)
+    patch.setattr(gate_fusion, "_CHUNK_BITS", 5)
 
 
 @examples(200)

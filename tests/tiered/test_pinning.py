@@ -3,7 +3,7 @@ from hypothesis import assume, given
 from tests.support import examples
 from zxcut import rules
 from zxcut.testing import assert_same_tensor, graph_like_diagrams
-from zxcut.tiered.pinning import Pinned
+from zxcut.tiered.simplification import Pinned
 
 
 @examples(150)

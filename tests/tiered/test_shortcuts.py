@@ -4,11 +4,10 @@ import zxcut
 from tests.support import examples
 from zxcut import generators, rules
 from zxcut.calculus.diagram import scratch_copy
-from zxcut.calculus.rules.patterns import boundaries_of
+from zxcut.calculus.rules.rule import boundaries_of
 from zxcut.calculus.simplification import full_reduce_unchecked
 from zxcut.testing import assert_same_tensor, diagrams, graph_like_diagrams
-from zxcut.tiered.partial import cut_and_tidy, partly_simplified
-from zxcut.tiered.shortcuts import fix, small_hub
+from zxcut.tiered.simplification import cut_and_tidy, fix, partly_simplified, small_hub
 from zxcut.tiered.strategy import Tiered
 
 

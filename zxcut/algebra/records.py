@@ -6,7 +6,6 @@ from typing import Any
 from zxcut.algebra.phase import Eighths
 from zxcut.algebra.rounding import NO_ERROR
 from zxcut.algebra.scalar import Scalar, from_float, log2_error_of
-from zxcut.algebra.weight import Damped, Weight
 
 
 def scalar_record(scalar: Scalar, with_error: bool = True) -> dict[str, Any]:
@@ -42,20 +41,6 @@ def number_record(number: Eighths) -> int | float | str:
 
 def number_from_record(record: int | float | str) -> Eighths:
     return _fraction(record) if isinstance(record, str) else record
-
-
-def weight_record(weight: Weight) -> Any:
-    return (
-        [number_record(weight.eighths), weight.log, weight.error]
-        if isinstance(weight, Damped)
-        else number_record(weight)
-    )
-
-
-def weight_from_record(record: Any) -> Weight:
-    return (
-        Damped(number_from_record(record[0]), *record[1:]) if isinstance(record, list) else number_from_record(record)
-    )
 
 
 def _fraction(text: str) -> Fraction:

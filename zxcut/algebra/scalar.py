@@ -12,7 +12,6 @@ from typing import Any, Union, cast, overload
 from zxcut.algebra import ring
 from zxcut.algebra.gf2 import lowest
 from zxcut.algebra.phase import EIGHTHS, ZERO_PHASE, Phase, is_clifford_t, to_eighths, unit, unit_of_ratio
-from zxcut.algebra.reals import Real, compare, formatted
 from zxcut.algebra.rounding import (
     NO_ERROR,
     PRODUCT_ERROR,
@@ -24,7 +23,7 @@ from zxcut.algebra.rounding import (
     log2,
     log2_sum,
 )
-from zxcut.algebra.scalar_text import decimal_text, exact_text, inexact_text
+from zxcut.algebra.scalar_text import Real, compare, decimal_text, exact_text, formatted, inexact_text
 from zxcut.algebra.snapping import as_number
 from zxcut.errors import RangeError, ZxcutError, quoted
 

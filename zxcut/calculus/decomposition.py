@@ -1,8 +1,12 @@
-"""The table of stabiliser decompositions, applied to diagrams."""
+"""The table of stabiliser decompositions, applied to diagrams.
+
+Strategy `bss`, as a splitter of closed diagrams.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
+from zxcut import costs
 from zxcut.algebra.decompositions import (
     BSS,
     CATS,
@@ -14,15 +18,18 @@ from zxcut.algebra.decompositions import (
     Term,
     for_odd_parity,
 )
-from zxcut.algebra.phase import PI, ZERO_PHASE, from_eighths, is_clifford, is_pauli, is_t_like
+from zxcut.algebra.phase import PI, ZERO_PHASE, from_eighths, is_clifford, is_pauli, is_t_like, to_eighths
+from zxcut.algebra.records import number_from_record, number_record
+from zxcut.algebra.scalar import ONE
 from zxcut.algebra.symbols import need_values
 from zxcut.calculus.diagram import Diagram, checked_copy
-from zxcut.calculus.rules.colour import change_colour
-from zxcut.calculus.rules.cutting import cut
-from zxcut.calculus.rules.patterns import crosses
+from zxcut.calculus.rules.basic import change_colour, cut
+from zxcut.calculus.rules.rule import crosses
 from zxcut.calculus.simplification import full_reduce_unchecked
 from zxcut.calculus.validation import X, Z, numbering
 from zxcut.errors import ZxcutError, quoted
+from zxcut.execution.job import Branch, Record
+from zxcut.execution.stabiliser_sums import Splitter
 
 # By their numbers of legs, from the fewest terms for each T gate removed to the most.
 _CATS_BY_ALPHA = (4, 6, 5, 3)
@@ -203,3 +210,38 @@ def _replace_t_gates(diagram: Diagram, term: Term, legs: Sequence[int]) -> list[
     for first, second in term.products:
         diagram._scale(diagram._toggle_edges(legs[first], [legs[second]]))
     return added
+
+
+class Bss(Splitter[Diagram]):
+    """Its problems are closed, fully reduced diagrams with the scalar 1."""
+
+    name = "bss"
+
+    def split(self, problem: Diagram) -> list[Branch[Diagram]]:
+        return [as_branch(term) for term in bss_step(problem)]
+
+    def size(self, problem: Diagram) -> int:
+        return problem.t_count()
+
+    def split_cost(self, problem: Diagram) -> float:
+        vertices = problem._all_vertices()
+        return costs.split_of_diagram(len(vertices), sum(map(problem._neighbour_count, vertices)))
+
+    def record(self, problem: Diagram) -> Record:
+        """A closed graph-like diagram: its spiders and its Hadamard edges."""
+        spiders = [[spider, number_record(to_eighths(problem.phase(spider)))] for spider in problem.spiders()]
+        return {"spiders": spiders, "edges": [list(edge) for edge in problem.graph.edges()]}
+
+    def from_record(self, record: Record) -> Diagram:
+        diagram = Diagram()
+        for spider, eighths in record["spiders"]:
+            diagram._add_as(spider, Z, from_eighths(number_from_record(eighths)))
+        for u, v in record["edges"]:
+            diagram.connect(u, v, hadamard=True)
+        return diagram
+
+
+def as_branch(diagram: Diagram) -> Branch[Diagram]:
+    """Take the scalar out of a closed diagram. One with no spiders left is a leaf."""
+    scalar, diagram.scalar = diagram.scalar, ONE
+    return scalar, [diagram] if diagram._all_vertices() else []

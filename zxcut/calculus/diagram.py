@@ -19,11 +19,22 @@ from zxcut.algebra.phase import (
     wrapped,
 )
 from zxcut.algebra.scalar import Number, Scalar, inexact
-from zxcut.algebra.strings import STATES, check_string
 from zxcut.algebra.symbols import Expression, Symbol, checked_values, need_values, symbols_in
+from zxcut.calculus.editing import Attributes, DiagramStorage
 from zxcut.calculus.oracle import dense_matrix
-from zxcut.calculus.storage import Attributes, DiagramStorage
-from zxcut.calculus.validation import BOUNDARY, KINDS, X, Z, check_graph, is_hadamard, kind_of, numbering, phase_of
+from zxcut.calculus.validation import (
+    BOUNDARY,
+    KINDS,
+    STATES,
+    X,
+    Z,
+    check_graph,
+    check_string,
+    is_hadamard,
+    kind_of,
+    numbering,
+    phase_of,
+)
 from zxcut.drawing.svg import diagram_svg
 from zxcut.errors import LimitError, ZxcutError, quoted
 

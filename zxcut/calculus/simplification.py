@@ -8,9 +8,8 @@ from zxcut.algebra.scalar import Scalar, is_surely_zero
 from zxcut.algebra.symbols import need_values
 from zxcut.calculus import rules
 from zxcut.calculus.diagram import Diagram, check_in_place, checked_copy
-from zxcut.calculus.rules.identity import insert_identity
-from zxcut.calculus.rules.patterns import boundaries_of, is_spider, is_symbolic_scalar, leaves_of
-from zxcut.calculus.rules.rule import Match, Rule
+from zxcut.calculus.rules.basic import insert_identity
+from zxcut.calculus.rules.rule import Match, Rule, boundaries_of, is_spider, is_symbolic_scalar, leaves_of
 from zxcut.calculus.validation import X, Z
 from zxcut.errors import ZxcutError
 

@@ -1,4 +1,7 @@
-"""What makes a networkx graph a ZX diagram."""
+"""What makes a networkx graph a ZX diagram.
+
+Strings with one character for each qubit: states, outcomes, patterns and Pauli strings.
+"""
 
 import numbers
 from collections.abc import Hashable, Sequence
@@ -12,6 +15,8 @@ from zxcut.errors import ZxcutError, quoted
 Z, X, BOUNDARY = KINDS = "Z", "X", "B"
 # Past this a float cannot tell neighbouring places apart.
 _MAX_COORDINATE = 1e15
+
+STATES = "01+-"
 
 
 def check_graph(graph: Any, inputs: Sequence[Hashable], outputs: Sequence[Hashable], complete: bool = True) -> None:
@@ -84,3 +89,18 @@ def is_position(value: Any) -> bool:
     return all(
         isinstance(part, float | numbers.Real) and bool(abs(cast(float, part)) < _MAX_COORDINATE) for part in value
     )
+
+
+def check_string(text: str | None, length: int, what: str, alphabet: str = STATES, each: str = "qubit") -> str:
+    """The string, or all zeros for None."""
+    if text is None and "0" in alphabet:
+        return "0" * length
+    allowed = " ".join(alphabet)
+    if not isinstance(text, str):
+        raise ZxcutError(f"{what} must be a string of the characters {allowed}, not {quoted(text)}")
+    for position, character in enumerate(text):
+        if character not in alphabet:
+            raise ZxcutError(f"{what} has {quoted(character)} at position {position}; use the characters {allowed}")
+    if len(text) != length:
+        raise ZxcutError(f"{what} has {len(text)} characters, but needs {length}: one for each {each}")
+    return text

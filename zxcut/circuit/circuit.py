@@ -6,18 +6,14 @@ from itertools import islice
 from typing import Any, Self
 
 from zxcut.algebra.phase import Phase, as_phase
-from zxcut.algebra.strings import check_string
 from zxcut.algebra.symbols import Expression, Symbol, Value, checked_values, symbols_in
 from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.validation import check_string
 from zxcut.circuit.bindings import Binding, Template
 from zxcut.circuit.diagrams import primitives_diagram
 from zxcut.circuit.gate_methods import GateMethods
 from zxcut.circuit.gates import Gate, inverse, resolve
-from zxcut.circuit.layout import Layout
-from zxcut.circuit.picture import circuit_svg
-from zxcut.circuit.primitives import lower
-from zxcut.circuit.qasm_writer import write_qasm
-from zxcut.circuit.steps import (
+from zxcut.circuit.instructions import (
     Branch,
     Detector,
     Measure,
@@ -25,13 +21,18 @@ from zxcut.circuit.steps import (
     Observable,
     Reset,
     Step,
+    UnitaryView,
     as_chance,
     checked_errors,
     description,
     flattened,
+    unitary_view,
     with_values,
 )
-from zxcut.circuit.unitary_view import UnitaryView, unitary_view
+from zxcut.circuit.layout import Layout
+from zxcut.circuit.picture import circuit_svg
+from zxcut.circuit.primitives import lower
+from zxcut.circuit.qasm_writer import write_qasm
 from zxcut.errors import LimitError, ZxcutError, quoted
 from zxcut.limits import MAX_GATES, MAX_QUBITS, check_limit
 

@@ -1,10 +1,42 @@
-"""The diagram of a circuit, laid out with a row for each wire."""
+"""The diagram of a circuit, laid out with a row for each wire.
 
-from zxcut.algebra.phase import PI, ZERO_PHASE, Phase, from_eighths
-from zxcut.algebra.symbols import Expression
-from zxcut.calculus.diagram import Diagram
+H-boxes, Z-boxes and W nodes as diagrams of spiders. Each is a state, with an output for each of its legs.
+
+An H-box is 1 but where all its legs are 1, and there it is its label. A Z-box is 1 where all are 0, and its label where
+all are 1. A W node is 1 where just one leg is. Each is made by gates on wires that start and end in |0>.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from zxcut.algebra.exponentials import Exponentials
+from zxcut.algebra.gf2 import ones
+from zxcut.algebra.phase import PI, ZERO_PHASE, Phase, as_phase, from_eighths
+from zxcut.algebra.scalar import ONE, Scalar
+from zxcut.algebra.symbols import Expression, Symbol, symbol_of
+from zxcut.calculus.diagram import Diagram, checked_copy
+from zxcut.calculus.simplification import full_reduce
 from zxcut.calculus.validation import X, Z
-from zxcut.circuit.primitives import CNOT, CZ, GLOBAL_PHASE, HADAMARD, NOT, PHASE, PROJECT, Primitive, PrimitiveCircuit
+from zxcut.circuit.gates import Gate
+from zxcut.circuit.primitives import (
+    CNOT,
+    CZ,
+    GLOBAL_PHASE,
+    HADAMARD,
+    NOT,
+    PHASE,
+    PROJECT,
+    Primitive,
+    PrimitiveCircuit,
+    lower,
+)
+from zxcut.limits import MAX_BOX_LEGS, check_limit
+
+# A coefficient is built exactly if it is a sum of this many powers of sqrt(2), each within the next, with phases.
+_MAX_EXACT_PARTS, _MAX_EXACT_POWER = 6, 16
+# A smaller diagram is reduced, which is quick and mostly halves it.
+_MAX_VERTICES_REDUCED = 150
 
 
 def primitives_diagram(circuit: PrimitiveCircuit, qubits: int) -> Diagram:
@@ -72,3 +104,131 @@ class _Builder:
         diagram._scale(-2 * (wires - self.qubits))  # each end of a scratch wire is sqrt(2) |0>
         diagram._rotate(self.symbolic_phase)
         return diagram
+
+
+def phase_box(legs: int, phase: Phase) -> Diagram:
+    """The H-box with the label e^(i pi phase)."""
+    return _compact(_state([Gate("gphase", tuple(range(legs)), (phase,), "1" * legs)], legs, legs))
+
+
+def h_box(legs: int, label: Exponentials) -> Diagram:
+    if len(parts := _parts(label)) == 1 and parts[0][0] == ONE:
+        return phase_box(legs, parts[0][1])
+    # Wire 0 is checked against the product of the legs on a last wire.
+    gates = [Gate("x", (*range(1, legs + 2),), (), "1" * legs), Gate("x", (0, legs + 1), (), "1")]
+    return _compact(_capped(_state(gates, legs + 1, legs + 2), [_weighted(label)]))
+
+
+def z_box(legs: int, label: Exponentials) -> Diagram:
+    copier = Diagram()
+    spider = copier.add_z()
+    for _ in range(legs + 1):
+        copier.connect(spider, copier.add_output())
+    return _compact(_capped(copier, [_weighted(label)]))
+
+
+def w_node(legs: int) -> Diagram:
+    """One wire sums the legs, and each further wire refuses a leg that is 1 while that sum is."""
+    gates = []
+    for leg in range(legs):
+        gates += [Gate("x", (leg, legs, legs + leg), (), "11")] * (leg > 0) + [Gate("x", (leg, legs), (), "1")]
+    return _compact(_state([*gates, Gate("x", (legs,))], legs, 2 * legs + 1))
+
+
+def closed_diagram_of(value: Exponentials) -> Diagram:
+    return _compact(_weighted(value).plug(outcome="1"))
+
+
+def with_bits_as_inputs(diagram: Diagram, bits: Sequence[Symbol]) -> Diagram:
+    """With a further input for each of these Boolean symbols, which takes its place."""
+    whole = checked_copy(diagram)
+    spiders, holder = whole.spiders(), {symbol.name: whole.add_z() for symbol in bits}
+    for spider in holder.values():
+        whole.connect(spider, whole.add_input())
+    for spider in spiders:
+        if isinstance(phase := whole.phase(spider), Expression):
+            for monomial, coefficient in phase.terms.items():
+                if controls := [holder[own.name] for own in monomial if own.boolean]:
+                    whole.add_phase(spider, -Expression({monomial: coefficient}, phase.is_exact))
+                    rest = math.prod((symbol_of(own) for own in monomial if not own.boolean), start=coefficient)
+                    legs = [(control, False) for control in controls] + [(spider, whole.kind(spider) == X)]
+                    attach(whole, phase_box(len(legs), rest), legs)
+    return whole
+
+
+def attach(diagram: Diagram, state: Diagram, legs: Sequence[tuple[int, bool]]) -> list[int]:
+    """Add a copy of a state, with each output joined to a vertex by an edge of a type. Returns its vertices."""
+    offset = diagram._first_unused() - min(state.graph, default=0)
+    diagram._take_in(state, offset)
+    for output, (vertex, hadamard) in zip(state.outputs, legs, strict=True):
+        diagram._set_kind(output + offset, Z)
+        diagram.connect(output + offset, vertex, hadamard)
+    return [vertex + offset for vertex in state.graph]
+
+
+def _state(gates: list[Gate], legs: int, wires: int) -> Diagram:
+    """The sum over x of |x> <x, 0...0| gates |x, 0...0>, for gates that keep x."""
+    check_limit(legs, MAX_BOX_LEGS, "legs")
+    diagram = primitives_diagram(lower(gates, wires), legs).plug("+" * legs)
+    diagram._scale(legs)
+    return diagram
+
+
+def _compact(diagram: Diagram) -> Diagram:
+    if len(diagram.graph) <= _MAX_VERTICES_REDUCED:
+        full_reduce(diagram)
+    return diagram
+
+
+def _capped(state: Diagram, caps: list[Diagram]) -> Diagram:
+    """With each of its first outputs joined to a state of one leg."""
+    for cap in caps:
+        state._set_kind(end := state.outputs.pop(0), Z)
+        attach(state, cap, [(end, False)])
+    return state
+
+
+def _weighted(label: Exponentials) -> Diagram:
+    """The state |0> + label |1>. A W node adds up its parts."""
+    parts = [_single_weight(*part) for part in _parts(label)]
+    if len(parts) == 1:
+        return parts[0]
+    flip = primitives_diagram(lower([Gate("x", (0,))], 1), 1)
+    return _capped(w_node(len(parts) + 1), parts).compose(flip)
+
+
+def _parts(label: Exponentials) -> list[tuple[Scalar, Phase]]:
+    """Sizes and phases that add up to it. An exact size is a power of sqrt(2)."""
+    return [(size, phase + turn) for phase, coefficient in label.items() for size, turn in _polar_parts(coefficient)]
+
+
+def _polar_parts(number: Scalar) -> Iterator[tuple[Scalar, Phase]]:
+    if number.is_exact:
+        integers, power, _ = number.exact_form()
+        parts = [
+            (power + 2 * bit, Fraction(eighths, 4) + (integer < 0))
+            for eighths, integer in enumerate(integers)
+            for bit in ones(abs(integer))
+        ]
+        if len(parts) <= _MAX_EXACT_PARTS and all(abs(own) <= _MAX_EXACT_POWER for own, _ in parts):
+            yield from ((Scalar.sqrt2(own), turn) for own, turn in parts)
+            return
+    value = complex(number)
+    is_unit = math.isclose(abs(value), 1, rel_tol=2.0**-50)
+    yield ONE if is_unit else Scalar(abs(value)), as_phase(math.atan2(value.imag, value.real) / math.pi)
+
+
+def _single_weight(size: Scalar, phase: Phase) -> Diagram:
+    """The state |0> + size e^(i pi phase) |1>."""
+    turn = Gate("p", (0,), (phase,))
+    if not size.is_exact:
+        tilt = Gate("ry", (0,), (2 * math.atan(float(size)) / math.pi,))
+        state = primitives_diagram(lower([tilt, turn], 1), 1).plug("0")
+        state.scalar *= math.hypot(1, float(size))
+        return state
+    # A controlled H between two |0> is 1/sqrt(2) where it acts.
+    power = size.exact_form()[1]
+    dampers = [Gate("h", (0, wire + 1), (), "01"[power < 0]) for wire in range(abs(power))]
+    state = _state([*dampers, turn], 1, 1 + abs(power))
+    state._scale(max(power, 0))
+    return state

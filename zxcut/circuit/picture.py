@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.steps import Branch, Detector, Measure, Noise, Reset, Step
+from zxcut.circuit.instructions import Branch, Detector, Measure, Noise, Reset, Step
 from zxcut.drawing.svg import LABEL_CHARACTER, MAX_DRAWN, framed, phase_label, text_at
 from zxcut.limits import check_limit
 

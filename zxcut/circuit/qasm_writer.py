@@ -7,8 +7,8 @@ from textwrap import indent
 from zxcut.algebra.phase import Phase, phase_text, writable
 from zxcut.algebra.symbols import Expression, Symbol, Variable, symbol_of
 from zxcut.circuit.gates import NAMES, Gate, distinct, expand
+from zxcut.circuit.instructions import Branch, Measure, Reset, Step, description, plainly_measured, with_values
 from zxcut.circuit.layout import Layout, with_spares
-from zxcut.circuit.steps import Branch, Measure, Reset, Step, description, plainly_measured, with_values
 from zxcut.errors import ZxcutError, quoted
 from zxcut.limits import MAX_QASM_DIGITS
 

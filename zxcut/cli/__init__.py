@@ -8,6 +8,6 @@ with the bar of `progress`.
 May import: `__version__`, `algebra`, `calculus`, `circuit`, `crosscheck`, `execution`, `formats`, `queries`, `tiered`.
 """
 
-from zxcut.cli.entry import main
+from zxcut.cli.command_line import main
 
 __all__ = ["main"]

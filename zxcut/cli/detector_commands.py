@@ -1,31 +1,36 @@
-"""The subcommands that ask about detectors and observables."""
+"""The subcommands that ask about detectors and observables.
 
+Error rates against the strength of the noise, drawn by matplotlib.
+"""
+
+import io
 import os
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from zxcut.algebra.scalar import log2_error_of
 from zxcut.algebra.scalar_text import bound_text
-from zxcut.cli.inputs import ask, name_of
-from zxcut.cli.outputs import check_output
-from zxcut.cli.rate_plot import check_plot, save_plot
-from zxcut.cli.report import Report, digits_that_hold, result_report, scalar_data, table
-from zxcut.errors import ZxcutError
+from zxcut.cli.inputs import ask, check_output, name_of
+from zxcut.cli.reports import Report, digits_that_hold, result_report, scalar_data, table
+from zxcut.errors import ZxcutError, require
 from zxcut.files import write_atomically
-from zxcut.formats.endings import check_ending, format_by_ending
-from zxcut.formats.stim.shots import SHOT_FORMATS, shots_in
-from zxcut.queries.detectors import rates, samples
-from zxcut.queries.detectors.rates import ErrorRate
+from zxcut.formats.documents import check_ending, format_by_ending
+from zxcut.formats.stim.writer import SHOT_FORMATS, shots_in
+from zxcut.queries import detectors as queries
+from zxcut.queries.detectors import ErrorRate
+
+_FORMATS = ("svg", "png", "pdf")
 
 
 def error_rate(arguments: Namespace) -> Report:
     if arguments.plot is not None:  # before the run, which may be long
         check_output(arguments.plot, arguments.file)
         check_plot(arguments.plot)
-    found = ask(rates.logical_error_rates, arguments, scales=arguments.scale or [1])
+    found = ask(queries.logical_error_rates, arguments, scales=arguments.scale or [1])
     if arguments.scale is None:
         (only,) = found
         report = Report(table(_texts(only) | {"time": f"{only.seconds:.3f} s"}), _data(only))
@@ -43,7 +48,7 @@ def error_rate(arguments: Namespace) -> Report:
 
 def syndrome(arguments: Namespace) -> Report:
     result = ask(
-        rates.syndrome_probability, arguments, detectors=arguments.detectors, observables=arguments.observables
+        queries.syndrome_probability, arguments, detectors=arguments.detectors, observables=arguments.observables
     )
     return result_report("probability", result)
 
@@ -53,7 +58,7 @@ def detect(arguments: Namespace) -> Report:
     if len({os.path.realpath(path) for path in paths}) < len(paths):
         raise ZxcutError("the detectors and the observables need a file each; or use --append-observables")
     formats = [_shot_format(path, arguments) for path in paths]
-    detectors, observables = ask(samples.sample_detectors, arguments, shots=arguments.shots, seed=arguments.seed)
+    detectors, observables = ask(queries.sample_detectors, arguments, shots=arguments.shots, seed=arguments.seed)
     if arguments.append_observables:
         detectors = np.hstack([detectors, observables])
     for path, format_, bits in zip(paths, formats, (detectors, observables), strict=False):
@@ -95,3 +100,37 @@ def _columns(rows: list[dict[str, object]]) -> str:
     lines = [list(rows[0]), *(list(map(str, row.values())) for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def check_plot(path: str) -> None:
+    """Refuse what `save_plot` would."""
+    if _format_of(path) not in _FORMATS:
+        raise ZxcutError(f"a plot's name must end in .svg, .png or .pdf, and {path} does not")
+    require("matplotlib.figure", "plot")
+
+
+def save_plot(rates: Sequence[ErrorRate], title: str, path: str) -> None:
+    """The rate above, and the share of the runs that is discarded below."""
+    ordered = sorted(rates, key=lambda found: found.scale)
+    scales = [found.scale for found in ordered]
+    figure = require("matplotlib.figure", "plot").Figure(figsize=(6, 5.5), layout="constrained")
+    above, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
+    values, errors = [float(found.rate) for found in ordered], [float(found.error) for found in ordered]
+    above.errorbar(scales, values, errors, marker="o")
+    above.set(ylabel="logical error rate", yscale="log" if all(map(float.__gt__, values, errors)) else "linear")
+    # A file's name is no formula, and one that cannot be printed would spoil an SVG.
+    above.set_title("".join(own if own.isprintable() else "?" for own in title), parse_math=False)
+    below.plot(scales, [1 - float(found.accepted) for found in ordered], marker="o")
+    below.set(xlabel="scale of the noise", ylabel="share discarded", xscale="log" if scales[0] > 0 else "linear")
+    below.set_xticks(scales, [f"{scale:g}" for scale in scales])
+    below.set_xticks([], minor=True)
+    for axes in (above, below):
+        axes.grid(alpha=0.3)
+    picture = io.BytesIO()
+    with require("matplotlib", "plot").rc_context({"svg.fonttype": "none"}):  # so that its words can be searched
+        figure.savefig(picture, format=_format_of(path))
+    write_atomically(path, picture.getvalue())
+
+
+def _format_of(path: str) -> str:
+    return os.path.splitext(path)[1].lower().removeprefix(".")

@@ -9,14 +9,12 @@ from zxcut import tiered
 from zxcut.calculus import full_reduce
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
-from zxcut.circuit.families import FAMILIES
-from zxcut.cli.inputs import read
-from zxcut.cli.outputs import check_output
-from zxcut.cli.report import Report
+from zxcut.cli.inputs import check_output, read
+from zxcut.cli.reports import Report
 from zxcut.errors import ZxcutError
 from zxcut.files import write_atomically
-from zxcut.formats.endings import check_ending, format_by_ending
-from zxcut.formats.loading import dumps, own_format
+from zxcut.formats.documents import check_ending, dumps, format_by_ending, own_format
+from zxcut.generators import FAMILIES
 
 _MAX_LEVELS = 12
 

@@ -1,15 +1,36 @@
-"""Reading the files that a command names, or standard input, and putting a query to them."""
+"""Reading the files that a command names, or standard input, and putting a query to them.
 
+Checking the files that a command is to write.
+
+The run options that the flags of a query ask for.
+
+The progress bar.
+"""
+
+import argparse
+import logging
+import os
+import pkgutil
 import sys
+import time
 from argparse import Namespace
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
+from typing import Any, TextIO, TypeVar
 
-from zxcut.cli.running import run_options
-from zxcut.errors import ZxcutError, errors_naming, quoted
-from zxcut.formats.loading import load_text, loads, read_text
+from zxcut.errors import ZxcutError, errors_naming, one_line, quoted, require
+from zxcut.execution.options import RunOptions
+from zxcut.execution.remote import check_version, own_version
+from zxcut.execution.runner import duration_text
+from zxcut.formats.documents import load_text, loads, read_text
 
 Answer = TypeVar("Answer")
+
+_CONNECT_SECONDS = 10
+
+_BAR_WIDTH, _SECONDS_BETWEEN_FRAMES, _QUIET_SECONDS = 30, 0.1, 0.3
+_ERASE_REST_OF_LINE = "\x1b[K"
 
 
 def text_of(path: str) -> str:
@@ -51,3 +72,78 @@ def ask(query: Callable[..., Answer], arguments: Namespace, **keywords: object) 
     source = read_and_bind(arguments)
     with run_options(arguments) as options:
         return query(source, **keywords, **options)
+
+
+def check_output(output: str, source: str) -> None:
+    """Refuse one that would replace the input, or that has nowhere to go."""
+    if source != "-" and os.path.exists(source) and os.path.exists(output) and os.path.samefile(output, source):
+        raise ZxcutError(f"{output} is the input, which would be lost; give another output")
+    if not os.path.isdir(os.path.dirname(output) or "."):
+        raise ZxcutError(f"cannot write {output}: its directory does not exist")
+
+
+@contextmanager
+def run_options(arguments: argparse.Namespace) -> Iterator[RunOptions]:
+    options: RunOptions = {
+        "strategy": arguments.strategy,
+        "exact": not arguments.float,
+        "workers": arguments.workers,
+        "memory": arguments.memory,
+        "checkpoint": arguments.checkpoint,
+        "force": arguments.force,
+    }
+    with ExitStack() as stack:
+        if arguments.scheduler is not None:
+            options["executor"] = _dask_executor(arguments.scheduler, stack)
+        if sys.stderr.isatty():
+            options["progress"] = bar = ProgressBar(sys.stderr)
+            stack.callback(bar.clear)
+        yield options
+
+
+def _dask_executor(address: str, stack: ExitStack) -> Executor:
+    distributed = require("distributed", "dask")
+    # Dask logs a traceback for each failure that it also raises, and we report those ourselves.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = stack.enter_context(distributed.Client(address, timeout=_CONNECT_SECONDS))
+        # Not Dask's `get_versions`, which reports what is installed, and that need not be what is imported.
+        versions = client.run(pkgutil.resolve_name, "zxcut:__version__", on_error="return")
+    except Exception as error:  # what Dask raises depends on the transport, and on what answers at the address
+        raise ZxcutError(f"cannot reach the Dask scheduler at {quoted(address)} ({one_line(error)})") from None
+    for name, version in versions.items():
+        with errors_naming(f"Dask worker {name}"):
+            check_version(own_version(), version if isinstance(version, str) else None)
+    executor: Executor = client.get_executor()
+    return executor
+
+
+class ProgressBar:
+    """The time left comes from the pace since the first report, so neither planning nor a resumed part distorts it."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self._next_frame = time.monotonic() + _QUIET_SECONDS
+        self._first: tuple[float, float] | None = None
+        self._drawn = False
+
+    def __call__(self, fraction: float) -> None:
+        now = time.monotonic()
+        self._first = self._first or (now, fraction)
+        if now < self._next_frame:
+            return
+        start, first_fraction = self._first
+        line = f"[{'#' * int(fraction * _BAR_WIDTH):{_BAR_WIDTH}}] {fraction:4.0%}"
+        if fraction > first_fraction:
+            pace = (now - start) / (fraction - first_fraction)
+            line += f", {duration_text(pace * (1 - fraction))} left"
+        self._show(line)
+        self._next_frame, self._drawn = now + _SECONDS_BETWEEN_FRAMES, True
+
+    def clear(self) -> None:
+        if self._drawn:
+            self._show("")
+
+    def _show(self, line: str) -> None:
+        self._stream.write(f"\r{line}{_ERASE_REST_OF_LINE}")
+        self._stream.flush()

@@ -1,36 +1,50 @@
-"""The subcommands that run a query. Each is named after its function in the API."""
+"""The subcommands that run a query. Each is named after its function in the API.
 
+The subcommands that give many amplitudes.
+"""
+
+import io
 import os
 import pkgutil
 import sys
+import time
 from argparse import Namespace
 from dataclasses import fields
 from typing import Any
 
-from zxcut.cli.inputs import ask, name_of, parsed, read, text_of
-from zxcut.cli.report import Report, result_report, scalar_data, scalar_line
-from zxcut.cli.running import run_options
-from zxcut.cli.verdicts import proof_report, verdict_report
-from zxcut.crosscheck.checking import Check, crosscheck_text
-from zxcut.errors import ZxcutError, errors_naming, one_line, quoted
-from zxcut.queries import amplitudes, expectations, observables, planning
-from zxcut.queries.equivalence import query as equivalence
-from zxcut.queries.sampling import counts as sampling
-from zxcut.queries.verifying import verify_text
+import numpy as np
+
+from zxcut.algebra.rounding import log2
+from zxcut.algebra.scalar_text import digits_that_hold
+from zxcut.cli.inputs import ask, check_output, name_of, parsed, read, read_and_bind, run_options, text_of
+from zxcut.cli.reports import Report, proof_report, result_report, scalar_data, scalar_line, verdict_report
+from zxcut.cross_checking.checks import Check, crosscheck_text
+from zxcut.equivalence import query as equivalence
+from zxcut.equivalence.query import verify_text
+from zxcut.errors import LimitError, ZxcutError, errors_naming, one_line, quoted
+from zxcut.files import write_atomically
+from zxcut.formats.documents import check_ending
+from zxcut.queries import amplitudes as single
+from zxcut.queries import batches, expectations, plans, probabilities
+from zxcut.queries import samples as sampling
+from zxcut.queries.problems import need_circuit
+
+# A longer state is written as an array, and not printed.
+_MAX_PRINTED_QUBITS = 20
 
 
 def amplitude(arguments: Namespace) -> Report:
-    result = ask(amplitudes.amplitude, arguments, outcome=arguments.outcome, initial=arguments.initial)
+    result = ask(single.amplitude, arguments, outcome=arguments.outcome, initial=arguments.initial)
     return result_report("amplitude", result)
 
 
 def evaluate(arguments: Namespace) -> Report:
-    return result_report("value", ask(amplitudes.evaluate, arguments))
+    return result_report("value", ask(single.evaluate, arguments))
 
 
 def probability(arguments: Namespace) -> Report:
     result = ask(
-        observables.probability,
+        probabilities.probability,
         arguments,
         pattern=arguments.pattern,
         initial=arguments.initial,
@@ -77,7 +91,7 @@ def verify(arguments: Namespace) -> Report:
 
 
 def plan(arguments: Namespace) -> Report:
-    found = ask(planning.plan, arguments, outcome=arguments.outcome, initial=arguments.initial, effort=arguments.effort)
+    found = ask(plans.plan, arguments, outcome=arguments.outcome, initial=arguments.initial, effort=arguments.effort)
     data = {field.name: getattr(found, field.name) for field in fields(found) if not field.name.startswith("_")}
     return Report(str(found), data | {"t_count": found._problem.reduced_t_count})
 
@@ -105,3 +119,49 @@ def _function_named(name: str) -> Any:
         return pkgutil.resolve_name(name)
     except Exception as error:  # importing runs the user's code
         raise ZxcutError(f"cannot import --step {quoted(name)} ({one_line(error)})") from None
+
+
+def amplitudes(arguments: Namespace) -> Report:
+    outcomes, start = arguments.outcomes, time.perf_counter()
+    if arguments.outcomes_from is not None:
+        if arguments.outcomes_from == arguments.file == "-":
+            raise ZxcutError("only one of the circuit and the outcomes can be standard input")
+        outcomes = [*outcomes, *text_of(arguments.outcomes_from).split()]
+    if not outcomes:
+        raise ZxcutError("there are no outcomes; give them after the file, or with --outcomes-from")
+    results = ask(batches.amplitudes, arguments, outcomes=outcomes, initial=arguments.initial)
+    pairs = list(zip(outcomes, results, strict=True))
+    if not arguments.json:
+        return Report("\n".join(f"{outcome} {scalar_line(result.value)}" for outcome, result in pairs))
+    data = [
+        {"outcome": own, "value": scalar_data(result.value), "error": scalar_data(result.error)}
+        for own, result in pairs
+    ]
+    return Report("", {"amplitudes": data, "seconds": time.perf_counter() - start})
+
+
+def statevector(arguments: Namespace) -> Report:
+    output, circuit = arguments.output, read_and_bind(arguments)
+    need_circuit(circuit, "statevector")
+    if output is not None:
+        check_output(output, arguments.file)
+        check_ending(output, "npy")
+    elif circuit.num_qubits > _MAX_PRINTED_QUBITS:
+        raise LimitError(f"a state of over {_MAX_PRINTED_QUBITS} qubits is not printed; save it with -o FILE.npy")
+    with run_options(arguments) as options:
+        state, error, is_relative = single.state_and_error(circuit, initial=arguments.initial, **options)
+    data: dict[str, Any] = {"qubits": circuit.num_qubits, "error": error}
+    if output is not None:
+        content = io.BytesIO()
+        np.save(content, state)
+        write_atomically(output, content.getbuffer())
+        return Report("", data)
+    if arguments.json:
+        return Report("", data | {"real": state.real.tolist(), "imag": state.imag.tolist()})
+    lines = []
+    for index in np.flatnonzero(state).tolist():
+        value, outcome = complex(state[index]), f"{index:b}".zfill(circuit.num_qubits)[: circuit.num_qubits]
+        # An entry of which no digit holds is left out, as a zero is.
+        if digits := digits_that_hold(value, 0, log2(error * abs(value) if is_relative else error)):
+            lines.append(f"{outcome} {digits}")
+    return Report("\n".join(lines))

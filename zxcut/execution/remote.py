@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from zxcut.errors import ZxcutError, one_line
-from zxcut.execution.child import Answer
+from zxcut.execution.processes import Answer
 
 
 def submit_to(executor: Executor, call: Callable[[], Answer]) -> Future[Answer]:

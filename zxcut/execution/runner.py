@@ -14,12 +14,11 @@ from zxcut import costs
 from zxcut.algebra.records import scalar_from_record, scalar_record
 from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import Checkpoint, digest
-from zxcut.execution.child import Answer
 from zxcut.execution.job import Evolution, Job, Record, Snapshot, Subtotal, Task, Work
 from zxcut.execution.options import Settings
+from zxcut.execution.processes import Answer, Workers, with_kept_state
 from zxcut.execution.remote import executor_errors, submit_to
 from zxcut.execution.resources import WorkerState, in_turn
-from zxcut.execution.workers import Workers, with_kept_state
 
 # Further tasks wait here, so that an executor's queue stays small.
 _TASKS_IN_FLIGHT = 2048

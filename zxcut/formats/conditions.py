@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Union
 
-from zxcut.circuit.steps import Branch, Step
+from zxcut.circuit.instructions import Branch, Step
 from zxcut.limits import MAX_NESTING, MAX_QUBITS, check_limit
 
 # An arm is repeated for each way of reaching it, so a long chain of exclusive ors would grow without end.

@@ -6,8 +6,7 @@ from array import array
 from zxcut.circuit.circuit import Circuit, assemble
 from zxcut.circuit.gates import DEFINITIONS, Gate, unknown_gate
 from zxcut.errors import ZxcutError, quoted, with_line
-from zxcut.formats.qasm.grammar import Grammar
-from zxcut.formats.qasm.tokens import Tokens
+from zxcut.formats.qasm.grammar import Grammar, Tokens
 from zxcut.formats.text import numbered_lines
 from zxcut.limits import MAX_GATES, MAX_QUBITS, MAX_STATEMENTS, check_limit, gate_size
 

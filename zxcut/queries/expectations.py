@@ -1,33 +1,75 @@
-"""Expectations of Pauli strings and of sums of them: each string by itself, or all from one state vector."""
+"""Weighted sums of Pauli strings, as users give them: one string, a mapping, or an operator of Qiskit's.
+
+Expectations of Pauli strings and of sums of them: each string by itself, or all from one state vector.
+"""
 
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, Unpack
+from typing import Any, NamedTuple, Protocol, Unpack
 
 from zxcut import costs
-from zxcut.algebra.scalar import ZERO
-from zxcut.algebra.strings import check_string
+from zxcut.algebra.scalar import ONE, ZERO, Scalar, as_meant, is_surely_zero
+from zxcut.calculus.validation import check_string
 from zxcut.circuit.circuit import Circuit
+from zxcut.circuit.deferred_measurement import purified
 from zxcut.circuit.gates import Gate, turns_to_z
 from zxcut.circuit.primitives import Lowering, pauli_primitives
-from zxcut.circuit.purification import purified
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
-from zxcut.engine.parity.doubling import SIGNED, SUMMED
+from zxcut.engine.pathsum.density_matrix import SIGNED, SUMMED
+from zxcut.errors import ZxcutError, errors_naming, quoted, require
 from zxcut.execution.job import Job
 from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.runner import Runner
-from zxcut.formats.pauli_sums import QiskitOperator, pauli_sum
-from zxcut.queries.bound import made_once, shared_problem
-from zxcut.queries.light_cone import light_cone
-from zxcut.queries.observables import sandwich
-from zxcut.queries.problems import CircuitProblem, NoisyProblem, Problem, need_circuit
-from zxcut.queries.result import Result, combined, finished, solve
-from zxcut.queries.running import open_runner
-from zxcut.queries.states import final_state
+from zxcut.queries.amplitudes import final_state
+from zxcut.queries.probabilities import sandwich
+from zxcut.queries.problems import (
+    CircuitProblem,
+    NoisyProblem,
+    Problem,
+    light_cone,
+    made_once,
+    need_circuit,
+    shared_problem,
+)
+from zxcut.queries.runs import Result, combined, finished, open_runner, solve
 
 # A sum is priced from this many of its strings.
 _PROBES = 3
+
+
+class QiskitOperator(Protocol):
+    """A `SparsePauliOp`, a `Pauli` or a `SparseObservable`, for type checkers that do not have Qiskit."""
+
+    @property
+    def num_qubits(self) -> int | None: ...
+
+
+def pauli_sum(given: str | Mapping[str, Any] | QiskitOperator, qubits: int) -> dict[str, Scalar]:
+    """The weight of each string, in capitals and with qubit 0 first. There is at least one."""
+    if isinstance(given, str):
+        return {check_string(given.upper(), qubits, "the Pauli string", "IXYZ"): ONE}
+    terms = given.items() if isinstance(given, Mapping) else _terms_from_qiskit(given)
+    weights: dict[str, Scalar] = {}
+    for pauli, weight in terms:
+        with errors_naming(f"the term {quoted(pauli)}"):
+            pauli = check_string(pauli.upper() if isinstance(pauli, str) else pauli, qubits, "the Pauli string", "IXYZ")
+            scalar = as_meant(weight)
+        weights[pauli] = weights[pauli] + scalar if pauli in weights else scalar
+    return {pauli: weight for pauli, weight in weights.items() if not is_surely_zero(weight)} or {"I" * qubits: ZERO}
+
+
+def _terms_from_qiskit(operator: Any) -> list[tuple[str, Any]]:
+    is_from_qiskit = any(kind.__module__.startswith("qiskit") for kind in type(operator).__mro__)
+    if is_from_qiskit:
+        information = require("qiskit.quantum_info", "qiskit")
+        if isinstance(operator, getattr(information, "SparseObservable", ())):
+            operator = information.SparsePauliOp.from_sparse_observable(operator)
+        if isinstance(operator, information.Pauli | information.SparsePauliOp):
+            return [(label[::-1], weight) for label, weight in information.SparsePauliOp(operator).to_list()]
+    raise ZxcutError(
+        f'expected a Pauli string, a mapping such as {{"ZZ": 0.5}}, or a SparsePauliOp, not {quoted(operator)}'
+    )
 
 
 @takes_run_options

@@ -1,40 +1,88 @@
-"""A closed problem, which is one number, and the job that each strategy makes of it."""
+"""Light cones: the part of a circuit that can affect some of its qubits.
+
+A closed problem, which is one number, and the job that each strategy makes of it.
+
+Problems about a binding of a circuit. They are made once with the symbols, and then only take the values.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
+from typing import NamedTuple, TypeVar
 
 from zxcut import costs
 from zxcut.algebra.rounding import NO_ERROR, log2
 from zxcut.algebra.scalar import inexact
-from zxcut.algebra.strings import check_string
 from zxcut.algebra.symbols import need_values
+from zxcut.calculus.decomposition import Bss, as_branch
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.simplification import full_reduce_unchecked
-from zxcut.calculus.strategy import Bss, as_branch
-from zxcut.circuit.circuit import Circuit
+from zxcut.calculus.validation import check_string
+from zxcut.circuit.bindings import Binding
+from zxcut.circuit.circuit import Circuit, binding_of
 from zxcut.circuit.diagrams import primitives_diagram
-from zxcut.circuit.gates import Gate
-from zxcut.circuit.primitives import PrimitiveCircuit, lower
-from zxcut.circuit.steps import Noise
-from zxcut.engine.methods.choice import cheapest_job, may_fit
+from zxcut.circuit.gates import Gate, distinct
+from zxcut.circuit.instructions import Noise
+from zxcut.circuit.primitives import Lowering, PrimitiveCircuit, lower
+from zxcut.engine.methods.selector import cheapest_job, may_fit
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
-from zxcut.engine.parity.doubling import SUMMED, doubled
-from zxcut.engine.parity.form import Leniency, ParityForm
-from zxcut.engine.parity.from_diagram import diagram_form, log2_sum_of_moduli
-from zxcut.engine.parity.streaming import MAX_VARIABLES, Stream
+from zxcut.engine.pathsum.builders import MAX_VARIABLES, Stream, diagram_form, log2_sum_of_moduli
+from zxcut.engine.pathsum.density_matrix import SUMMED, doubled
+from zxcut.engine.pathsum.path_sum import Damped, Leniency, ParityForm
+from zxcut.engine.pathsum.reduction import reduce_form
 from zxcut.errors import LimitError, ZxcutError, quoted
-from zxcut.execution.branching import branching_job
 from zxcut.execution.job import Branch, Job
-from zxcut.execution.resources import Resources
-from zxcut.queries.light_cone import steps_in_cone
-from zxcut.tiered.partial import partly_simplified
+from zxcut.execution.resources import Memo, Resources, kept
+from zxcut.execution.stabiliser_sums import branching_job
 from zxcut.tiered.procedure import Simplified
+from zxcut.tiered.simplification import partly_simplified
 from zxcut.tiered.strategy import Tiered, branch_of
+
+GateOrNoise = TypeVar("GateOrNoise", bound=Gate | Noise)
 
 # Masks that are kept rather than dropped: so many more add about two to the width, and so few in all are quick.
 _MORE_MASKS_AFFORDED, _MASKS_ALWAYS_AFFORDED = 4, 20
+
+Made = TypeVar("Made")
+
+# What a problem and its forms hold, roughly.
+_KEPT_BYTES_PER_GATE = 1000
+
+
+@dataclass(frozen=True)
+class LightCone:
+    """Wire i of `circuit` is the original qubit `qubits[i]`. It is right up to a global phase."""
+
+    qubits: list[int]
+    circuit: PrimitiveCircuit
+
+    def restrict(self, text: str) -> str:
+        """The characters of a string that belong to the cone's qubits."""
+        return "".join(text[qubit] for qubit in self.qubits)
+
+
+def light_cone(gates: Sequence[Gate], observed: Iterable[int], lowering: Lowering = Lowering.EXACT) -> LightCone:
+    """The gates that can affect the observed qubits. The others cancel against their inverses."""
+    watched = set(observed)
+    kept = steps_in_cone(gates, watched)
+    qubits = sorted(watched.union(*{gate.qubits for gate in kept}))
+    wire = {qubit: place for place, qubit in enumerate(qubits)}
+    different, order = distinct(kept)
+    renumbered = [gate._replace(qubits=tuple(wire[qubit] for qubit in gate.qubits)) for gate in different]
+    return LightCone(qubits, lower([renumbered[place] for place in order], len(qubits), lowering))
+
+
+def steps_in_cone(steps: Sequence[GateOrNoise], observed: Iterable[int]) -> list[GateOrNoise]:
+    """Noise does not widen the cone: what it does to one qubit depends on no other."""
+    active, kept = set(observed), []
+    for step in reversed(steps):
+        if not active.isdisjoint(step.qubits):
+            kept.append(step)
+            if isinstance(step, Gate):
+                active.update(step.qubits)
+    return kept[::-1]
 
 
 class Problem(ABC):
@@ -250,3 +298,64 @@ def need_circuit(source: Circuit, query: str) -> None:
     if not isinstance(source, Circuit):
         raise ZxcutError(f"{query} needs a circuit: a diagram need not be unitary. Try amplitude or evaluate")
     need_values(source.symbols, query)
+
+
+def memo_of(binding: Binding) -> Memo:
+    memo: Memo = binding.template.kept.setdefault("memo", Memo())
+    return memo
+
+
+def made_once(
+    circuit: Circuit, gates: Sequence[Gate], question: Hashable, make: Callable[[Sequence[Gate]], Made]
+) -> tuple[Made, Binding | None]:
+    """What `make` gives for a circuit's `gates`. `question` tells that from anything else that is made of them.
+
+    Where it can be, it is made of the template's gates instead, and kept. The binding is then returned too.
+    """
+    binding = binding_of(circuit)
+    if binding is None or not binding.is_generic:
+        return make(gates), None
+    general = binding.template.gates
+    assert general is not None
+    return kept(memo_of(binding), question, lambda: make(general), _KEPT_BYTES_PER_GATE * len(general)), binding
+
+
+def shared_problem(
+    circuit: Circuit, gates: Sequence[Gate], question: Hashable, make: Callable[[Sequence[Gate]], CircuitProblem]
+) -> CircuitProblem:
+    """As `made_once`, with any values put in."""
+    general, binding = made_once(circuit, gates, question, lambda own: _General(make(own), {}))
+    return general.problem if binding is None else _BoundProblem(general, binding)
+
+
+class _General(NamedTuple):
+    """A problem with symbols, and its reduced forms so far."""
+
+    problem: CircuitProblem
+    forms: dict[Leniency, ParityForm]
+
+
+class _BoundProblem(CircuitProblem):
+    def __init__(self, general: _General, binding: Binding) -> None:
+        problem = general.problem
+        super().__init__(binding.put_into(problem.circuit), problem.initial, problem.outcome)
+        self._general, self._binding = general, binding
+
+    def form(self, leniency: Leniency) -> ParityForm:
+        problem, forms = self._general
+        if leniency not in forms:
+            forms[leniency] = problem.form(leniency)
+        form = forms[leniency].copy()
+        masks, form.masks = form.masks, {}
+        for mask, weight in masks.items():
+            assert not isinstance(weight, Damped)
+            form.add_phase(mask, self._binding.eighths(weight))
+        form.rotate(self._binding.eighths(form.symbolic_eighths))
+        form.symbolic_eighths = 0
+        if len(form.masks) < len(masks):  # some are Clifford at these values
+            reduce_form(form)
+        return form
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A result that is pickled needs only the plain problem."""
+        return CircuitProblem, (self.circuit, self.initial, self.outcome), {"reduced_t_count": self.reduced_t_count}

@@ -6,8 +6,7 @@ Read `strategies`, then `assertions`, which goes through `combinations` of phase
 May import: `algebra`, `calculus`, `circuit`, `formats`, `queries.equivalence`.
 """
 
-from zxcut.testing.adapters import on_pyzx
-from zxcut.testing.assertions import Coverage, assert_same_tensor, assert_sound, sound_coverage
+from zxcut.testing.assertions import Coverage, assert_same_tensor, assert_sound, on_pyzx, sound_coverage
 from zxcut.testing.strategies import circuits, diagrams, graph_like_diagrams, in_context, phases
 
 __all__ = [

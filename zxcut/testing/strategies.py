@@ -1,8 +1,18 @@
-"""Hypothesis strategies for phases, diagrams and circuits. All shrink to few Z spiders, no phases and plain edges."""
+"""Every combination of Clifford+T phases on a pattern.
 
-from collections.abc import Collection
+A pattern is built by the user's strategy, which knows which phases are free and what follows from them. So the strategy
+is run as ever, but each phase that it draws from `phases` is replaced by the next one of a script.
+
+Hypothesis strategies for phases, diagrams and circuits. All shrink to few Z spiders, no phases and plain edges.
+"""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 from typing import TYPE_CHECKING, Any
 
 from zxcut.algebra.phase import EIGHTHS, Phase, as_phase
@@ -10,14 +20,14 @@ from zxcut.algebra.scalar import ONE, scaled
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.gates import DEFINITIONS
-from zxcut.errors import ZxcutError, quoted
-from zxcut.extras import require
-from zxcut.testing.combinations import scripted
+from zxcut.errors import ZxcutError, quoted, require
 
 if TYPE_CHECKING:
     from hypothesis import strategies as st
 else:
     st = require("hypothesis.strategies", "testing")
+
+MAX_COMBINATIONS = 8**4
 
 
 # In eighths of a turn: Pauli, then Clifford, then T-like.
@@ -27,6 +37,39 @@ _PHASE_COUNTS = {"pauli": 2, "clifford": 4, "clifford+t": 8, "any": 8}
 _PLACES = st.integers(0, 59)
 _ITEMS_PER_LIST = 8
 _EDGES = st.lists(st.tuples(_PLACES, _PLACES, st.booleans()), max_size=4)
+
+
+@dataclass
+class Script:
+    """`places` says which of its choices each draw is to give. `sizes` notes how many choices each has had."""
+
+    places: Sequence[int] = ()
+    sizes: list[int] = field(default_factory=list)
+
+
+_SCRIPT: ContextVar[Script | None] = ContextVar("script", default=None)
+
+
+@contextmanager
+def following(script: Script) -> Iterator[Script]:
+    token = _SCRIPT.set(script)
+    try:
+        yield script
+    finally:
+        _SCRIPT.reset(token)
+
+
+def scripted(drawn: Phase, choices: Sequence[Phase]) -> Phase:
+    if (script := _SCRIPT.get()) is None:
+        return drawn
+    turn = len(script.sizes)
+    script.sizes.append(len(choices))
+    return choices[script.places[turn] % len(choices)] if turn < len(script.places) else drawn
+
+
+def all_places(sizes: Sequence[int]) -> list[tuple[int, ...]]:
+    """One for each combination, or none if there are no phases or too many."""
+    return list(product(*map(range, sizes))) if sizes and math.prod(sizes) <= MAX_COMBINATIONS else []
 
 
 def phases(kind: str = "any") -> st.SearchStrategy[Phase]:

@@ -7,10 +7,9 @@ quickly, and `strategy`, which runs them as a job. The appendices are `parametri
 May import: `algebra`, `calculus`, `execution`.
 """
 
-from zxcut.tiered.brute_force import Optimum, optimum
-from zxcut.tiered.estimation import Estimate, estimate
 from zxcut.tiered.parametric import ParametricDiagram
 from zxcut.tiered.procedure import CutTree, Weights, cut_tree, terms, weights
+from zxcut.tiered.term_counts import Estimate, Optimum, estimate, optimum
 
 __all__ = [
     "CutTree",

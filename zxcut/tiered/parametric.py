@@ -1,19 +1,82 @@
-"""Appendix A of the paper: parametric cuts, and the correction of their order."""
+"""Phases that depend on boolean parameters.
+
+A polynomial maps parities to coefficients in multiples of pi, and stands for the sum of coefficient * parity. In a
+parity, bit 0 is the constant 1 and each other bit is a parameter.
+
+Appendix A of the paper: parametric cuts, and the correction of their order.
+"""
 
 import copy
 from collections.abc import Collection, Iterator
 
 from zxcut.algebra.gf2 import CONSTANT, combine, highest, ones
-from zxcut.algebra.phase import PI, ZERO_PHASE, Phase, is_clifford
+from zxcut.algebra.phase import PI, ZERO_PHASE, Phase, is_clifford, is_pauli, wrapped
 from zxcut.algebra.scalar import ZERO, rotated
 from zxcut.calculus.diagram import Diagram
-from zxcut.calculus.rules.patterns import boundaries_of
+from zxcut.calculus.rules.rule import boundaries_of
 from zxcut.calculus.validation import Z
 from zxcut.errors import ZxcutError, quoted
-from zxcut.tiered import polynomial
-from zxcut.tiered.partial import partly_simplified
-from zxcut.tiered.polynomial import Polynomial
-from zxcut.tiered.weighting import best_by_tier, tier_weights
+from zxcut.tiered.procedure import best_by_tier, tier_weights
+from zxcut.tiered.simplification import partly_simplified
+
+Polynomial = dict[int, Phase]
+
+
+def polynomial_sum(terms: list[tuple[int, Phase]]) -> Polynomial:
+    """The sum of some terms, with the constant apart and all multiples of pi on one parity."""
+    sums: Polynomial = {CONSTANT: ZERO_PHASE}
+    for parity, coefficient in terms:
+        if parity & CONSTANT:
+            sums[CONSTANT] += coefficient
+            parity, coefficient = parity ^ CONSTANT, -coefficient
+        if parity:
+            sums[parity] = sums.get(parity, ZERO_PHASE) + coefficient
+    result, signs = {}, 0
+    for parity, coefficient in sums.items():
+        if parity == CONSTANT or not is_pauli(coefficient):
+            result[parity] = wrapped(coefficient)
+        elif coefficient % 2:
+            signs ^= parity
+    if signs:
+        result[signs] = wrapped(result.get(signs, ZERO_PHASE) + PI)
+    return result
+
+
+def times_parity(parity: int, polynomial: Polynomial) -> list[tuple[int, Phase]]:
+    """The terms of parity * polynomial, by 2ab = a + b - (a xor b)."""
+    return [
+        term
+        for other, coefficient in polynomial.items()
+        for term in ((parity, coefficient / 2), (other, coefficient / 2), (parity ^ other, -coefficient / 2))
+    ]
+
+
+def negated_by(parity: int, polynomial: Polynomial) -> list[tuple[int, Phase]]:
+    """The terms of (-1)^parity * polynomial, by a (1 - 2b) = (a xor b) - b."""
+    terms = []
+    for other, coefficient in polynomial.items():
+        if is_pauli(coefficient):  # it is its own negative
+            terms.append((other, coefficient))
+        else:
+            terms += [(other ^ parity, coefficient), (parity, -coefficient)]
+    return terms
+
+
+def as_parity(polynomial: Polynomial) -> int | None:
+    """The parity p for which the phase is p pi, if it is Pauli for every value of the parameters."""
+    parity = 0
+    for other, coefficient in polynomial.items():
+        if not is_pauli(coefficient):
+            return None
+        parity ^= other if coefficient else 0
+    return parity
+
+
+def polynomial_value(polynomial: Polynomial, setting: int) -> Phase:
+    """The phase where just the parameters in `setting` are 1."""
+    setting |= CONSTANT
+    present = (coefficient for parity, coefficient in polynomial.items() if (parity & setting).bit_count() & 1)
+    return wrapped(sum(present, ZERO_PHASE))
 
 
 class ParametricDiagram:
@@ -142,8 +205,8 @@ class ParametricDiagram:
         setting = combine([1 << parameter for parameter in ones(self._parameters)], number)
         branch = self._skeleton.copy()
         for spider, phase in self._phases.items():
-            branch.set_phase(spider, polynomial.polynomial_value(phase, setting))
-        branch.scalar = rotated(branch.scalar, polynomial.polynomial_value(self._global_phase, setting))
+            branch.set_phase(spider, polynomial_value(phase, setting))
+        branch.scalar = rotated(branch.scalar, polynomial_value(self._global_phase, setting))
         return branch
 
     def _next_cut(self) -> int | None:
@@ -165,19 +228,17 @@ class ParametricDiagram:
         }
 
     def _hub_parity(self, spider: int) -> int | None:
-        return None if boundaries_of(self._skeleton, spider) else polynomial.as_parity(self._phases[spider])
+        return None if boundaries_of(self._skeleton, spider) else as_parity(self._phases[spider])
 
     def _add(self, spider: int, terms: list[tuple[int, Phase]]) -> None:
-        self._phases[spider] = polynomial.polynomial_sum([*self._phases[spider].items(), *terms])
+        self._phases[spider] = polynomial_sum([*self._phases[spider].items(), *terms])
 
     def _remove(self, spider: int) -> None:
         self._skeleton.remove(spider)
         del self._phases[spider]
 
     def _take_phase(self, spider: int, parity: int) -> None:
-        self._global_phase = polynomial.polynomial_sum(
-            [*self._global_phase.items(), *polynomial.times_parity(parity, self._phases[spider])]
-        )
+        self._global_phase = polynomial_sum([*self._global_phase.items(), *times_parity(parity, self._phases[spider])])
 
     def _fix(self, spider: int, parity: int) -> None:
         """Set the spider's bit to a parity."""
@@ -202,7 +263,7 @@ class ParametricDiagram:
             skeleton._scale(1)
             self._fix(gone, parity)
             return
-        self._add(kept[0], polynomial.negated_by(parity, self._phases[gone]))
+        self._add(kept[0], negated_by(parity, self._phases[gone]))
         others = skeleton._neighbours(gone) - kept
         if kept[0] in skeleton._neighbours(gone):
             self._add(kept[0], [(CONSTANT, PI)])
@@ -215,7 +276,7 @@ class ParametricDiagram:
         self._parameters ^= parameter
 
         def substituted(phase: Polynomial) -> Polynomial:
-            return polynomial.polynomial_sum(
+            return polynomial_sum(
                 [(parity ^ zero if parity & parameter else parity, own) for parity, own in phase.items()]
             )
 

@@ -4,11 +4,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from zxcut import costs
-from zxcut.calculus.decomposition import bss_step
+from zxcut.calculus.decomposition import Bss, as_branch, bss_step
 from zxcut.calculus.diagram import Diagram
-from zxcut.calculus.strategy import Bss, as_branch
-from zxcut.execution.branching import Splitter
 from zxcut.execution.job import Branch, Record
+from zxcut.execution.stabiliser_sums import Splitter
 from zxcut.tiered.procedure import Simplified, next_cut
 
 _BSS = Bss()

@@ -5,16 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.engine.forms import network_value, random_network, random_tree
+from tests.engine.path_sums import network_value, random_network, random_tree
 from tests.support import assert_close, examples
 from zxcut import generators
 from zxcut.algebra.gf2 import combine, ones
-from zxcut.engine.methods.contraction import Contraction
-from zxcut.engine.methods.contraction_plans import begin_search, plan_contraction, planned
-from zxcut.engine.parity.network import network_of
-from zxcut.engine.tables import product
-from zxcut.engine.trees.slicing import Slice
-from zxcut.engine.trees.tree import vertices_of
+from zxcut.engine.methods.contraction import Contraction, begin_search, plan_contraction, planned
+from zxcut.engine.pathsum.network import network_of
+from zxcut.engine.rank_decomposition.slicing import Slice
+from zxcut.engine.rank_decomposition.tree import vertices_of
+from zxcut.engine.tensors import product
 from zxcut.execution.job import Forecast
 from zxcut.execution.resources import Resources, WorkerState
 from zxcut.queries.amplitudes import amplitude_problem

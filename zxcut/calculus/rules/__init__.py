@@ -7,21 +7,30 @@ in `complementation`, `pivoting`, `gadgets` and `twins`. `cutting` makes a sum o
 May import: `algebra`, `calculus.diagram`, `calculus.validation`.
 """
 
-from zxcut.calculus.rules.bipartite import bialgebra
-from zxcut.calculus.rules.colour import colour_change
-from zxcut.calculus.rules.complementation import local_complementation
-from zxcut.calculus.rules.cutting import cut
-from zxcut.calculus.rules.euler import euler_decomposition
-from zxcut.calculus.rules.fusion import spider_fusion
-from zxcut.calculus.rules.gadgets import gadget_fusion
-from zxcut.calculus.rules.identity import hadamard_cancellation, identity_removal
-from zxcut.calculus.rules.parallel import hopf, loop_removal
-from zxcut.calculus.rules.pi import pi_commutation
-from zxcut.calculus.rules.pivoting import boundary_pivot, gadget_pivot, pivot
+from zxcut.calculus.rules.basic import (
+    bialgebra,
+    colour_change,
+    cut,
+    euler_decomposition,
+    hadamard_cancellation,
+    hopf,
+    identity_removal,
+    lone_spider,
+    loop_removal,
+    pi_commutation,
+    spider_fusion,
+    spider_pair,
+    state_copy,
+)
+from zxcut.calculus.rules.graph_like import (
+    boundary_pivot,
+    gadget_fusion,
+    gadget_pivot,
+    local_complementation,
+    pivot,
+    supplementarity,
+)
 from zxcut.calculus.rules.rule import Rule
-from zxcut.calculus.rules.scalars import lone_spider, spider_pair
-from zxcut.calculus.rules.states import state_copy
-from zxcut.calculus.rules.twins import supplementarity
 
 __all__ = [
     "Rule",

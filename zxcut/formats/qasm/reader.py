@@ -1,4 +1,7 @@
-"""The statements of OpenQASM 2 and 3."""
+"""The statements of OpenQASM 2 and 3.
+
+The layout that MQT's tools write in comments: `// i` and `// o` list the wire of each qubit at the two ends.
+"""
 
 import re
 from array import array
@@ -12,20 +15,15 @@ from numpy.typing import NDArray
 
 from zxcut.circuit.circuit import Circuit, assemble
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.steps import Measure, Reset, Step
+from zxcut.circuit.instructions import Measure, Reset, Step
+from zxcut.circuit.layout import Layout, checked_wires
 from zxcut.errors import ZxcutError, quoted, warn, with_line
 from zxcut.formats.conditions import Condition, branched, size_of
 from zxcut.formats.macros import Call, Expansion, Macro
 from zxcut.formats.qasm import classical
-from zxcut.formats.qasm.blocks import Blocks
-from zxcut.formats.qasm.definitions import Definitions
-from zxcut.formats.qasm.grammar import Grammar
-from zxcut.formats.qasm.layout_comments import layout_in
-from zxcut.formats.qasm.libraries import INCLUDES
-from zxcut.formats.qasm.registers import Operand, Registers, broadcast_size
-from zxcut.formats.qasm.shortcut import Shortcut
-from zxcut.formats.qasm.tests_of_bits import ConditionReader
-from zxcut.formats.qasm.tokens import Tokens
+from zxcut.formats.qasm.definitions import INCLUDES, Blocks, Definitions
+from zxcut.formats.qasm.grammar import Grammar, Tokens
+from zxcut.formats.qasm.operands import ConditionReader, Operand, Registers, Shortcut, broadcast_size
 from zxcut.limits import MAX_GATES, MAX_STATEMENTS, check_limit
 
 # A longer statement is not offered to the shortcut.
@@ -45,6 +43,8 @@ _GLOBAL_ONLY = ("openqasm", "include", "qreg", "qubit", "creg", "bit", "gate", "
 _HARMLESS_PRAGMA = re.compile(r"#?pragma\s+braket\s+(?:verbatim|result)\b")
 # The header is optional in version 3 alone. Without one, these show that a file is not version 2 cut short.
 _ONLY_IN_VERSION_3 = re.compile(r"stdgates\.inc|(?:^|[;}])\s*+(?:qubit|bit|const|for|input)\b|\$[0-9]")
+
+_COMMENT = re.compile(r"//[ \t]*([io])((?:[ \t]+[0-9]{1,18})+)[ \t]*$", re.MULTILINE)
 
 
 class _Broadcast(NamedTuple):
@@ -387,3 +387,25 @@ class _Reader:
     def counted(self, operand: Operand) -> Operand:
         self.count(len(operand.members))
         return operand
+
+
+def layout_in(text: str, width: int) -> Layout | None:
+    """A comment is no error, so a layout that does not fit the circuit is left out with a warning."""
+    found: dict[str, tuple[int, ...]] = {}
+    for comment in _COMMENT.finditer(text):
+        if text[text.rfind("\n", 0, comment.start()) + 1 : comment.start()].strip():
+            continue  # a remark on a statement
+        try:
+            if comment[1] in found:
+                raise ZxcutError(f"there is a second '// {comment[1]}'")
+            found[comment[1]] = checked_wires(map(int, comment[2].split()), width, f"'// {comment[1]}'")
+        except ZxcutError as error:
+            line = text.count("\n", 0, comment.start()) + 1
+            warn(f"line {line}: the layout in the comments is not used: {error}")
+            return None
+    if not found:
+        return None
+    inputs = found.get("i", tuple(range(width)))
+    outputs = found.get("o", tuple(sorted(inputs)))
+    # `// i` goes on to list the spare wires.
+    return Layout(inputs[: len(outputs)], outputs[: len(inputs)], inputs[len(outputs) :])

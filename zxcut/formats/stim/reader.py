@@ -1,17 +1,32 @@
-"""Stim's instructions as steps. Measurement number i writes classical bit i."""
+"""Stim's instructions as steps. Measurement number i writes classical bit i.
+
+A live `stim.Circuit`, with no import of Stim.
+"""
 
 import math
+import re
 from array import array
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import zip_longest
+from typing import Any
 
 from zxcut.circuit.circuit import Circuit, assemble
 from zxcut.circuit.gates import DEFINITIONS, Gate, gathering, inverse, on_qubits, turns_to_z
-from zxcut.circuit.steps import Branch, Detector, Measure, Noise, Observable, Reset, Step, as_chance, checked_errors
+from zxcut.circuit.instructions import (
+    Branch,
+    Detector,
+    Measure,
+    Noise,
+    Observable,
+    Reset,
+    Step,
+    as_chance,
+    checked_errors,
+)
 from zxcut.errors import ZxcutError, quoted, with_line
-from zxcut.formats.stim import table
-from zxcut.formats.stim.lines import Instruction, Repeat, Target, parsed
+from zxcut.formats.stim import syntax
+from zxcut.formats.stim.syntax import Instruction, Repeat, Target, parsed
 from zxcut.limits import MAX_QUBITS, check_limit
 
 _QUBIT, _PAULIS, _BITS = ("",), ("X", "Y", "Z"), ("REC", "SWEEP")
@@ -62,22 +77,22 @@ class _Reader:
 
     def _meaning(self, instruction: Instruction) -> Iterator[Step]:
         name = instruction.name
-        if name in table.TWO_QUBIT_GATES:
+        if name in syntax.TWO_QUBIT_GATES:
             yield from self._two_qubit_gates(instruction)
-        elif name in table.ONE_QUBIT_GATES or name in table.ROTATIONS:
-            base = table.ROTATIONS.get(name)
+        elif name in syntax.ONE_QUBIT_GATES or name in syntax.ROTATIONS:
+            base = syntax.ROTATIONS.get(name)
             phases = _arguments(instruction, 0 if base is None else DEFINITIONS[base].phases)
             for (target,) in _groups(instruction, 1):
                 yield from on_qubits(
-                    [Gate(base, (0,), phases)] if base else table.ONE_QUBIT_GATES[name], [target.number]
+                    [Gate(base, (0,), phases)] if base else syntax.ONE_QUBIT_GATES[name], [target.number]
                 )
-        elif name in table.MEASUREMENTS or name in table.MEASURED_RESETS or name in ("MPP", "MPAD"):
+        elif name in syntax.MEASUREMENTS or name in syntax.MEASURED_RESETS or name in ("MPP", "MPAD"):
             yield from self._measurements(instruction)
-        elif name in table.RESETS:
+        elif name in syntax.RESETS:
             _arguments(instruction, 0)
             for (target,) in _groups(instruction, 1):
-                yield from _reset(target.number, table.RESETS[name])
-        elif name in table.EVEN_CHANNELS or name in table.LISTED_CHANNELS:
+                yield from _reset(target.number, syntax.RESETS[name])
+        elif name in syntax.EVEN_CHANNELS or name in syntax.LISTED_CHANNELS:
             yield from self._channels(instruction)
         elif name in ("SPP", "SPP_DAG"):
             yield from _pauli_phases(instruction)
@@ -90,10 +105,10 @@ class _Reader:
 
     def _two_qubit_gates(self, instruction: Instruction) -> Iterator[Step]:
         _arguments(instruction, 0)
-        paulis = table.CONTROLLED.get(instruction.name)
+        paulis = syntax.CONTROLLED.get(instruction.name)
         for first, second in _groups(instruction, 2, _QUBIT + _BITS if paulis else _QUBIT):
             if paulis is None or first.kind == second.kind == "":
-                yield from on_qubits(table.TWO_QUBIT_GATES[instruction.name], [first.number, second.number])
+                yield from on_qubits(syntax.TWO_QUBIT_GATES[instruction.name], [first.number, second.number])
                 continue
             if any(target.kind and pauli != "Z" for target, pauli in zip((first, second), paulis, strict=True)):
                 raise ZxcutError(f"{instruction.name} would change a record; only a Z end of a gate can be one")
@@ -114,20 +129,20 @@ class _Reader:
                     raise ZxcutError(f"MPAD takes 0 or 1, not {target.number}")
                 yield Measure((), self._new_record(), "", bool(target.number), flip)
         else:
-            paulis = table.MEASUREMENTS.get(name) or table.MEASURED_RESETS[name]
+            paulis = syntax.MEASUREMENTS.get(name) or syntax.MEASURED_RESETS[name]
             for group in _groups(instruction, len(paulis), may_invert=True):
                 is_inverted = sum(target.inverted for target in group) == 1
                 yield Measure(tuple(target.number for target in group), self._new_record(), paulis, is_inverted, flip)
-                if name in table.MEASURED_RESETS:
+                if name in syntax.MEASURED_RESETS:
                     yield from _reset(group[0].number, paulis)
 
     def _channels(self, instruction: Instruction) -> Iterator[Step]:
         name = instruction.name
-        if name in table.EVEN_CHANNELS:
-            paulis = table.EVEN_CHANNELS[name]
+        if name in syntax.EVEN_CHANNELS:
+            paulis = syntax.EVEN_CHANNELS[name]
             chances = [as_chance(_arguments(instruction, 1)[0]) / len(paulis)] * len(paulis)
         else:
-            paulis = table.LISTED_CHANNELS[name]
+            paulis = syntax.LISTED_CHANNELS[name]
             chances = list(map(as_chance, _arguments(instruction, len(paulis))))
         errors, is_heralded = checked_errors(zip(paulis, chances, strict=True)), name.startswith("HERALDED")
         for group in _groups(instruction, len(paulis[0]), may_invert=is_heralded):
@@ -270,3 +285,20 @@ def _pauli_phases(instruction: Instruction) -> Iterator[Step]:
         if qubits:
             turns, is_forward = gathering(qubits, paulis), (instruction.name == "SPP") != is_negative
             yield from [*turns, Gate("s" if is_forward else "sdg", qubits[-1:]), *inverse(turns)]
+
+
+def is_stim_circuit(item: object) -> bool:
+    return type(item).__module__.partition(".")[0] == "stim" and type(item).__name__ == "Circuit"
+
+
+def text_of(circuit: Any) -> str:
+    """Its own text rounds numbers to six digits, so they are put back from its instructions."""
+    lines = ["TICK"]
+    for item in circuit:
+        if item.name == "REPEAT":
+            lines += [f"REPEAT {item.repeat_count} {{", text_of(item.body_copy()), "}"]
+        else:
+            bare = type(item)(item.name, item.targets_copy(), item.gate_args_copy())  # without its tag
+            arguments = ", ".join(map(repr, item.gate_args_copy()))
+            lines.append(re.sub(r"\(.*\)", f"({arguments})", str(bare)))
+    return "\n".join(lines)

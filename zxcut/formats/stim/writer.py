@@ -1,24 +1,32 @@
-"""A circuit as Stim's text, up to a global phase. A Clifford one has only names that Stim itself reads."""
+"""A circuit as Stim's text, up to a global phase. A Clifford one has only names that Stim itself reads.
+
+Samples in two of Stim's result formats.
+"""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+import numpy as np
+from numpy.typing import NDArray
+
 from zxcut.algebra.symbols import need_values
 from zxcut.circuit.circuit import Circuit, steps_of
 from zxcut.circuit.gates import Gate
+from zxcut.circuit.instructions import Branch, Detector, Measure, Noise, Reset, Step, bit_written
 from zxcut.circuit.primitives import CNOT, CZ, HADAMARD, NOT, PHASE, Lowering, lower
-from zxcut.circuit.steps import Branch, Detector, Measure, Noise, Reset, Step, bit_written
 from zxcut.errors import ZxcutError
-from zxcut.formats.stim import table
+from zxcut.formats.stim import syntax
 
 _ONE_FOR_ONE = {
     (gates[0].name, gates[0].controls): name
-    for name, gates in (table.ONE_QUBIT_GATES | table.TWO_QUBIT_GATES).items()
+    for name, gates in (syntax.ONE_QUBIT_GATES | syntax.TWO_QUBIT_GATES).items()
     if len(gates) == 1 and not gates[0].phases
 }
 _PRIMITIVES = {HADAMARD: "H", NOT: "X", CNOT: "CX", CZ: "CZ"}
 _BY_EIGHTHS = {0: "I", 1: "T", 2: "S", 4: "Z", 6: "S_DAG", 7: "T_DAG"}
-_MEASUREMENTS = {paulis: name for name, paulis in table.MEASUREMENTS.items()}
+_MEASUREMENTS = {paulis: name for name, paulis in syntax.MEASUREMENTS.items()}
+
+SHOT_FORMATS = ("01", "b8")
 
 
 def write_stim(circuit: Circuit) -> str:
@@ -108,18 +116,27 @@ def _measurement(step: Measure) -> str:
 
 def _noise(step: Noise) -> Iterator[str]:
     chance_of, is_heralded = dict(step.errors), step.herald is not None
-    for name, errors in (table.EVEN_CHANNELS | table.LISTED_CHANNELS).items():
+    for name, errors in (syntax.EVEN_CHANNELS | syntax.LISTED_CHANNELS).items():
         if (
             name.startswith("HERALDED") == is_heralded
             and len(errors[0]) == len(step.qubits)
             and chance_of.keys() <= {*errors}
         ):
             chances = [chance_of.get(paulis, Fraction(0)) for paulis in errors]
-            if name in table.LISTED_CHANNELS or len(set(chances)) == 1:
-                yield _line(name, chances if name in table.LISTED_CHANNELS else [sum(chances)], step.qubits)
+            if name in syntax.LISTED_CHANNELS or len(set(chances)) == 1:
+                yield _line(name, chances if name in syntax.LISTED_CHANNELS else [sum(chances)], step.qubits)
                 return
     left = Fraction(1)
     for paulis, chance in step.errors:
         targets = [f"{pauli}{qubit}" for pauli, qubit in zip(paulis, step.qubits, strict=True) if pauli != "I"]
         yield _line("E" if left == 1 else "ELSE_CORRELATED_ERROR", [chance / left], targets)
         left -= chance
+
+
+def shots_in(format_: str, bits: NDArray[np.bool_]) -> bytes:
+    """In "01" each row is a line of digits. In "b8" it fills whole bytes, each from its lowest bit up."""
+    if format_ == "b8":
+        return np.packbits(bits, axis=1, bitorder="little").tobytes()
+    characters = np.full((len(bits), bits.shape[1] + 1), ord("\n"), np.uint8)
+    np.add(bits, np.uint8(ord("0")), out=characters[:, :-1])
+    return characters.tobytes()

@@ -1,0 +1,225 @@
+"""Local complementation.
+
+Pivoting.
+
+Gadget fusion.
+
+Supplementarity.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from zxcut.algebra.phase import PI, ZERO_PHASE, is_clifford, is_pauli, to_eighths
+from zxcut.algebra.symbols import as_bit
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.rules.basic import insert_identity
+from zxcut.calculus.rules.rule import Match, Rule, boundaries_of, first_neighbour, is_pauli_spider, is_symbolic_scalar
+
+_LOCAL_COMPLEMENTATION = """
+Local complementation: remove a spider of phase +-pi/2 whose n legs are Hadamard edges to spiders of its colour.
+
+Its neighbours lose its phase, and the Hadamard edges among them are toggled. With p the parity of their bits, this is
+1 +- i (-1)^p = sqrt(2) e^(+-i pi/4) i^(-+p). The match is (spider,). The scalar is e^(+-i pi/4) sqrt(2)^(1 - n), times
+sqrt(2) for each edge added and over sqrt(2) for each edge removed.
+"""
+
+
+def find_complementation(diagram: Diagram, spider: int) -> Iterator[Match]:
+    phase = diagram.phase(spider)
+    if is_clifford(phase) and not is_pauli(phase) and diagram._is_graph_like_at(spider):
+        yield (spider,)
+
+
+def complement(diagram: Diagram, spider: int) -> Iterable[int]:
+    eighths = to_eighths(diagram.phase(spider))
+    neighbours = list(diagram._neighbours(spider))
+    diagram._remove(spider)
+    diagram._add_eighths(neighbours, -eighths)
+    toggled = sum(diagram._toggle_edges(neighbour, neighbours[:place]) for place, neighbour in enumerate(neighbours))
+    diagram._scale(1 - len(neighbours) + toggled, 1 if eighths != 6 else -1)
+    if not isinstance(eighths, int):  # the square of a whole number is 0 or 1, modulo 4
+        half_turns = (eighths - 2) / 4
+        diagram._rotate(-half_turns * half_turns / 2)
+    return neighbours
+
+
+local_complementation = Rule(
+    "local_complementation", find_complementation, complement, _LOCAL_COMPLEMENTATION, _keeps_graph_like=True
+)
+
+_PIVOT = """
+Pivoting: remove two neighbours u and v of phases j pi and k pi, whose legs are Hadamard edges to their own colour.
+
+With a and b the parities of their other neighbours, summing over u and v gives 2 (-1)^((j + a)(k + b)). So the
+neighbours of u gain k pi, those of v gain j pi, common ones gain pi more, and the Hadamard edges between the three
+groups are toggled. The scalar is (-1)^(jk) 2, times sqrt(2) for each edge added and over sqrt(2) for each removed.
+
+The gadget pivot first moves any phase of v into a phase gadget. The boundary pivot first moves the boundaries of v onto
+new spiders, and then does whichever of the two fits. In all three, the match is (u, v).
+"""
+
+
+def _interior_pauli_neighbours(diagram: Diagram, u: int) -> Iterable[int]:
+    """The neighbours of u, if it can be the first spider of a pivot."""
+    return diagram._neighbours(u) if is_pauli(diagram.phase(u)) and diagram._is_graph_like_at(u) else ()
+
+
+def find_pivot(diagram: Diagram, u: int) -> Iterator[Match]:
+    if is_pauli(diagram.phase(u)):
+        # The cheap test comes first: most Pauli spiders in a reduced diagram have no Pauli neighbour.
+        for v in diagram._with_pauli_phase(diagram._neighbours(u)):
+            are_interior = diagram._is_graph_like_at(v) and diagram._is_graph_like_at(u)
+            if are_interior and not is_symbolic_scalar(diagram, u, v):
+                yield u, v
+
+
+def pivot_on(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+    j, k = diagram.phase(u), diagram.phase(v)
+    from_u, from_v = to_eighths(j), to_eighths(k)
+    of_u, of_v = diagram._neighbours(u) - {v}, diagram._neighbours(v) - {u}
+    diagram._remove(u)
+    diagram._remove(v)
+    common = of_u & of_v
+    only_u, only_v = of_u - common, of_v - common
+    diagram._add_eighths(only_u, from_v)
+    diagram._add_eighths(only_v, from_u)
+    diagram._add_eighths(common, from_u + from_v + 4)
+    toggled = sum(diagram._toggle_edges(spider, of_v) for spider in only_u)
+    toggled += sum(diagram._toggle_edges(spider, only_v) for spider in common)
+    removed = len(of_u) + len(of_v) + 1  # the edges of u and v
+    diagram._scale(2 + toggled - removed)
+    if from_u and from_v:
+        diagram._rotate(j * k)
+    return of_u | of_v
+
+
+def find_gadget_pivot(diagram: Diagram, u: int) -> Iterator[Match]:
+    for v in _interior_pauli_neighbours(diagram, u):
+        if not is_pauli(diagram.phase(v)) and diagram._is_graph_like_at(v):
+            yield u, v
+
+
+def pivot_with_gadget(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+    hub = diagram._add(diagram.kind(v), ZERO_PHASE, [(v, True)])
+    leaf = diagram._add(diagram.kind(v), diagram.phase(v), [(hub, True)])
+    diagram.set_phase(v, ZERO_PHASE)
+    return [leaf, *pivot_on(diagram, u, v)]
+
+
+def find_boundary_pivot(diagram: Diagram, u: int) -> Iterator[Match]:
+    if diagram.inputs or diagram.outputs:
+        for v in _interior_pauli_neighbours(diagram, u):
+            if boundaries_of(diagram, v) and diagram._is_graph_like_at(v, boundaries=True):
+                yield u, v
+
+
+def pivot_at_boundary(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+    for boundary in boundaries_of(diagram, v):
+        ((_, hadamard),) = diagram.legs(boundary)
+        insert_identity(diagram, v, boundary, hadamard, diagram.kind(v))
+    return pivot_on(diagram, u, v) if is_pauli(diagram.phase(v)) else pivot_with_gadget(diagram, u, v)
+
+
+pivot = Rule("pivot", find_pivot, pivot_on, _PIVOT, _keeps_graph_like=True)
+gadget_pivot = Rule("gadget_pivot", find_gadget_pivot, pivot_with_gadget, _PIVOT, _keeps_graph_like=True)
+boundary_pivot = Rule("boundary_pivot", find_boundary_pivot, pivot_at_boundary, _PIVOT, _keeps_graph_like=True)
+
+_GADGET_FUSION = """
+Gadget fusion: two phase gadgets on the same n spiders are one, with the sum of their phases.
+
+A gadget is a leaf of phase a on a hub of phase j pi. With p the parity of its targets, it is
+sqrt(2)^(1 - n) e^(ia (p xor j)). The match is (kept leaf, absorbed leaf). The scalar is sqrt(2)^(1 - n). If the hubs
+differ in phase, the absorbed phase b is subtracted, and the scalar gains e^(ib).
+"""
+
+
+def _is_gadget(diagram: Diagram, leaf: int, hub: int) -> bool:
+    return is_pauli_spider(diagram, hub) and diagram._is_graph_like_at(hub) and diagram._is_graph_like_at(leaf)
+
+
+def find_equal_gadgets(diagram: Diagram, kept: int) -> Iterator[Match]:
+    if diagram._neighbour_count(kept) != 1:
+        return
+    hub = first_neighbour(diagram, kept)
+    targets = diagram._neighbours(hub) - {kept}
+    if not targets:
+        return
+    # Any other hub on these targets is a neighbour of the first, and has one neighbour more: its leaf.
+    for other in diagram._with_neighbour_count(diagram._neighbours(next(iter(targets))), len(targets) + 1):
+        if other != hub and diagram._neighbours(other) >= targets:
+            (absorbed,) = diagram._neighbours(other) - targets
+            is_leaf = diagram._neighbour_count(absorbed) == 1
+            are_gadgets = is_leaf and _is_gadget(diagram, kept, hub) and _is_gadget(diagram, absorbed, other)
+            if are_gadgets and as_bit(diagram.phase(hub) + diagram.phase(other)) is not None:
+                yield kept, absorbed
+
+
+def fuse_gadgets(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
+    hub, other = first_neighbour(diagram, kept), first_neighbour(diagram, absorbed)
+    phase = diagram.phase(absorbed)
+    if hubs_differ := as_bit(diagram.phase(hub) + diagram.phase(other)):
+        diagram._rotate(hubs_differ * phase)
+        phase *= 1 - 2 * hubs_differ
+    diagram.add_phase(kept, phase)
+    diagram._remove(absorbed)
+    diagram._scale(1 - diagram._neighbour_count(other))
+    diagram._remove(other)
+    return [hub, *diagram._neighbours(hub)]
+
+
+gadget_fusion = Rule("gadget_fusion", find_equal_gadgets, fuse_gadgets, _GADGET_FUSION, _keeps_graph_like=True)
+
+_SUPPLEMENTARITY = """
+Supplementarity: remove two spiders with the same n neighbours, by Hadamard edges, whose phases are supplementary.
+
+With A and B the exponentials of their phases, p the parity of the neighbours, and c = 1 if the two are joined, they sum
+to (1 + (-1)^c AB) + (-1)^p (A + B). The rule applies where one bracket is zero. The other, over sqrt(2)^(2n + c), is
+the scalar, and if it is the second then the neighbours gain pi. The match is the two spiders.
+"""
+
+
+def _differ_by_pi(diagram: Diagram, u: int, v: int) -> bool:
+    return (diagram.phase(u) - diagram.phase(v)) % 2 == PI
+
+
+def _are_supplementary(diagram: Diagram, u: int, v: int) -> bool:
+    joined = v in diagram._neighbours(u)
+    total = diagram.phase(u) + diagram.phase(v) + joined
+    return not isinstance(total, float) and (total % 2 == PI or _differ_by_pi(diagram, u, v))
+
+
+def find_supplementary_pair(diagram: Diagram, u: int) -> Iterator[Match]:
+    neighbours = diagram._neighbours(u)
+    if not neighbours or isinstance(diagram.phase(u), float):
+        return
+    first = first_neighbour(diagram, u)
+    candidates = first, *diagram._neighbours(first)  # a twin is this neighbour, or a neighbour of it
+    for v in diagram._with_neighbour_count(candidates, len(neighbours)):
+        are_twins = v != u and neighbours ^ diagram._neighbours(v) <= {u, v}
+        if (
+            are_twins
+            and _are_supplementary(diagram, u, v)
+            and diagram._is_graph_like_at(u)
+            and diagram._is_graph_like_at(v)
+        ):
+            yield u, v
+
+
+def remove_supplementary_pair(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+    a, b, joined = diagram.phase(u), diagram.phase(v), v in diagram._neighbours(u)
+    neighbours = diagram._neighbours(u) - {v}
+    if _differ_by_pi(diagram, u, v):
+        diagram._multiply_by_one_plus(a + b + joined)
+    else:
+        diagram._multiply_by_one_plus(b - a)
+        diagram._rotate(a)
+        diagram._add_eighths(neighbours, 4)
+    diagram._scale(-2 * len(neighbours) - joined)
+    diagram._remove(u)
+    diagram._remove(v)
+    return neighbours
+
+
+supplementarity = Rule(
+    "supplementarity", find_supplementary_pair, remove_supplementary_pair, _SUPPLEMENTARITY, _keeps_graph_like=True
+)

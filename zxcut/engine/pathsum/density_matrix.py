@@ -1,0 +1,269 @@
+"""Pauli noise in a form that holds a circuit and its conjugate, so that each wire has a ket and a bra.
+
+An error X^x Z^z adds x to both, and gives the sign (-1)^(z.(ket + bra)). Summed over the errors with their chances,
+that is a function of a few parities, one for each generator of the errors: the channel's eigenvalue there. The Walsh
+transform of its logarithm gives a weight for each sum of those parities. Invariant: the stream's state is the density
+matrix, scalar included. Source: the eigenvalues of Pauli channels, as in Flammia and Wallman (arXiv:1907.12976).
+
+A noisy circuit and its conjugate, streamed together into one parity form.
+
+Each wire has a ket and a bra, which take every gate side by side, so that noise can act on both. A wire is closed as
+soon as nothing more acts on it: ket and bra are made equal, and then summed, fixed or left as a parameter. Invariant:
+the form's value is the chance of what the wires are fixed to. Source: the doubling of Coecke and Kissinger, "Picturing
+quantum processes" (2017), chapter 6.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import groupby
+from typing import NamedTuple
+
+from zxcut.algebra.gf2 import CONSTANT, combine, highest, low_bits, ones, reduced_echelon
+from zxcut.algebra.rounding import ROUNDOFF
+from zxcut.algebra.scalar import Scalar
+from zxcut.circuit.gates import Gate
+from zxcut.circuit.instructions import Noise
+from zxcut.circuit.primitives import GLOBAL_PHASE, conjugated, lower, preparation
+from zxcut.engine.pathsum.builders import MAX_VARIABLES, Stream
+from zxcut.engine.pathsum.path_sum import Damped, Leniency, ParityForm, Weight
+from zxcut.engine.pathsum.reduction import reduce_form
+
+Errors = tuple[tuple[str, Fraction], ...]
+
+# With more generators, the 2^this masks of one channel would outnumber those of a chain of its errors.
+_MAX_GENERATORS = 6
+
+# How a wire may be closed, besides with a bit: summed over, as a parameter, or summed with the sign of Z.
+SUMMED, OPEN, SIGNED = ".", "?", "Z"
+
+
+class Channel(NamedTuple):
+    """Each generator is a Pauli string on n wires, as n bits of X above n bits of Z.
+
+    Each error is a sum of the generators, with a bit for each, and has its chance. So has no error at all, as 0.
+    """
+
+    size: int
+    generators: list[int]
+    chances: dict[int, Fraction]
+
+    def x_and_z(self, pauli: int) -> tuple[list[int], list[int]]:
+        return ones(pauli >> self.size), ones(pauli & low_bits(self.size))
+
+
+@lru_cache(maxsize=1024)
+def channel_of(errors: Errors) -> Channel:
+    size = len(errors[0][0])
+    vectors = [
+        sum(((own in "XY") << (size + place)) | ((own in "YZ") << place) for place, own in enumerate(paulis))
+        for paulis, _ in errors
+    ]
+    generators = sorted(reduced_echelon(vectors))
+    chances = {0: 1 - sum((chance for _, chance in errors), Fraction(0))}
+    for vector, (_, chance) in zip(vectors, errors, strict=True):
+        sum_of = sum(((vector >> highest(generator)) & 1) << place for place, generator in enumerate(generators))
+        chances[sum_of] = chances.get(sum_of, 0) + chance
+    return Channel(size, generators, chances)
+
+
+class Wires(NamedTuple):
+    """The places of a channel's kets and bras in `parities`, which it changes."""
+
+    parities: list[int]
+    kets: Sequence[int]
+    bras: Sequence[int]
+
+    def flip(self, places: list[int], parity: int) -> None:
+        for place in places:
+            self.parities[self.kets[place]] ^= parity
+            self.parities[self.bras[place]] ^= parity
+
+    def difference(self, places: list[int]) -> int:
+        """The sum of ket and bra over these places."""
+        total = 0
+        for place in places:
+            total ^= self.parities[self.kets[place]] ^ self.parities[self.bras[place]]
+        return total
+
+
+def apply_error(form: ParityForm, wires: Wires, channel: Channel, pauli: int, parity: int) -> None:
+    """The Pauli string happens where the parity is 1."""
+    x, z = channel.x_and_z(pauli)
+    form.add_product(parity, wires.difference(z))
+    wires.flip(x, parity)
+
+
+def apply_channel(form: ParityForm, wires: Wires, errors: Errors, new_variable: Callable[[], int]) -> None:
+    channel, weights = channel_of(errors), _weights(errors)
+    if weights is None:
+        _apply_as_chain(form, wires, channel, new_variable)
+        return
+    syndromes = []
+    for generator in channel.generators:
+        x, z = channel.x_and_z(generator)
+        syndrome = wires.difference(z)
+        if x:  # the flip is summed over, and its dual picks out one Fourier component
+            flip, dual = new_variable(), new_variable()
+            form.add_product(flip, dual)
+            form.sqrt2_power -= 2
+            wires.flip(x, flip)
+            syndrome ^= dual
+        syndromes.append(syndrome)
+    for selection, weight in weights:
+        if weight is None:
+            form.constrain(combine(syndromes, selection), new_variable())
+        else:
+            form.add_phase(combine(syndromes, selection), weight)
+
+
+@lru_cache(maxsize=1024)
+def _weights(errors: Errors) -> list[tuple[int, Weight | None]] | None:
+    """For sums of the syndromes, a weight or None for 0. None in all if no product of weights is the eigenvalue."""
+    _, generators, chances = channel_of(errors)
+    if len(generators) > _MAX_GENERATORS:
+        return None
+    settings = range(1 << len(generators))
+    eigenvalues = [sum(_sign(error, setting) * chance for error, chance in chances.items()) for setting in settings]
+    if not any(eigenvalues[1:]):
+        return [(1 << place, None) for place in range(len(generators))]
+    if not all(eigenvalues):
+        return None
+    logs, share = [_log(abs(Fraction(value))) for value in eigenvalues], Fraction(-2, len(settings))
+    error = 4 * ROUNDOFF * float(-share) * math.fsum(map(abs, logs))
+    weights: list[tuple[int, Weight | None]] = []
+    for selection in settings[1:]:
+        log = float(share) * math.fsum(_sign(selection, setting) * logs[setting] for setting in settings)
+        eighths = 4 * share * sum(_sign(selection, setting) for setting in settings if eigenvalues[setting] < 0)
+        phase = int(eighths) if eighths.denominator == 1 else eighths
+        weights.append((selection, Damped(phase, log, error) if error else phase))
+    return weights
+
+
+def _sign(a: int, b: int) -> int:
+    return -1 if (a & b).bit_count() & 1 else 1
+
+
+def _log(value: Fraction) -> float:
+    """With full relative precision, near 1 and at any size."""
+    if Fraction(1, 2) < value < 2:
+        return math.log1p(value - 1)
+    power = value.numerator.bit_length() - value.denominator.bit_length()
+    return math.log(value / Fraction(2) ** power) + power * math.log(2)
+
+
+def _apply_as_chain(form: ParityForm, wires: Wires, channel: Channel, new_variable: Callable[[], int]) -> None:
+    """Toss a coin for each error in turn. It happens if its coin is 1 and none has happened yet."""
+    none_yet, left = CONSTANT, Fraction(1)
+    for sum_of, chance in channel.chances.items():
+        if not sum_of or not chance:
+            continue
+        happens = none_yet
+        if chance < left:
+            coin, odds = new_variable(), _log(chance / (left - chance))
+            form.add_phase(coin, Damped(0, odds, 4 * ROUNDOFF * (abs(odds) + 1)))
+            form.factor *= Scalar(1 - chance / left)
+            happens = coin if none_yet == CONSTANT else _product(form, coin, none_yet, new_variable)
+        apply_error(form, wires, channel, combine(channel.generators, sum_of), happens)
+        none_yet, left = none_yet ^ happens, left - chance
+
+
+def _product(form: ParityForm, a: int, b: int, new_variable: Callable[[], int]) -> int:
+    """A variable that equals a b. The sum over y of (-1)^(y a b + y product) makes it so; y a b is seven T gates."""
+    product, y = new_variable(), new_variable()
+    form.add_product(y, product)
+    form.sqrt2_power -= 2
+    for selection in range(1, 8):
+        form.add_phase(combine([a, b, y], selection), 1 if selection.bit_count() & 1 else -1)
+    return product
+
+
+class Doubled(NamedTuple):
+    """`outcomes` has the parameter of each open wire. `errors` has, for each channel, those of its generators."""
+
+    form: ParityForm
+    outcomes: dict[int, int]
+    errors: list[tuple[Channel, list[int]]]
+
+
+def doubled(
+    steps: Sequence[Gate | Noise],
+    initial: str,
+    endings: str,
+    leniency: Leniency,
+    errors_open: bool = False,
+    most_variables: int = MAX_VARIABLES,
+    crossed: Sequence[tuple[int, int]] = (),
+) -> Doubled:
+    """The reduced form. With `errors_open`, noise is not averaged: each error is left to parameters.
+
+    Each `crossed` pair of wires swaps its kets before it is closed, which turns two traces into that of a product.
+    """
+    runs = [list(run) for _, run in groupby(steps, type)]
+    gates = ([step for step in run if isinstance(step, Gate)] for run in runs)
+    lowered = {place: lower(own, len(initial)) for place, own in enumerate(gates) if own}
+    first_bra = max((circuit.wires for circuit in lowered.values()), default=len(initial))
+    stream = Stream("", 2 * first_bra, leniency, most_variables)
+    result = Doubled(stream.form, {}, [])
+    last_run = dict.fromkeys(range(len(initial)), -1)
+    last_run |= {wire: place for place, run in enumerate(runs) for step in run for wire in step.qubits}
+    last_run |= {wire: len(runs) for pair in crossed for wire in pair}
+    ending_after: dict[int, list[int]] = {}
+    for wire, place in last_run.items():
+        ending_after.setdefault(place, []).append(wire)
+
+    for place in range(-1, len(runs)):
+        if place < 0 or place in lowered:
+            primitives = preparation(initial) if place < 0 else lowered[place].primitives
+            for primitive in primitives:
+                if primitive[0] != GLOBAL_PHASE:  # its conjugate would cancel it
+                    stream.apply([primitive, conjugated(primitive, first_bra)])
+        else:
+            for step in runs[place]:
+                assert isinstance(step, Noise)
+                _add_noise(stream, step, first_bra, result if errors_open else None)
+        for wire in ending_after.get(place, ()):
+            _close(stream, wire, first_bra + wire, endings[wire], result)
+    for one, other in crossed:
+        _close(stream, one, first_bra + other, SUMMED, result)
+        _close(stream, other, first_bra + one, SUMMED, result)
+    for scratch in range(len(initial), first_bra):
+        _close(stream, scratch, first_bra + scratch, SUMMED, result)
+    reduce_form(stream.form)
+    return result
+
+
+def _add_noise(stream: Stream, step: Noise, first_bra: int, opening: Doubled | None) -> None:
+    wires = Wires(stream.wires, step.qubits, [first_bra + wire for wire in step.qubits])
+    if opening is None:
+        apply_channel(stream.form, wires, step.errors, stream.new_variable)
+    else:
+        channel = channel_of(step.errors)
+        parameters = [_new_parameter(stream) for _ in channel.generators]
+        for generator, parameter in zip(channel.generators, parameters, strict=True):
+            apply_error(stream.form, wires, channel, generator, parameter)
+        opening.errors.append((channel, list(map(highest, parameters))))
+    stream.compact_if_due()
+
+
+def _close(stream: Stream, ket: int, bra: int, ending: str, result: Doubled) -> None:
+    form, parity = stream.form, stream.wires[ket]
+    if parity != stream.wires[bra]:
+        form.constrain(parity ^ stream.wires[bra], stream.new_variable())
+    if ending == OPEN:
+        parameter = _new_parameter(stream)
+        result.outcomes[ket] = highest(parameter)
+        form.constrain(parity ^ parameter, stream.new_variable())
+    elif ending == SIGNED:
+        form.add_quarter_turns(parity, 2)
+    elif ending != SUMMED:
+        form.constrain(parity ^ int(ending), stream.new_variable())
+    stream.wires[ket] = stream.wires[bra] = 0
+    stream.compact_if_due()
+
+
+def _new_parameter(stream: Stream) -> int:
+    parameter = stream.new_variable()
+    stream.form.parameters |= parameter
+    return parameter

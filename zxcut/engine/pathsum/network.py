@@ -1,0 +1,196 @@
+"""A reduced parity form as a graph with two weights on each vertex, which is what contraction works on.
+
+Each mask becomes a vertex. A mask of one variable is that variable. A mask of several is a *gadget*: a new bit y,
+joined to each of them, since p^s is the sum over y of (-1)^(ys) (1 + (-1)^y p) / 2. Invariant: the network's value
+times the form's scalar is the form's value. Source: the phase gadgets of Kissinger and van de Wetering
+(arXiv:1903.10477).
+
+A state as a network with an open vertex for each independent wire, for drawing samples.
+
+The other wires are sums of those. A phase that the outcome fixes changes no chance, so it is dropped, which often lets
+much more of the form reduce. Invariant: at each outcome, the modulus of the network times that of `scalar` is the
+modulus of the amplitude. Source: our own, on top of `reduction` and `network`.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from zxcut.algebra.gf2 import (
+    CONSTANT,
+    bit_matrix,
+    echelon,
+    highest,
+    is_spanned,
+    low_bits,
+    mask_of,
+    ones,
+    packed_rows,
+    transposed,
+    with_parity_as_vertex,
+)
+from zxcut.algebra.scalar import ONE, Scalar, scaled
+from zxcut.engine.pathsum.builders import Stream
+from zxcut.engine.pathsum.path_sum import (
+    ParityForm,
+    Weight,
+    fused,
+    one_plus_value_of,
+    value_of,
+    weight_from_record,
+    weight_record,
+)
+from zxcut.engine.pathsum.reduction import reduce_form
+
+
+@dataclass(frozen=True)
+class Network:
+    """The sum over x of (-1)^(edges with both ends at 1) * the product over v of weight_v(x_v).
+
+    With p = w^phases[v], a variable has the weights (1, p), and a gadget, which stands for a mask of several
+    variables, has ((1 + p)/2, (1 - p)/2). Setting parameter j negates weight_v(1) for each v in `flips[j]`. It is
+    always negated for the gadgets in `negated`.
+    """
+
+    adjacency: tuple[int, ...]
+    phases: tuple[Weight, ...]
+    gadgets: int
+    flips: tuple[int, ...] = ()
+    negated: int = 0
+
+    @property
+    def is_clifford_t(self) -> bool:
+        return all(isinstance(eighths, int) for eighths in self.phases)
+
+    def is_gadget(self, vertex: int) -> bool:
+        return bool((self.gadgets >> vertex) & 1)
+
+    def weight(self, vertex: int, bit: int) -> Scalar:
+        """The factor that the vertex gives where it is set to `bit`."""
+        if self.is_gadget(vertex):
+            return scaled(
+                one_plus_value_of(fused(self.phases[vertex], 4 * bit)), -2, 4 * bit * ((self.negated >> vertex) & 1)
+            )
+        return value_of(self.phases[vertex]) if bit else ONE
+
+    def restricted(self, vertices: list[int]) -> "Network":
+        """The network of just these vertices, numbered in their order, with no parameters. None may be negated."""
+        rows = bit_matrix((self.adjacency[vertex] for vertex in vertices), len(self.adjacency))
+        gadgets = mask_of(place for place, vertex in enumerate(vertices) if self.is_gadget(vertex))
+        phases = tuple(self.phases[vertex] for vertex in vertices)
+        return Network(tuple(packed_rows(rows[:, vertices])), phases, gadgets)
+
+    def with_parity(self, parity: int, variable: int) -> "Network":
+        """The same sum, with a parity of its vertices as a last variable. One `variable` of that becomes a gadget."""
+        phases, signs = [*self.phases, 0], self.adjacency[variable] & parity  # an edge from a bit to itself is a sign
+        for vertex in ones(signs & ~self.gadgets):
+            phases[vertex] = fused(phases[vertex], 4)
+        adjacency = tuple(with_parity_as_vertex(self.adjacency, parity, variable))
+        gadgets, negated = self.gadgets | (1 << variable), self.negated ^ (signs & self.gadgets)
+        return Network(adjacency, tuple(phases), gadgets, negated=negated)
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "adjacency": [hex(row) for row in self.adjacency],
+            "phases": [weight_record(eighths) for eighths in self.phases],
+            "gadgets": hex(self.gadgets),
+            "negated": hex(self.negated),
+        }
+
+    @staticmethod
+    def from_record(record: dict[str, Any]) -> "Network":
+        adjacency = tuple(int(row, 16) for row in record["adjacency"])
+        phases, negated = tuple(map(weight_from_record, record["phases"])), int(record.get("negated", "0"), 16)
+        return Network(adjacency, phases, int(record["gadgets"], 16), negated=negated)
+
+
+def network_of(form: ParityForm, parameters: Iterable[int] = ()) -> Network:
+    """The network of a reduced form, without its scalar, and up to a phase where it has parameters.
+
+    Vertices come in the order of the masks, which for a circuit is the order of time.
+    """
+    summed = form.live & ~form.parameters
+    masks = {mask: eighths for mask, eighths in form.masks.items() if mask & summed}
+    masks.update({1 << variable: 0 for variable in ones(summed) if 1 << variable not in masks})
+
+    variable_of: dict[int, int] = {}  # for each vertex that is no gadget
+    variables_met: list[int] = []
+    phases: list[Weight] = []
+    for vertex, (mask, eighths) in enumerate(masks.items()):
+        if mask.bit_count() == 1:
+            variable = variable_of[vertex] = highest(mask)
+            variables_met.append(form.neighbours[variable])
+            phases.append(form.phase_of(variable))
+        else:
+            variables_met.append(mask)
+            phases.append(eighths)
+
+    size = len(masks)
+    vertices_met = transposed(variables_met, ones(form.live))
+    # That gives the rows of the variables. Those of the gadgets follow by symmetry.
+    rows = [vertices_met[variable_of[vertex]] if vertex in variable_of else 0 for vertex in range(size)]
+    columns = transposed(rows, range(size))
+    adjacency = tuple(row | columns[vertex] for vertex, row in enumerate(rows))
+    gadgets = low_bits(size) ^ mask_of(variable_of)
+    return Network(adjacency, tuple(phases), gadgets, tuple(vertices_met.get(parameter, 0) for parameter in parameters))
+
+
+class OpenNetwork(NamedTuple):
+    """An outcome has a bit for each of `vertices`, and its amplitude is the network's value with signs from those bits.
+
+    A 1 negates the second weight of its vertex. But for a vertex in `fixed`, the bit is the vertex's own value. Wire i
+    is the sum of the outcome's bits that `wires[i]` has, counted from 1, with bit 0 for the constant.
+    """
+
+    network: Network
+    scalar: Scalar
+    vertices: list[int]
+    fixed: int
+    wires: list[int]
+
+
+def open_network(stream: Stream, qubits: int) -> OpenNetwork:
+    """Of a stream that has been compacted, and is left as it is. Wires past the qubits are scratch, and end in 0."""
+    form, wires = stream.form.copy(), stream.wires[:qubits]
+    for scratch in filter(None, stream.wires[qubits:]):
+        form.constrain(scratch)
+    must_reduce = any(stream.wires[qubits:])
+    while _drop_fixed_phases(form, wires) or must_reduce:
+        wires, must_reduce = reduce_form(form, wires), False
+    basis, sums = _basis_of(wires)
+    single = mask_of(highest(parity) for parity in basis if parity.bit_count() == 1)
+    for variable in ones(single):
+        form.neighbours[variable] &= ~single
+    # [parity = y] is half the sum over a new bit g of (-1)^(g (parity + y)): a gadget, but with the weights 1 and 1.
+    form.masks |= dict.fromkeys(basis, 0)
+    network, vertex_of = network_of(form), {mask: vertex for vertex, mask in enumerate(form.masks)}
+    vertices = [vertex_of[parity] for parity in basis]
+    opened = mask_of(vertices)
+    scalar = scaled(form.scalar, -2 * (opened & network.gadgets).bit_count())
+    return OpenNetwork(
+        replace(network, gadgets=network.gadgets & ~opened), scalar, vertices, opened & ~network.gadgets, sums
+    )
+
+
+def _drop_fixed_phases(form: ParityForm, wires: list[int]) -> bool:
+    """Returns whether there were any."""
+    spanned = echelon(sorted((wire & ~CONSTANT for wire in wires), key=int.bit_count))
+    kept = {mask: eighths for mask, eighths in form.masks.items() if not is_spanned(mask, spanned)}
+    has_dropped, form.masks = len(kept) < len(form.masks), kept
+    return has_dropped
+
+
+def _basis_of(wires: list[int]) -> tuple[list[int], list[int]]:
+    """Independent parities among the wires', the shortest that there are, and each wire as a sum of them."""
+    basis: list[int] = []
+    sums = [wire & CONSTANT for wire in wires]
+    spanned: dict[int, tuple[int, int]] = {}  # by its bit length, a vector and the members of the basis that sum to it
+    for place in sorted(range(len(wires)), key=lambda place: (wires[place] >> 1).bit_count()):
+        rest, members = wires[place] & ~CONSTANT, 0
+        while (lead := rest.bit_length()) in spanned:
+            rest, members = rest ^ spanned[lead][0], members ^ spanned[lead][1]
+        if rest:
+            basis.append(wires[place] & ~CONSTANT)
+            spanned[lead], members = (rest, members | (1 << len(basis))), 1 << len(basis)
+        sums[place] |= members
+    return basis, sums

@@ -1,0 +1,419 @@
+"""The weight of a mask that need not have modulus 1, as noise gives it.
+
+The parity form: a closed diagram as one sum over bits, which is the engine's only picture of a problem.
+
+The Clifford part of the summand is a graph and two bit sets, and each other phase is a *mask*: a parity with an angle.
+So fusing two phase gadgets is a collision in a dict. Noise gives masks whose weights are `Damped`, and an angle may
+hold symbols. Invariant: each method multiplies the summand by just what it says, scalar included, and no mask is
+constant or has a Clifford angle. Source: the path sums of Amy (arXiv:1805.06908).
+"""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from fractions import Fraction
+from typing import Any
+
+from zxcut.algebra.gf2 import CONSTANT, highest, lowest, mask_of, ones, reachable
+from zxcut.algebra.phase import ROUNDING_NOISE, Eighths, exact_sum, from_eighths, unit
+from zxcut.algebra.records import (
+    number_from_record,
+    number_record,
+)
+from zxcut.algebra.rounding import PRODUCT_ERROR, ROUNDOFF, UNIT_ERROR, angle_error, log2
+from zxcut.algebra.scalar import (
+    ONE,
+    ZERO,
+    Scalar,
+    from_float,
+    inexact,
+    is_surely_zero,
+    one_plus,
+    rotated,
+    scaled,
+)
+from zxcut.algebra.symbols import Expression
+
+# Eighths. About 1e-9 radians, which covers angles that were printed to ten digits.
+_NEARBY = 2.0**-30
+
+
+@dataclass(frozen=True, slots=True)
+class Damped:
+    """w^eighths e^log, where `log` is within `error` of the truth. Like a phase, it is an exponent, so products add."""
+
+    eighths: Eighths
+    log: float
+    error: float
+
+    def __neg__(self) -> "Damped":
+        return Damped(-self.eighths, -self.log, self.error)
+
+    @property
+    def relative_error(self) -> float:
+        """That of `frexp`."""
+        return self.error + angle_error(self.eighths) + UNIT_ERROR + PRODUCT_ERROR + 2 * ROUNDOFF * abs(self.log)
+
+    def frexp(self) -> tuple[complex, int]:
+        """A mantissa near the unit circle, and a power of 2."""
+        power = round(self.log / math.log(2))
+        return unit(from_eighths(self.eighths)) * math.exp(self.log - power * math.log(2)), power
+
+    def scalar(self) -> Scalar:
+        mantissa, power = self.frexp()
+        return from_float(mantissa, 2 * power, log2(self.relative_error * abs(mantissa)) + power)
+
+
+Weight = Eighths | Damped
+
+
+def fused(a: Weight, b: Weight) -> Weight:
+    """The weight of two masks on one parity."""
+    if not isinstance(a, Damped):
+        return fused(b, a) if isinstance(b, Damped) else exact_sum(a, b)
+    if not isinstance(b, Damped):
+        return Damped(exact_sum(a.eighths, b), a.log, a.error)
+    log = a.log + b.log
+    return Damped(exact_sum(a.eighths, b.eighths), log, a.error + b.error + ROUNDOFF * abs(log))
+
+
+def value_of(weight: Weight) -> Scalar:
+    return weight.scalar() if isinstance(weight, Damped) else rotated(ONE, from_eighths(weight))
+
+
+def one_plus_value_of(weight: Weight) -> Scalar:
+    return ONE + weight.scalar() if isinstance(weight, Damped) else one_plus(from_eighths(weight))
+
+
+def weight_record(weight: Weight) -> Any:
+    return (
+        [number_record(weight.eighths), weight.log, weight.error]
+        if isinstance(weight, Damped)
+        else number_record(weight)
+    )
+
+
+def weight_from_record(record: Any) -> Weight:
+    return (
+        Damped(number_from_record(record[0]), *record[1:]) if isinstance(record, list) else number_from_record(record)
+    )
+
+
+class Leniency(Enum):
+    """Which phases that are nearly Clifford a form takes as Clifford."""
+
+    NONE = auto()
+    # Sums of floats that are off by rounding alone. The value is then inexact.
+    ROUNDING = auto()
+    # Any within `_NEARBY`. Each float counts as the fraction that it is, so the value may be exact: that of the same
+    # circuit with angles that differ by `dropped` in all.
+    NEARBY = auto()
+
+
+class ParityForm:
+    """scalar * the sum over x of i^(l.x) (-1)^Q(x) * the product over masks a of w^(masks[a] * (a.x)).
+
+    A parity is an integer: bit v stands for the variable x_v, and bit 0 for the constant 1. `neighbours` is the
+    graph of Q, and l is `odd` + 2 `negative`. `live` holds all the variables, and those in `parameters` are not
+    summed over. w is e^(i pi/4).
+
+    A row of `neighbours` may hold stale bits, of itself and of removed variables, until `clear_stale_bits`.
+
+    Phases are added without rounding, so a sum of floats may be a `Fraction`. Floats that were meant to cancel seldom
+    quite do. With some `leniency` they are taken as Clifford all the same, and `dropped` counts the radians left out.
+    """
+
+    __slots__ = (
+        "dropped",
+        "eighths",
+        "factor",
+        "has_float_sums",
+        "leniency",
+        "live",
+        "masks",
+        "negative",
+        "neighbours",
+        "odd",
+        "parameters",
+        "sqrt2_power",
+        "symbolic_eighths",
+    )
+
+    def __init__(self, leniency: Leniency = Leniency.NONE) -> None:
+        self.leniency, self.dropped, self.has_float_sums = leniency, 0.0, False
+        self.neighbours: dict[int, int] = {}
+        self.masks: dict[int, Weight] = {}
+        self.live = self.parameters = self.odd = self.negative = 0
+        # The scalar is in three parts, since most steps change only the two cheap ones.
+        self.factor, self.sqrt2_power, self.eighths = ONE, 0, 0
+        self.symbolic_eighths: Eighths = 0  # a further global phase, which only `polynomial` takes account of
+
+    @property
+    def scalar(self) -> Scalar:
+        factor = inexact(self.factor) if self.has_float_sums and self.factor else self.factor
+        return scaled(factor, self.sqrt2_power, self.eighths)
+
+    def copy(self) -> "ParityForm":
+        twin = ParityForm(self.leniency)
+        twin.dropped, twin.has_float_sums = self.dropped, self.has_float_sums
+        twin.neighbours, twin.masks = self.neighbours.copy(), self.masks.copy()
+        twin.live, twin.parameters, twin.odd, twin.negative = self.live, self.parameters, self.odd, self.negative
+        twin.factor, twin.sqrt2_power, twin.eighths = self.factor, self.sqrt2_power, self.eighths
+        twin.symbolic_eighths = self.symbolic_eighths
+        return twin
+
+    def add_variable(self, variable: int | None = None) -> int:
+        """Open a variable, by default above all the others, and return its parity."""
+        if variable is None:
+            variable = max(self.live.bit_length(), 1)
+        self.neighbours[variable] = 0
+        self.live |= 1 << variable
+        return 1 << variable
+
+    def add_product(self, a: int, b: int) -> None:
+        """Multiply by (-1)^((a.x)(b.x))."""
+        if a & CONSTANT:
+            a ^= CONSTANT
+            self.add_quarter_turns(b, 2)
+        if b & CONSTANT:
+            b ^= CONSTANT
+            self.negative ^= a
+        if a and b:
+            neighbours = self.neighbours
+            for variable in ones(a):
+                neighbours[variable] ^= b
+            for variable in ones(b):
+                neighbours[variable] ^= a
+            self.negative ^= a & b
+
+    def add_quarter_turns(self, parity: int, turns: int) -> None:
+        """Multiply by i^(turns * parity.x). For bits, x xor y = x + y - 2xy, so an odd power joins every pair."""
+        if parity & CONSTANT:
+            parity ^= CONSTANT
+            self.eighths += 2 * turns
+            turns = -turns
+        if turns & 2:
+            self.negative ^= parity
+        if turns & 1:
+            self.negative ^= self.odd & parity
+            self.odd ^= parity
+            if parity.bit_count() > 1:
+                neighbours = self.neighbours
+                for variable in ones(parity):
+                    neighbours[variable] ^= parity
+
+    def add_phase(self, parity: int, eighths: Weight) -> None:
+        """Multiply by w^(eighths * parity.x)."""
+        if type(eighths) is float and self.leniency is Leniency.NEARBY:
+            eighths = Fraction(eighths)
+        if parity & CONSTANT:
+            self.rotate(eighths)
+            parity, eighths = parity ^ CONSTANT, -eighths
+        if parity:
+            if parity in self.masks:
+                eighths = self.sum_of(eighths, self.masks[parity])
+            remainder = self.absorb_if_clifford(parity, eighths)
+            if remainder is None:
+                self.masks.pop(parity, None)
+            else:
+                self.masks[parity] = remainder
+
+    def sum_of(self, a: Weight, b: Weight) -> Weight:
+        """The phase of two masks that fuse."""
+        if type(a) is int and type(b) is int:
+            return a + b
+        total = fused(a, b)
+        if not isinstance(total, float) and (isinstance(a, float) or isinstance(b, float)):
+            self.has_float_sums = True
+        return total
+
+    def absorb_if_clifford(self, parity: int, eighths: Weight) -> Weight | None:
+        """Take in a Clifford phase and return None, or return the phase for the caller to keep as a mask."""
+        if not isinstance(eighths, int):
+            if isinstance(eighths, (Damped, Expression)):
+                return eighths
+            whole = round(eighths)
+            is_from_floats = isinstance(eighths, float) or self.has_float_sums
+            left_over = eighths - whole
+            if left_over and not math.fabs(left_over) < self._slack(is_from_floats):
+                return eighths if -8 < eighths < 8 else eighths % 8
+            if is_from_floats:
+                self.factor = inexact(self.factor)
+            self.dropped += math.fabs(left_over) * math.pi / 4
+            eighths = whole
+        if eighths & 1:
+            return eighths & 7
+        self.add_quarter_turns(parity, eighths >> 1)
+        return None
+
+    def _slack(self, is_from_floats: bool) -> float:
+        if self.leniency is Leniency.NEARBY:
+            return _NEARBY
+        return ROUNDING_NOISE if self.leniency is Leniency.ROUNDING and is_from_floats else 0
+
+    def rotate(self, eighths: Weight) -> None:
+        """Multiply by w^eighths."""
+        if isinstance(eighths, int):
+            self.eighths += eighths
+        elif isinstance(eighths, Damped) and isinstance(eighths.eighths, Expression):
+            self.symbolic_eighths += eighths.eighths
+            self.rotate(replace(eighths, eighths=0))
+        elif isinstance(eighths, Damped):
+            self.factor *= eighths.scalar()
+        elif isinstance(eighths, Expression):
+            self.symbolic_eighths += eighths
+        else:
+            turn = Fraction(eighths) if self.leniency is Leniency.NEARBY else eighths
+            self.factor = rotated(self.factor, from_eighths(turn))
+
+    def constrain(self, parity: int, new_variable: int | None = None) -> None:
+        """Multiply by [parity.x = 0], which is half the sum over a new variable y of (-1)^(y parity.x)."""
+        self.add_product(new_variable or self.add_variable(), parity)
+        self.sqrt2_power -= 2
+
+    def detach(self, variable: int) -> tuple[int, int]:
+        """Remove a variable from l and Q. Returns its neighbours and its quarter turns."""
+        bit = 1 << variable
+        self.live ^= bit
+        turns = 0
+        if self.odd & bit:
+            self.odd ^= bit
+            turns = 1
+        if self.negative & bit:
+            self.negative ^= bit
+            turns += 2
+        return self.neighbours.pop(variable) & self.live, turns
+
+    def fix_to_zero(self, parameters: int) -> None:
+        """Give some parameters the value 0."""
+        for parameter in ones(parameters):
+            self.detach(parameter)
+        self.parameters &= ~parameters
+        masks, self.masks = self.masks, {}
+        for mask, weight in masks.items():
+            self.add_phase(mask & ~parameters, weight)
+        self.clear_stale_bits()
+
+    def clear_stale_bits(self) -> None:
+        """Drop from each row of `neighbours` its own bit, and those of removed variables."""
+        live = self.live
+        self.neighbours = {variable: row & (live ^ (1 << variable)) for variable, row in self.neighbours.items()}
+
+    def set_to_zero(self) -> None:
+        """Become zero. An exact zero stays exact."""
+        self.factor *= ZERO
+        self.neighbours, self.masks = {}, {}
+        self.live = self.parameters = self.odd = self.negative = 0
+
+    def quarter_turns_of(self, variable: int) -> int:
+        """The variable's coefficient in l."""
+        return ((self.odd >> variable) & 1) + 2 * ((self.negative >> variable) & 1)
+
+    def phase_of(self, variable: int) -> Weight:
+        """All the phase that a variable has by itself: that of its own mask, and its quarter turns."""
+        return fused(self.masks.get(1 << variable, 0), 2 * self.quarter_turns_of(variable))
+
+    def take_around(self, parameter: int) -> "ParityForm":
+        """Remove, and return as a form, every factor that a parameter meets, or reaches through summed variables.
+
+        The other parameters that those factors meet stay in both forms. No row may hold stale bits.
+        """
+        part, members, frontier = ParityForm(self.leniency), 0, 1 << parameter
+        part.has_float_sums = self.has_float_sums
+        while frontier:
+            members |= frontier
+            for mask in [mask for mask in self.masks if mask & frontier]:
+                part.masks[mask] = self.masks.pop(mask)
+                part.live |= mask
+            for variable in ones(frontier):
+                part.neighbours[variable] = self.neighbours.pop(variable)
+                part.live |= part.neighbours[variable]
+            frontier = part.live & ~self.parameters & ~members
+        part.live |= members
+        for shared in ones(part.live & ~members):
+            part.neighbours[shared] = self.neighbours[shared] & members
+            self.neighbours[shared] &= ~members
+        part.parameters, part.odd, part.negative = (
+            self.parameters & part.live,
+            self.odd & members,
+            self.negative & members,
+        )
+        self.live, self.parameters = self.live & ~members, self.parameters & ~members
+        self.odd, self.negative = self.odd & ~members, self.negative & ~members
+        return part
+
+    def put_back(self, part: "ParityForm") -> None:
+        """Multiply by a form that shares only parameters with this one, and has no stale bits."""
+        self.factor *= part.scalar
+        self.has_float_sums |= part.has_float_sums
+        self.dropped += part.dropped
+        self.live, self.parameters = self.live | part.live, self.parameters | part.parameters
+        self.negative ^= part.negative ^ (self.odd & part.odd)
+        self.odd ^= part.odd
+        for variable, row in part.neighbours.items():
+            self.neighbours[variable] = self.neighbours.get(variable, 0) ^ row
+        for mask, eighths in part.masks.items():
+            self.add_phase(mask, eighths)
+
+    def components(self) -> tuple[Scalar, list["ParityForm"]]:
+        """A reduced form without parameters, as a scalar times its connected components of three or more masks."""
+        links = self.neighbours.copy()
+        for mask in self.masks:
+            if mask.bit_count() > 1:
+                for variable in ones(mask):
+                    links[variable] |= mask
+        scalar, unseen = self.scalar, self.live
+        parts: list[ParityForm] = []
+        part_of: dict[int, ParityForm] = {}
+        while unseen:
+            members = reachable(links, 1 << lowest(unseen), unseen)
+            unseen ^= members
+            is_pair_with_gadget = members.bit_count() == 2 and members in self.masks
+            if members.bit_count() > 2 or is_pair_with_gadget:
+                parts.append(self._without_masks(members))
+                part_of.update(dict.fromkeys(parts[-1].neighbours, parts[-1]))
+            else:
+                scalar *= self._value_of_smallest(members)
+        for mask, eighths in self.masks.items():
+            if (part := part_of.get(highest(mask))) is not None:
+                part.masks[mask] = eighths
+        return scalar, [] if is_surely_zero(scalar) else parts
+
+    def _value_of_smallest(self, members: int) -> Scalar:
+        """The sum over one variable, or over two that an edge joins."""
+        weights = [self.phase_of(variable) for variable in ones(members)]
+        if len(weights) == 1:
+            return one_plus_value_of(weights[0])
+        first, second = weights
+        flipped = one_plus_value_of(fused(first, 4))
+        if isinstance(second, Damped):
+            return one_plus_value_of(first) + flipped * second.scalar()
+        return one_plus_value_of(first) + rotated(flipped, from_eighths(second))
+
+    def _without_masks(self, members: int) -> "ParityForm":
+        part = ParityForm()
+        part.live, part.odd, part.negative = members, self.odd & members, self.negative & members
+        part.neighbours = {variable: self.neighbours[variable] for variable in ones(members)}
+        return part
+
+    def key(self) -> tuple[object, ...]:
+        """Equal for equal components."""
+        return self.odd, self.negative, tuple(self.neighbours.items()), tuple(self.masks.items())
+
+    def record(self) -> dict[str, Any]:
+        """A component, as JSON."""
+        return {
+            "odd": hex(self.odd),
+            "negative": hex(self.negative),
+            "neighbours": [[variable, hex(row)] for variable, row in self.neighbours.items()],
+            "masks": [[hex(mask), weight_record(eighths)] for mask, eighths in self.masks.items()],
+        }
+
+    @staticmethod
+    def from_record(record: dict[str, Any]) -> "ParityForm":
+        form = ParityForm()
+        form.odd, form.negative = int(record["odd"], 16), int(record["negative"], 16)
+        form.neighbours = {variable: int(row, 16) for variable, row in record["neighbours"]}
+        form.live = mask_of(form.neighbours)
+        form.masks = {int(mask, 16): weight_from_record(eighths) for mask, eighths in record["masks"]}
+        return form

@@ -1,0 +1,267 @@
+"""Local search among contraction trees.
+
+Dynamic programming finds the best of all trees whose subtrees are intervals of one order. Swapping children at random
+gives a new order that still holds the old tree, and `pulling` moves some vertices far, so repeating the two steps
+searches a very large neighbourhood. Each step also rebuilds every small subtree at its best.
+Invariant: effort is counted in operations, never by the clock, so a seed always gives the same tree. Source: our own,
+on top of `intervals`.
+
+The vertices that may cross a cut of a tree for nothing, and orders in which they have been pulled to it.
+
+A vertex is *free* for a set if joining it does not raise the set's cut rank. It is then free for every larger set too,
+so it can be pulled to that set from anywhere in the tree, and no cut on its way gains rank. That moves a vertex further
+in one step than shuffling does in hundreds. Invariant: an order holds each vertex of its tree once. Source: our own,
+from the submodularity of cut rank (Oum and Seymour, "Approximating clique-width and branch-width", 2006).
+
+Annealing on the rotations of a tree, which keeps its blocks.
+
+A rotation turns ((A, B), C) into (A, (B, C)), so one rank changes, and a move takes microseconds at any size of graph.
+It is judged by the ratio of the costs of its two merges, after and before, so that narrow parts of the tree keep moving
+too and can make room for the widest. Invariant: a seed always gives the same tree. Source: Kalachev, Panteleev and
+Yung, "Multi-tensor contraction for XEB verification of quantum circuits" (arXiv:2108.05665), with cut ranks for sizes.
+"""
+
+import math
+import random
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import accumulate
+from operator import or_
+from typing import NamedTuple
+
+import numpy as np
+
+from zxcut import costs
+from zxcut.algebra.gf2 import bit_matrix, echelon, highest, mask_of, ones, reduced_echelon
+from zxcut.engine.rank_decomposition.intervals import best_tree_of_intervals, interval_ranks
+from zxcut.engine.rank_decomposition.orders import greedy_order
+from zxcut.engine.rank_decomposition.tree import (
+    Objective,
+    RankedTree,
+    Tree,
+    blocks_of,
+    entries_cost,
+    fold_tree,
+    multiply_adds,
+    subtrees,
+)
+
+Ordering = Callable[[Sequence[int], random.Random], list[int]]
+
+# Besides the ends of the blocks, an order may be split at this many random places, which lets the blocks change.
+# Fewer are needed where vertices have been pulled.
+_EXTRA_POINTS, _EXTRA_POINTS_IF_PULLED = 64, 16
+# A step pulls at one of these numbers of cuts. Dense graphs do better with none, and sparse ones with several.
+_PULLS = (0, 2, 4, 6)
+# A step that makes the cost 2^t times as large is taken with the chance e^(-t/temperature). At 0, one of this t is.
+_PLATEAU = 0.02
+# The share of a climb's effort that goes to fresh starts, where it is given an ordering and not a tree.
+_RESTARTING_SHARE = 0.2
+
+Blocks = list[tuple[int, ...]]
+_Intervals = list[tuple[int, int]]
+
+# A vertex that leaves the rank as it is gets pulled with this chance. One that lowers it always does.
+_CHANCE_OF_A_PULL = 0.5
+
+# At the temperature t, a move that doubles the cost is taken with the chance e^(-1/t).
+HOT, WARM, _COLD = 1.0, 0.3, 0.05
+
+
+class CostedTree(NamedTuple):
+    """Of two, `min` gives the cheaper."""
+
+    cost: float
+    tree: Tree
+
+
+class Climber:
+    """Makes trees for one graph. `spent` is its effort so far, in operations."""
+
+    def __init__(self, adjacency: Sequence[int], objective: Objective, seed: int) -> None:
+        self._adjacency, self._objective, self._rng = adjacency, objective, random.Random(seed)
+        self._matrix = bit_matrix(adjacency, len(adjacency))
+        self.spent = 0.0
+
+    def start(self, ordering: Ordering) -> CostedTree:
+        """The best tree on a fresh order."""
+        self.spent += costs.first_order(len(self._adjacency))
+        return self.best_tree(blocks_of(ordering(self._adjacency, self._rng)))
+
+    def best_start(self, ordering: Ordering, effort: float) -> CostedTree:
+        """The best of as many starts as an effort pays for, and of one at least."""
+        best = self.start(ordering)
+        while self.spent < effort:
+            best = min(best, self.start(ordering))
+        return best
+
+    def step(self, tree: Tree, pulls: int = 0) -> CostedTree:
+        """The best tree on a random order that holds this one, but for the vertices pulled to so many cuts."""
+        self.spent += pulls * costs.pull(len(self._adjacency))
+        blocks = shuffled_order(self._adjacency, tree, pulls, self._rng)
+        return self.best_tree(blocks, _EXTRA_POINTS_IF_PULLED if pulls else _EXTRA_POINTS)
+
+    def walk(self, current: CostedTree, temperature: float) -> CostedTree:
+        """One step, or the same tree if that step is too far uphill."""
+        found = self.step(current.tree, self._rng.choice(_PULLS))
+        allowed = _PLATEAU - temperature * math.log(1 - self._rng.random())
+        return found if math.log2(found.cost / current.cost) <= allowed else current
+
+    def best_tree(self, blocks: Blocks, extra: int = _EXTRA_POINTS) -> CostedTree:
+        """The best tree on the order of these blocks."""
+        order = [vertex for block in blocks for vertex in block]
+        extra_points = self._rng.sample(range(len(order)), min(len(order), extra))
+        block_ends = accumulate(map(len, blocks))
+        points = np.array(sorted({0, *block_ends, *extra_points}))
+        self.spent += costs.tree_of_intervals(len(order), len(points))
+        ranks = interval_ranks(self._matrix[order][:, order], points)
+        return CostedTree(*best_tree_of_intervals(order, points, ranks, self._objective))
+
+
+def restart(adjacency: Sequence[int], objective: Objective, effort: float, seed: int) -> tuple[CostedTree, float]:
+    """The best tree on many greedy orders, and the effort spent."""
+    climber = Climber(adjacency, objective, seed)
+    return climber.best_start(greedy_order, effort), climber.spent
+
+
+def climb(
+    adjacency: Sequence[int], objective: Objective, start: Tree | Ordering, heat: float, effort: float, seed: int
+) -> tuple[CostedTree, float]:
+    """The best tree met while cooling from a temperature, and the effort spent. An ordering is first restarted."""
+    climber = Climber(adjacency, objective, seed)
+    best = current = (
+        climber.step(start) if isinstance(start, tuple) else climber.best_start(start, _RESTARTING_SHARE * effort)
+    )
+    while climber.spent < effort:
+        current = climber.walk(current, heat * (1 - climber.spent / effort))
+        best = min(best, current)
+    return best, climber.spent
+
+
+def shuffled_order(adjacency: Sequence[int], tree: Tree, pulls: int, rng: random.Random) -> Blocks:
+    """A random order that holds the tree, but for the free vertices of so many of its cuts."""
+
+    def of_block(block: tuple[int, ...]) -> tuple[Blocks, _Intervals]:
+        return [tuple(rng.sample(block, len(block)))], []
+
+    def of_merge(*children: tuple[Blocks, _Intervals]) -> tuple[Blocks, _Intervals]:
+        (first, of_first), (second, of_second) = children if rng.random() < 0.5 else children[::-1]
+        shifted = [(start + len(first), end + len(first)) for start, end in of_second]
+        return first + second, [*of_first, *shifted, (0, len(first) + len(second))]
+
+    blocks, merged = fold_tree(tree, of_block, of_merge)
+    if cuts := rng.sample(merged[:-1], min(pulls, max(len(merged) - 1, 0))):
+        blocks = _pulled(adjacency, blocks, cuts, rng)
+    # A cut has the same rank from either side, so rotating the order only moves the root.
+    first = rng.randrange(len(blocks))
+    return blocks[first:] + blocks[:first]
+
+
+def _pulled(adjacency: Sequence[int], blocks: Blocks, cuts: _Intervals, rng: random.Random) -> Blocks:
+    """Each pulled vertex is a block by itself, at one end of the blocks of its cut."""
+    before = list(accumulate(map(mask_of, blocks), or_, initial=0))
+    present, pulled = before[-1], 0
+    in_gap: list[Blocks] = [[] for _ in before]
+    for start, end in cuts:
+        side = before[end] ^ before[start] ^ (present if rng.random() < 0.5 else 0)
+        gap = in_gap[rng.choice((start, end))]
+        for vertex, lowers in free_vertices(adjacency, side, present ^ side):
+            if not (pulled >> vertex) & 1 and (lowers or rng.random() < _CHANCE_OF_A_PULL):
+                gap.append((vertex,))
+                pulled |= 1 << vertex
+    order: Blocks = []
+    for gap, block in zip(in_gap, [*blocks, ()], strict=True):
+        order += gap
+        if rest := tuple([vertex for vertex in block if not (pulled >> vertex) & 1]):
+            order.append(rest)
+    return order
+
+
+def free_vertices(adjacency: Sequence[int], side: int, outside: int) -> Iterator[tuple[int, bool]]:
+    """Those outside that do not raise the side's rank, and whether each lowers it.
+
+    A vertex raises it by the dimension of its unit vector and its row, modulo what the side passes on, less one.
+    """
+    passed = {highest(vector): vector for vector in reduced_echelon([adjacency[own] & outside for own in ones(side)])}
+    leads = mask_of(passed)
+    for vertex in ones(outside):
+        unit, row = passed.get(vertex, 0) ^ (1 << vertex), adjacency[vertex] & outside
+        while shared := row & leads:
+            row ^= passed[shared.bit_length() - 1]
+        if not unit or not row or unit == row:
+            yield vertex, not unit and not row
+
+
+def anneal(
+    adjacency: Sequence[int], objective: Objective, start: Tree, heat: float, effort: float, seed: int
+) -> tuple[CostedTree, float]:
+    """The tree after cooling from a temperature, and the effort spent."""
+    annealer, spent = _Annealer(adjacency, objective, start, seed), 0.0
+    while spent < effort and len(start) > 1:
+        spent += annealer.sweep(heat * (_COLD / heat) ** (spent / effort))
+    tree = annealer.tree()
+    return CostedTree(RankedTree.of(adjacency, tree, objective).operations, tree), spent
+
+
+class _Annealer:
+    """Nodes keep their positions in the first tree, so the root is the last."""
+
+    def __init__(self, adjacency: Sequence[int], objective: Objective, start: Tree, seed: int) -> None:
+        nodes = subtrees(adjacency, start)
+        self._start, self._rng = start, random.Random(seed)
+        self._members = [node.members for node in nodes]
+        self._bases = [node.basis for node in nodes]
+        self._children = [node.children for node in nodes]
+        self._merges = [position for position, node in enumerate(nodes) if node.children]
+
+        @cache
+        def merge_cost(*ranks: int) -> float:
+            # Each table is made by one merge and used by another, and they share its price.
+            entries = sum(entries_cost(rank, objective.sharing) for rank in ranks) / 2
+            return entries + costs.MULTIPLY_ADD * multiply_adds(ranks, objective.sharing)
+
+        self._merge_cost = merge_cost
+
+    def sweep(self, temperature: float) -> float:
+        """Try one rotation at each merge. Returns the operations that it took."""
+        members, bases, children, cost, toss = (
+            self._members,
+            self._bases,
+            self._children,
+            self._merge_cost,
+            self._rng.random,
+        )
+        present, ranks_joined = members[-1], 0
+        for top in self._merges:
+            middle, c = children[top]
+            if not children[middle] or (children[c] and toss() < 0.5):
+                middle, c = c, middle
+            if not children[middle]:
+                continue
+            a, b = children[middle] if toss() < 0.5 else children[middle][::-1]
+            joined = members[b] | members[c]
+            outside = present ^ joined
+            basis = echelon([row & outside for row in bases[b] + bases[c]])
+            of_a, of_b, of_c, of_top = len(bases[a]), len(bases[b]), len(bases[c]), len(bases[top])
+            ranks_joined += of_b + of_c
+            before = cost(of_a, of_b, len(bases[middle])) + cost(len(bases[middle]), of_c, of_top)
+            after = cost(of_b, of_c, len(basis)) + cost(len(basis), of_a, of_top)
+            if after <= before or math.log2(after / before) < -temperature * math.log(1 - toss()):
+                children[middle], children[top] = (b, c), (middle, a)
+                members[middle], bases[middle] = joined, list(basis.values())
+        return costs.rotations(len(self._merges), ranks_joined)
+
+    def tree(self) -> Tree:
+        """The child with the widest table below it is contracted first, so that less is held in memory beside it."""
+        top_down = [len(self._start) - 1]
+        for node in top_down:
+            top_down += self._children[node]
+        widest: dict[int, int] = {}
+        for node in reversed(top_down):
+            widest[node] = max([len(self._bases[node]), *(widest[child] for child in self._children[node])])
+        backwards, pending = [], top_down[:1]
+        while pending:
+            node = pending.pop()
+            backwards.append(self._start[node])
+            pending += sorted(self._children[node], key=widest.__getitem__, reverse=True)
+        return tuple(reversed(backwards))

@@ -1,0 +1,338 @@
+"""Contraction trees: the order in which the vertices of a graph are taken in.
+
+A leaf is a *block* of a few vertices, summed by brute force, and each other node *merges* the two below it. Invariant:
+every vertex that is not sliced lies in exactly one block. Source: the rank decompositions of Oum and Seymour,
+"Approximating clique-width and branch-width" (2006), with blocks for leaves so that Python does less for each vertex.
+
+Many runs of one tree that differ only in the signs of some vertices.
+
+Runs that agree on the vertices of a subtree share its table, so a good tree for a batch takes in late the vertices on
+which they differ. Invariant: `cases` is never below the number of tables that a subtree really needs. Source: the
+multi-tensor contraction of Kalachev, Panteleev and Yung (arXiv:2108.05665).
+
+What a search minimises: the work on tables, with all that makes some tables dearer than their ranks say.
+
+Invariant: it changes predicted costs alone, and never a value. Source: our own, fitted to the runs of `tables`.
+
+The cut ranks of a tree, and the work and memory that follow from them.
+
+All that a set of vertices passes to the rest is a vector of parities, in a space whose dimension r is the GF(2) rank
+of the edges that leave it. So a table of 2^r numbers stands for the set, and the largest r of a tree is its *width*.
+Invariant: these ranks are the very sizes of the tables that a run makes. Source: the cut rank of Oum and Seymour,
+"Approximating clique-width and branch-width" (2006).
+
+How far the three tables of a merge share their axes.
+
+An axis in all three is a batch of the matrix product, and costs far less than three axes in two tables each. Noise
+makes many such axes, and a quantum circuit few. Ranks alone cannot tell them apart, so one share is measured on a tree
+and stands for the graph. Invariant: it changes the predicted cost alone. Source: these axes are the GHZ triples of a
+stabiliser state among three parties (Bravyi, Fattal and Gottesman, arXiv:quant-ph/0504208).
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zxcut import costs
+from zxcut.algebra.gf2 import bit_matrix, combine, echelon, highest, low_bits, mask_of, split_kernel
+
+Summary = TypeVar("Summary")
+
+# A tree in postfix. A block lists its vertices, and MERGE joins the last two subtrees. Checkpoints store this form.
+Tree = tuple[tuple[int, ...], ...]
+MERGE: tuple[int, ...] = ()
+
+MAX_BLOCK_SIZE = 10
+# A first tree leaves room in its blocks, so that the search can move vertices into them.
+FIRST_BLOCK_SIZE = 8
+
+# With more flips than this, hardly a subtree is shared, and a search need not look for any.
+_MAX_FLIPS_SEARCHED = 64
+
+# Of an exact entry: the bits that its top limb holds, and those that a factor of a product may have in one limb.
+_BITS_IN_TOP_LIMB, _BITS_IN_A_FACTOR = 42, 17
+# Small integers take half the products or fewer, which is this share for each of the two factors.
+_LEAST_SHARE_OF_A_FACTOR = 0.7
+
+# Ranks are clipped here, far past anything that can run, so that costs fit a float.
+MAX_RANK = 300
+
+# The members of a subtree, and as few of them as pass on all its parities.
+_Side = tuple[int, list[int]]
+# A merge that could share fewer axes costs little either way.
+_MIN_AXES = 6
+
+
+def fold_tree(
+    tree: Tree, of_block: Callable[[tuple[int, ...]], Summary], of_merge: Callable[[Summary, Summary], Summary]
+) -> Summary:
+    """Work up from the blocks to the root, in the order of the tree. `of_merge` takes the earlier child first."""
+    stack: list[Summary] = []
+    for node in tree:
+        if node == MERGE:
+            later, earlier = stack.pop(), stack.pop()
+            stack.append(of_merge(earlier, later))
+        else:
+            stack.append(of_block(node))
+    return stack[0]
+
+
+def first_positions(tree: Tree) -> list[int]:
+    """For each node, the position at which its subtree starts."""
+    starts: list[int] = []
+    for position, node in enumerate(tree):
+        starts.append(starts[starts[-1] - 1] if node == MERGE else position)
+    return starts
+
+
+def vertices_of(tree: Tree) -> int:
+    """The mask of the vertices in the tree's blocks."""
+    return mask_of(vertex for block in tree for vertex in block)
+
+
+def blocks_of(order: Sequence[int], size: int = FIRST_BLOCK_SIZE) -> list[tuple[int, ...]]:
+    """An order of the vertices, in consecutive blocks."""
+    return [tuple(order[start : start + size]) for start in range(0, len(order), size)]
+
+
+def line_tree(blocks: list[tuple[int, ...]]) -> Tree:
+    """The tree that takes in one block after another."""
+    nodes = blocks[:1]
+    for block in blocks[1:]:
+        nodes += [block, MERGE]
+    return tuple(nodes)
+
+
+def without(tree: Tree, vertex: int) -> Tree:
+    """The tree with one vertex taken out. If that empties a block, its merge goes too."""
+    nodes: list[tuple[int, ...]] = []
+
+    def keep_block(block: tuple[int, ...]) -> bool:
+        if rest := tuple(other for other in block if other != vertex):
+            nodes.append(rest)
+        return bool(rest)
+
+    def keep_merge(has_earlier: bool, has_later: bool) -> bool:
+        if has_earlier and has_later:
+            nodes.append(MERGE)
+        return has_earlier or has_later
+
+    fold_tree(tree, keep_block, keep_merge)
+    return tuple(nodes)
+
+
+class Batch(NamedTuple):
+    """Each of the `runs` negates a sum of the sets of vertices in `flips`, or, if that is None, any vertices."""
+
+    runs: int = 1
+    flips: tuple[int, ...] | None = None
+
+    def cases(self, members: int) -> int:
+        """How many different tables these vertices have."""
+        if self.flips is None:
+            return self.runs
+        return min(self.runs, 1 << len(echelon(flip & members for flip in self.flips)))
+
+    def cases_of_intervals(self, order: list[int], points: NDArray[np.intp]) -> NDArray[np.float64] | float:
+        """Entry (i, j) is for the vertices between two points of an order. Flips are taken to be independent."""
+        if not self.flips or len(self.flips) > _MAX_FLIPS_SEARCHED:
+            return self.runs
+        is_flipped = bit_matrix(self.flips, max(max(order) + 1, max(self.flips).bit_length()))[:, order]
+        touched = np.pad(is_flipped, ((0, 0), (1, 0))).cumsum(axis=1)[:, points]
+        counts = (touched[:, None, :] > touched[:, :, None]).sum(axis=0)
+        cases: NDArray[np.float64] = np.minimum(np.ldexp(1.0, counts), self.runs)
+        return cases
+
+
+SINGLE = Batch()
+
+
+@dataclass(frozen=True)
+class Objective:
+    """`weight` scales the work on tables, and each pays `penalty` for every bit by which it is over `width`.
+
+    `sharing` is what `sharing_of` measures; a tree of intervals takes no account of it. An exact entry has about
+    `bits_per_vertex` for each vertex below it, and that is None for floats.
+    """
+
+    weight: float = 1
+    width: int = 64
+    sharing: float = 0
+    batch: Batch = SINGLE
+    penalty: float = costs.PENALTY_PER_SLICED_BIT
+    bits_per_vertex: float | None = None
+
+    def limbs(self, vertices: NDArray[np.intp]) -> NDArray[Any]:
+        """Those of the tables of these numbers of vertices."""
+        return 1 + np.ceil(np.maximum((self.bits_per_vertex or 0) * vertices - _BITS_IN_TOP_LIMB, 0) / costs.LIMB_BITS)
+
+    def as_a_factor(self, vertices: NDArray[np.intp]) -> NDArray[Any]:
+        """By how much each multiplies the work of a product, where it needs more limbs than it does at rest."""
+        if self.bits_per_vertex is None:
+            return np.ones_like(vertices)
+        return np.maximum(self.bits_per_vertex * vertices / _BITS_IN_A_FACTOR, _LEAST_SHARE_OF_A_FACTOR)
+
+
+@dataclass(frozen=True)
+class Subtree:
+    """`basis` spans the parities that the vertices in `members` pass to the others. `children` are positions."""
+
+    members: int
+    basis: list[int]
+    children: tuple[int, ...]
+
+
+def subtrees(adjacency: Sequence[int], tree: Tree, beyond: int = 0) -> list[Subtree]:
+    """One entry for each node of the tree, in the same order. Parities are also passed to the vertices `beyond` it."""
+    present = vertices_of(tree) | beyond
+    nodes: list[Subtree] = []
+
+    def add(members: int, rows: list[int], children: tuple[int, ...]) -> int:
+        outside = present ^ members
+        basis = echelon(row & outside for row in rows)
+        nodes.append(Subtree(members, list(basis.values()), children))
+        return len(nodes) - 1
+
+    def add_block(block: tuple[int, ...]) -> int:
+        return add(mask_of(block), [adjacency[vertex] for vertex in block], ())
+
+    def add_merge(earlier: int, later: int) -> int:
+        left, right = nodes[earlier], nodes[later]
+        return add(left.members | right.members, left.basis + right.basis, (earlier, later))
+
+    fold_tree(tree, add_block, add_merge)
+    return nodes
+
+
+def entries_cost(rank: int, sharing: float) -> float:
+    """That of making a table and using it. Axes that all three tables of a merge share need more transforms."""
+    return costs.TABLE_ENTRY * (1 + sharing) * 2.0 ** min(rank, MAX_RANK)
+
+
+def multiply_adds(ranks: Sequence[int], sharing: float) -> float:
+    """Those of a merge whose three tables have these ranks. An axis lies in two of them, or else in all three."""
+    most_in_all_three = sum(ranks) - 2 * max(ranks)
+    return costs.power_of_two(min(sum(ranks) - sharing * most_in_all_three, 3 * MAX_RANK) / 2)
+
+
+@dataclass(frozen=True)
+class RankedTree:
+    """A tree with the rank of each node, and what an objective makes of those."""
+
+    nodes: list[Subtree]
+    ranks: list[int]
+    objective: Objective
+
+    @staticmethod
+    def of(adjacency: Sequence[int], tree: Tree, objective: Objective, beyond: int = 0) -> "RankedTree":
+        nodes = subtrees(adjacency, tree, beyond)
+        return RankedTree(nodes, [len(node.basis) for node in nodes], objective)
+
+    def in_batch(self, batch: Batch) -> "RankedTree":
+        return replace(self, objective=replace(self.objective, batch=batch))
+
+    @property
+    def width(self) -> int:
+        return max(self.ranks)
+
+    @cached_property
+    def operations(self) -> float:
+        """The predicted cost of compiling the tree and running it."""
+        return self.operations_below()[-1]
+
+    def operations_below(self) -> list[float]:
+        """For each node, those of its subtree."""
+        totals: list[float] = []
+        for node, own in zip(self.nodes, self.table_costs(self.ranks), strict=True):
+            overhead = costs.MERGE_OVERHEAD if node.children else costs.BLOCK_OVERHEAD
+            totals.append(self.objective.weight * own + overhead + sum([totals[child] for child in node.children]))
+        return totals
+
+    def table_costs(self, ranks: Sequence[int]) -> list[float]:
+        """The work on each node's tables, were the nodes to have these ranks."""
+        sharing, (cases, limbs, as_factor) = self.objective.sharing, self._multiples
+        table_costs = []
+        for position, (node, rank) in enumerate(zip(self.nodes, ranks, strict=True)):
+            cost = limbs[position] * entries_cost(rank, sharing)
+            if node.children:
+                earlier, later = node.children
+                products = multiply_adds((rank, ranks[earlier], ranks[later]), sharing)
+                cost += costs.MULTIPLY_ADD * products * as_factor[earlier] * as_factor[later]
+            table_costs.append(cases[position] * cost)
+        return table_costs
+
+    def table_bytes(self, position: int, exact: bool) -> int:
+        cases, limbs, _ = self._multiples
+        return cases[position] * costs.table_bytes(self.ranks[position], exact, int(limbs[position]))
+
+    def peak_bytes(self, exact: bool) -> int:
+        """The tables that are held at once, with the copy that a gather or a product makes."""
+        held: list[int] = []
+        peak, as_factor = 0, self._multiples[2]
+        for position, node in enumerate(self.nodes):
+            size = self.table_bytes(position, exact)
+            if node.children:
+                operands = held.pop(), held.pop()
+                others = sum(held)
+                # Beside the operands: a copy of one, or else the result and a partial product of half its size.
+                while_multiplying = others + sum(operands) + max(*operands, size * 3 // 2)
+                while_gathering_result = others + 2 * size
+                peak = max(peak, while_multiplying, while_gathering_result)
+                if exact and min(as_factor[child] for child in node.children) > 1:  # both are split into more limbs
+                    split = sum(map(self._bytes_as_a_factor, node.children))
+                    peak = max(peak, others + split + max(*operands, size * 3 // 2))
+            held.append(size)
+        return max(peak, held[0])
+
+    def _bytes_as_a_factor(self, position: int) -> int:
+        cases, _, as_factor = self._multiples
+        return cases[position] * costs.table_bytes(self.ranks[position], True, math.ceil(as_factor[position]))
+
+    @cached_property
+    def _multiples(self) -> tuple[list[int], list[float], list[float]]:
+        """For each node, its number of tables in a batch, its limbs, and what it makes of a product."""
+        objective, sizes = self.objective, np.array([node.members.bit_count() for node in self.nodes])
+        cases = [objective.batch.cases(node.members) for node in self.nodes]
+        return cases, objective.limbs(sizes).tolist(), objective.as_a_factor(sizes).tolist()
+
+
+def sharing_of(adjacency: Sequence[int], tree: Tree) -> float:
+    """The axes that are in all three tables, over the most that their ranks allow, for the larger merges."""
+    present, size = vertices_of(tree), len(adjacency)
+    shared = possible = 0
+
+    def side(members: int, vertices: Sequence[int]) -> tuple[_Side, list[int]]:
+        """Also returns a basis of the sums of the vertices that pass nothing on."""
+        tagged = (((adjacency[vertex] & present & ~members) << size) | (1 << vertex) for vertex in vertices)
+        independent, kernel = split_kernel(tagged, ~low_bits(size))
+        return (members, [highest(vector & low_bits(size)) for vector in independent]), kernel
+
+    def of_merge(earlier: _Side, later: _Side) -> _Side:
+        nonlocal shared, possible
+        both, unseen = side(earlier[0] | later[0], earlier[1] + later[1])
+        ranks = [len(own[1]) for own in (earlier, later, both)]
+        if (most := sum(ranks) - 2 * max(ranks)) >= _MIN_AXES:
+            possible += most
+            shared += len(unseen) - _rank_of_commutators(adjacency, unseen, earlier[0])
+        return both
+
+    fold_tree(tree, lambda block: side(mask_of(block), block)[0], of_merge)
+    return shared / max(possible, 1)
+
+
+def _rank_of_commutators(adjacency: Sequence[int], stabilisers: list[int], part: int) -> int:
+    """Of some stabilisers of the graph state, given by their X parts, once they are cut down to a part of the vertices.
+
+    Each Bell pair between the two sides of a merge adds two to it, and a GHZ triple nothing.
+    """
+    halves = [(x & part, combine(adjacency, x) & part) for x in stabilisers]
+    rows = (
+        mask_of(place for place, (x, z) in enumerate(halves) if ((own_x & z) ^ (own_z & x)).bit_count() & 1)
+        for own_x, own_z in halves
+    )
+    return len(echelon(rows))

@@ -1,0 +1,172 @@
+"""The first tables of a contraction, each summed by brute force over a few vertices.
+
+An exact entry a + b w is found in floats, once at w and once at -w, and rounded. Invariant: the rounding is right,
+since a block has at most 2^10 terms of size at most 2^10, so that the error is below 2^-20. Source: w -> -w is an
+automorphism of Z[w] that fixes i, so the two values give a and b.
+"""
+
+import copy
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zxcut import costs
+from zxcut.algebra.gf2 import Bits, combine, highest, low_bits, mask_of, split_kernel
+from zxcut.algebra.phase import from_eighths, unit
+from zxcut.algebra.rounding import PRODUCT_ERROR, ROUNDOFF, UNIT_ERROR, angle_error
+from zxcut.engine.pathsum.network import Network
+from zxcut.engine.pathsum.path_sum import Damped, Weight
+from zxcut.engine.tensors.index import Quadratic, TableIndex, overlap_parity, span
+from zxcut.engine.tensors.tensor import Accuracy, Jitter, Reals, Table, keep_in_range, tighten
+from zxcut.engine.tensors.workspace import Array, Workspace
+
+_SIGNS = np.array([1.0, -1.0])
+_HALF_OVER_W = unit(Fraction(-1, 4)) / 2
+# -w is w to this power.
+_MIRRORING_POWER = 5
+
+
+class Block:
+    """The terms of the sum over some vertices, in an order that makes each entry of their table a sum along one axis.
+
+    `present` is the mask of all the vertices that are not sliced.
+    """
+
+    def __init__(self, network: Network, vertices: Sequence[int], present: int, exact: bool) -> None:
+        self.vertices, members = list(vertices), mask_of(vertices)
+        self._exact = exact
+        rows = [network.adjacency[vertex] for vertex in vertices]
+        directions, passed_on = _directions(rows, present ^ members)
+        setters = [1 << vertices[highest(direction)] for direction in directions[: len(passed_on)]]
+        self.index = TableIndex(members, passed_on, setters, Quadratic(0, [0] * len(passed_on)))
+
+        self._settings, self._signs = _settings_and_signs(rows, vertices, directions)
+        self._weigh(network)
+
+    def with_weights_of(self, network: Network) -> "Block":
+        """For a network with the same graph."""
+        twin = copy.copy(self)
+        twin._weigh(network)
+        return twin
+
+    def _weigh(self, network: Network) -> None:
+        vertices, exact = self.vertices, self._exact
+        kinds = [(network.phases[vertex], network.is_gadget(vertex)) for vertex in vertices]
+        self._sqrt2_power = -2 * (network.gadgets & self.index.members).bit_count()
+        if not exact:
+            self._sqrt2_power += 2 * sum(_shift(weight) for weight, _ in kinds)
+        mirrorings = (False, True) if exact else (False,)
+        weights = np.array([_all_weights(kinds, mirrored) for mirrored in mirrorings])
+        self._terms = weights.take(self._settings, axis=1) * self._signs
+        if network.negated & self.index.members:
+            negated = mask_of(place for place, vertex in enumerate(vertices) if (network.negated >> vertex) & 1)
+            self._terms *= _SIGNS.take(overlap_parity(self._settings, negated))
+        if exact:
+            at_w, at_minus_w = self._terms
+            self._terms = np.array([(at_w + at_minus_w) / 2, (at_w - at_minus_w) * _HALF_OVER_W])
+            np.rint(self._terms, out=self._terms)
+        self._error = 0.0 if exact else _error_bound(kinds, 1 << (len(vertices) - self.index.rank))
+
+    def flipped_in(self, flips: Bits) -> NDArray[np.uint16]:
+        """`flips` has a row for each run, with a 1 for each vertex whose second weight is negated."""
+        packed: NDArray[np.uint16] = flips[:, self.vertices] @ (1 << np.arange(len(self.vertices), dtype=np.uint16))
+        return packed
+
+    def table(
+        self,
+        flipped: NDArray[np.uint16] | None,
+        workspace: Workspace,
+        bounded: bool = False,
+        jitter: Jitter | None = None,
+    ) -> Table:
+        """With a sample for each of `flipped`, whose bits are the block's vertices with a second weight to negate.
+
+        A float table of one sample can be `bounded`, which gives it an accuracy.
+        """
+        terms = self._terms[:, None]
+        if flipped is not None:
+            terms = terms * _SIGNS.take(overlap_parity(flipped[:, None], self._settings))
+        if jitter is not None:  # the terms, since their sums may cancel
+            jitter.spoil(terms := terms.copy())
+        entries = 1 << self.index.rank
+        table = Table(workspace.take(1, *terms.shape[:2], entries), self._sqrt2_power)
+        terms.reshape(*terms.shape[:2], -1, entries).sum(axis=2, out=table.data[0])
+        if table.is_exact:
+            tighten(table, workspace)
+        else:
+            table.accuracy = Accuracy(norm=0, error=self._error) if bounded else None
+            keep_in_range(table)
+        workspace.operations += costs.RUN_SHARE_OF_OVERHEAD * costs.BLOCK_OVERHEAD + costs.BLOCK_TERM * terms.size
+        return table
+
+
+def _directions(rows: list[int], outside: int) -> tuple[list[int], list[int]]:
+    """A basis of the block's settings, in which the first few pass on independent parities and the others none.
+
+    Returns the basis, and those parities.
+    """
+    size = len(rows)
+    tagged = [((row & outside) << size) | (1 << bit) for bit, row in enumerate(rows)]
+    seen, unseen = split_kernel(tagged, ~low_bits(size))
+    return [vector & low_bits(size) for vector in seen + unseen], [vector >> size for vector in seen]
+
+
+def _settings_and_signs(
+    rows: list[int], vertices: Sequence[int], directions: list[int]
+) -> tuple[NDArray[np.uint16], Reals]:
+    """Every sum of the directions, and the sign that the edges within the block give it."""
+    size = len(rows)
+    earlier_neighbours = [
+        sum(((row >> vertices[low]) & 1) << low for low in range(bit)) for bit, row in enumerate(rows)
+    ]
+    packed = span([direction | (combine(earlier_neighbours, direction) << size) for direction in directions])
+    settings = (packed & low_bits(size)).astype(np.uint16)
+    return settings, _SIGNS.take(overlap_parity(packed, packed >> size))
+
+
+def _error_bound(kinds: Sequence[tuple[Weight, bool]], summed: int) -> float:
+    """The 2-norm of the errors of a float table, each entry of which is a sum of `summed` terms."""
+    relative, squared_norm = (summed - 1) * ROUNDOFF, float(summed)
+    for eighths, is_gadget in kinds:
+        # An error in a vertex's pair of weights, relative to their norm, is the same share of the norm of all terms.
+        if isinstance(eighths, Damped):
+            relative += PRODUCT_ERROR + eighths.relative_error + ROUNDOFF
+            squared_norm *= sum(abs(weight) ** 2 for weight in _weights(eighths, is_gadget, False))
+        else:
+            relative += PRODUCT_ERROR + angle_error(eighths) + (2 * UNIT_ERROR if is_gadget else UNIT_ERROR)
+            squared_norm *= 4 if is_gadget else 2
+    return relative * math.sqrt(squared_norm)
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _weights(eighths: Weight, is_gadget: bool, mirrored: bool) -> tuple[complex, complex]:
+    """A gadget's weights are doubled, to keep them whole. Mirroring takes w to -w."""
+    if isinstance(eighths, Damped):
+        (mantissa, power), shift = eighths.frexp(), _shift(eighths)
+        one, p = math.ldexp(1, -shift), mantissa * math.ldexp(1, power - shift)
+        return (one + p, one - p) if is_gadget else (one, p)
+    phase = from_eighths(_MIRRORING_POWER * eighths if mirrored else eighths)
+    if not is_gadget:
+        return 1, unit(phase)
+    half = unit(phase / 2)  # 1 + p and 1 - p, written so that neither cancels
+    return 2 * half.real * half, -2j * half.imag * half
+
+
+def _shift(weight: Weight) -> int:
+    """A large weight, and its 1, are divided by 2^this, so that a product of them cannot overflow."""
+    return max(weight.frexp()[1], 0) if isinstance(weight, Damped) else 0
+
+
+def _all_weights(kinds: Sequence[tuple[Weight, bool]], mirrored: bool) -> Array:
+    """The product of the vertices' weights at every setting. Python lists each half, and numpy multiplies them out."""
+    middle, halves = len(kinds) // 2, []
+    for half in (kinds[middle:], kinds[:middle]):
+        products = [1 + 0j]
+        for eighths, is_gadget in half:
+            products = [product * weight for weight in _weights(eighths, is_gadget, mirrored) for product in products]
+        halves.append(np.array(products))
+    return np.ravel(np.multiply.outer(halves[0], halves[1]))

@@ -1,0 +1,393 @@
+"""Batches of complex matrices multiplied, by BLAS unless they are so small that numpy's own loops are quicker.
+
+A large product is three real ones, which BLAS also runs at a higher rate. Invariant: no sum on the way is over twice
+the largest that a part of the plain sum can be. Source: Higham, "Stability of a method for multiplying complex matrices
+with three real matrix multiplications" (1992).
+
+Three ways to multiply exact tables, which take one, two and four products of complex matrices.
+
+The entries of wide tables are mostly small integers, and a float's spare bits can then save multiplications. Packing
+puts both planes into one number. Mirroring multiplies the values at w and at -w, and rounds. Invariant: a way is taken
+only where its result is proven to be the same integers. Source: Kronecker substitution; and for mirroring, as in
+`block`, with the bounds of Higham, "Accuracy and stability of numerical algorithms" (2002), chapter 3.
+
+Bounds on the rounding in a float table.
+
+A table carries the 2-norm of its entries and a bound on the 2-norm of their errors. Each step adds its own worst
+rounding, and magnifies the earlier error by its operator norm, so cancellation shows as an error that stays while the
+entries shrink. Invariant: the bound holds in whatever order BLAS adds. Source: the bounds for sums and matrix products
+in Higham, "Accuracy and stability of numerical algorithms" (2002), chapter 3.
+
+The batched matrix product of two tables, which is where a contraction spends its arithmetic.
+
+BLAS does it for float and exact tables alike: an exact product is at most four complex ones for each pair of limbs.
+Invariant: room is made first, so that no exact sum passes 2^52, in whatever order BLAS adds. Source: schoolbook
+multiplication in Z[i][w] with w^2 = i, on the limbs of `limbs`.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zxcut import costs
+from zxcut.algebra.phase import unit
+from zxcut.algebra.rounding import ROUNDOFF
+from zxcut.costs import LIMB_BITS
+from zxcut.engine.tensors.tensor import EXACT_BITS, Accuracy, Cases, Table, grow, keep_in_range, make_room, tighten
+from zxcut.engine.tensors.workspace import Array, Workspace
+
+# Matrices that take no more multiplications than this cost less than the call to BLAS for each.
+_TINY_PRODUCT = 16
+# So many of them fit the cache.
+_STRETCH = 1 << 11
+# From this harmonic mean of its sides on, a product pays for the copies of its parts.
+_MIN_SIDE_IN_REALS = 256
+# The sides of a tile, of which the first that has room is taken; and the real matrices of that size that are needed.
+_TILES, _BUFFERS = (1024, 512, 256), 9
+
+_W = unit(Fraction(1, 4))
+# Entries of a plane that are converted at a time, which stay in the cache.
+_CHUNK = 1 << 13
+
+# An operator norm is sharpened by the Gram matrix only where that has at most this side, and is cheap: it may cost this
+# share of the product's operations, and as much as this share of a merge's overhead besides.
+_MAX_GRAM_SIDE, _GRAM_SHARE = 64, 0.1
+
+# Samples of this many entries are multiplied one pair at a time, and smaller ones are copied to go in step.
+_NOT_COPIED = 1 << 11
+
+# The sample of the large table and of the small one for each sample of a product. With None, the product has all their
+# pairs, and the samples of the small table run fastest.
+Picks = tuple[Cases, Cases] | None
+
+
+def sum_error(columns: int, inner: int, rows: int) -> float:
+    """The error of an entry of a product of this shape, over the sum of the moduli of its terms."""
+    return (4 * (inner + 4) if _is_large(columns, inner, rows) else math.sqrt(2) * (inner + 2)) * ROUNDOFF
+
+
+def multiply(left: Array, right: Array, out: Array, workspace: Workspace) -> None:
+    batch, columns, inner = left.shape[-3:]
+    rows = right.shape[-1]
+    # Fresh pages are dear, so the buffers are kept to about the size of the matrices.
+    most_bytes = min(workspace.room, max(out.nbytes + right.nbytes, _BUFFERS * 8 * _TILES[-1] ** 2))
+    tile = next((side for side in _TILES if _BUFFERS * 8 * side**2 <= most_bytes), 0)
+    if inner == 1:
+        np.multiply(left, right, out=out)  # there is nothing to sum, and broadcasting is faster
+    elif batch >= _STRETCH and columns * inner * rows <= _TINY_PRODUCT:
+        _multiply_along_batch(left, right, out)
+    elif tile and _is_large(columns, inner, rows):
+        buffers = workspace.take(_BUFFERS, tile**2 // 2)
+        left, right = (np.broadcast_to(own, out.shape[:-2] + own.shape[-2:]) for own in (left, right))
+        for index in np.ndindex(out.shape[:-2]):
+            _multiply_in_reals(left[index], right[index], out[index], tile, buffers.view(np.float64))
+        workspace.give_back(buffers)
+    else:
+        np.matmul(left, right, out=out)
+
+
+def _is_large(columns: int, inner: int, rows: int) -> bool:
+    return 1 / columns + 1 / inner + 1 / rows <= 3 / _MIN_SIDE_IN_REALS
+
+
+def _multiply_in_reals(left: Array, right: Array, out: Array, tile: int, buffers: NDArray[np.float64]) -> None:
+    """(a + ib)(c + id) = ac - bd + i ((a + b)(c + d) - ac - bd), a tile at a time."""
+
+    def parts_of(matrix: Array, first_buffer: int) -> list[NDArray[np.float64]]:
+        is_by_columns = matrix.strides[0] < matrix.strides[1]  # the copies keep that order, which BLAS takes as it is
+        source = matrix.T if is_by_columns else matrix
+        real, imaginary, both = (own[: source.size].reshape(source.shape) for own in buffers[first_buffer:][:3])
+        real[...], imaginary[...] = source.real, source.imag
+        np.add(real, imaginary, out=both)
+        return [own.T if is_by_columns else own for own in (real, imaginary, both)]
+
+    out[...] = 0
+    for top, middle in product(range(0, left.shape[0], tile), range(0, left.shape[1], tile)):
+        of_left = parts_of(left[top : top + tile, middle : middle + tile], 0)
+        for start in range(0, right.shape[1], tile):
+            of_right = parts_of(right[middle : middle + tile, start : start + tile], 3)
+            target = out[top : top + tile, start : start + tile]
+            reals, imaginaries, sums = (
+                np.matmul(first, second, out=buffer[: target.size].reshape(target.shape))
+                for first, second, buffer in zip(of_left, of_right, buffers[6:], strict=True)
+            )
+            sums -= reals
+            sums -= imaginaries
+            reals -= imaginaries
+            target.real += reals
+            target.imag += sums
+
+
+def _multiply_along_batch(left: Array, right: Array, out: Array) -> None:
+    """One entry of the matrices at a time, for a stretch of the batch."""
+    for start in range(0, out.shape[-3], _STRETCH):
+        own_left, own_right, own_out = (array[..., start : start + _STRETCH, :, :] for array in (left, right, out))
+        for column, row in np.ndindex(out.shape[-2:]):
+            total = own_left[..., column, 0] * own_right[..., 0, row]
+            for inner in range(1, left.shape[-1]):
+                total += own_left[..., column, inner] * own_right[..., inner, row]
+            own_out[..., column, row] = total
+
+
+class Schoolbook:
+    """Any limbs, in four products for each pair of them."""
+
+    products = 4
+
+    def prepare(self, operand: Array) -> None:
+        """In place. Here and below, an array has the axes of a table."""
+
+    def multiply(self, left: Array, right: Array, out: Array, workspace: Workspace) -> None:
+        """(a + b w)(c + d w) = (ac + i bd) + (ad + bc) w, for each limb of `left` against all those of `right`."""
+        if len(left) > len(right):
+            left, right, out = right.swapaxes(-1, -2), left.swapaxes(-1, -2), out.swapaxes(-1, -2)
+        part = workspace.take(len(right), *out.shape[2:])
+        out[len(right) :] = 0
+        for position, (plain, turned) in enumerate(left):
+            target = out[position : position + len(right)]
+            for plane in (0, 1):
+                if position:
+                    multiply(plain, right[:, plane], part, workspace)
+                    target[:, plane] += part
+                else:
+                    multiply(plain, right[:, plane], target[:, plane], workspace)
+            multiply(turned, right[:, 0], part, workspace)
+            target[:, 1] += part
+            turned *= 1j
+            multiply(turned, right[:, 1], part, workspace)
+            turned *= -1j  # another sample may need it
+            target[:, 0] += part
+        workspace.give_back(part)
+
+    def finish(self, result: Array) -> None:
+        """In place."""
+
+
+class Packed(Schoolbook):
+    """(a + b X)(c + d X) has ac, ad + bc and bd as its digits, for a power X of 2 that is over twice each of those."""
+
+    products = 1
+
+    def __init__(self, result_bits: float) -> None:
+        self._base = 2.0 ** (math.ceil(result_bits) + 2)
+
+    @staticmethod
+    def is_exact(result_bits: float) -> bool:
+        return 3 * math.ceil(result_bits) + 4 <= EXACT_BITS
+
+    def prepare(self, operand: Array) -> None:
+        for plain, turned in _chunks(operand):
+            plain += turned * self._base
+
+    def multiply(self, left: Array, right: Array, out: Array, workspace: Workspace) -> None:
+        multiply(left[0, 0], right[0, 0], out[0, 0], workspace)
+
+    def finish(self, result: Array) -> None:
+        for plain, turned in _chunks(result):
+            low, middle = plain.view(np.float64), turned.view(np.float64)
+            np.rint(low * (1 / self._base), out=middle)
+            low -= middle * self._base
+            high = np.rint(middle * (1 / self._base))
+            middle -= high * self._base
+            plain += 1j * high.view(np.complex128)
+
+
+class Mirrored(Schoolbook):
+    """The values at w and at -w multiply apart, and their sum and difference give the planes back."""
+
+    products = 2
+
+    @staticmethod
+    def is_exact(result_bits: float, of_sum: float) -> bool:
+        """The moduli of a sum's terms add up to at most 2^(result_bits + 1), and the error must be under 1/4."""
+        relative_error = of_sum + 32 * ROUNDOFF  # with that of the conversions
+        return result_bits + 1 + math.log2(relative_error) < -2
+
+    def prepare(self, operand: Array) -> None:
+        for plain, turned in _chunks(operand):
+            rotated = turned * _W
+            np.subtract(plain, rotated, out=turned)
+            plain += rotated
+
+    def multiply(self, left: Array, right: Array, out: Array, workspace: Workspace) -> None:
+        multiply(left, right, out, workspace)
+
+    def finish(self, result: Array) -> None:
+        for at_w, at_minus_w in _chunks(result):
+            difference = (at_w - at_minus_w) * (0.5 / _W)
+            at_w += at_minus_w
+            at_w *= 0.5
+            np.rint(at_w.view(np.float64), out=at_w.view(np.float64))
+            np.rint(difference.view(np.float64), out=at_minus_w.view(np.float64))
+
+
+def _chunks(data: Array) -> Iterator[tuple[Array, Array]]:
+    """Of both planes of one limb."""
+    plain, turned = data.reshape(2, -1)
+    return ((plain[start : start + _CHUNK], turned[start : start + _CHUNK]) for start in range(0, len(plain), _CHUNK))
+
+
+def product_error(large: Array, of_large: Accuracy, small: Array, of_small: Accuracy, operations: float) -> float:
+    """The error of a batched product that costs `operations`. Both operands have the axes (batch, inner, outer)."""
+    if math.inf in (of_large.error, of_small.error):
+        return math.inf
+    affordable = _GRAM_SHARE * (operations + costs.MERGE_OVERHEAD)
+    small_norm = _largest_norm(small, of_small.norm)
+    own_error = sum_error(small.shape[2], *large.shape[1:]) * of_large.norm * small_norm
+    error = own_error + of_large.error * (_operator_norm(small, small_norm, affordable) + of_small.error)
+    large_norm = of_large.norm
+    if of_small.error * large_norm > error:  # otherwise a sharper figure could gain little
+        large_norm = _operator_norm(large, _largest_norm(large, large_norm), affordable)
+    return error + of_small.error * large_norm
+
+
+def _largest_norm(matrices: Array, norm_of_all: float) -> float:
+    """The largest Frobenius norm in a batch."""
+    if len(matrices) == 1:
+        return norm_of_all
+    rows = matrices.reshape(len(matrices), -1).view(np.float64)
+    return math.sqrt(np.einsum("ij,ij->i", rows, rows).max())
+
+
+def _operator_norm(matrices: Array, frobenius: float, affordable: float) -> float:
+    """A bound on the largest singular value in a batch, which `frobenius` bounds already."""
+    side = min(matrices.shape[1:])
+    cost = matrices.size * (1 + costs.MULTIPLY_ADD * side) + len(matrices) * 3 * (
+        costs.BLAS_CALL + costs.MULTIPLY_ADD * side**3
+    )
+    if side == 1 or side > _MAX_GRAM_SIDE or cost > affordable or not frobenius:
+        return frobenius
+    if side == matrices.shape[2]:
+        matrices = matrices.swapaxes(1, 2)
+    gram = matrices @ matrices.conj().swapaxes(1, 2)
+    gram /= frobenius**2
+    gram = gram @ gram
+    gram = gram @ gram
+    # A row sum bounds the eigenvalues, which are now the eighth powers of the singular values.
+    return frobenius * min(float(np.abs(gram).sum(axis=2).max()) ** (1 / 8), 1)
+
+
+@dataclass(frozen=True)
+class Product:
+    """result[batch, column, row] = the sum over inner of small[batch, inner, column] * large[batch, inner, row].
+
+    The fields are numbers of index bits.
+    """
+
+    batch: int
+    inner: int
+    column: int
+    row: int
+
+    @property
+    def cost(self) -> float:
+        """The operations for each pair of planes."""
+        result_entries = 2.0 ** (self.batch + self.column + self.row)
+        if not self.inner:
+            return costs.OUTER_PRODUCT_ENTRY * result_entries
+        operand_entries = 2.0 ** (self.batch + self.inner) * (2.0**self.row + 2.0**self.column)
+        multiplying = costs.MULTIPLY_ADD * result_entries * 2.0**self.inner
+        return multiplying + (result_entries + operand_entries) + costs.BLAS_CALL * 2.0**self.batch
+
+    def apply(self, large: Table, small: Table, workspace: Workspace, picks: Picks = (None, None)) -> Table:
+        """Consumes both tables."""
+        # Inner bits that there is no room to sum at once join the batch, and are summed after a carry.
+        deferred = self._make_room(large, small, workspace) if large.is_exact else 0
+        way = None
+        if large.is_exact:
+            way = Schoolbook() if deferred else self._exact_way(large, small, workspace)
+        pairs = None
+        if picks is not None and picks[0] is not None and picks[1] is not None and large.data.shape[3] >= _NOT_COPIED:
+            pairs = list(zip(picks[0].tolist(), picks[1].tolist(), strict=True))
+        elif picks is not None:
+            large.pick_samples(picks[0], workspace)
+            small.pick_samples(picks[1], workspace)
+        batch, inner = 1 << (self.batch + deferred), 1 << (self.inner - deferred)
+        left = small.data.reshape(*small.data.shape[:3], batch, inner, -1).swapaxes(-1, -2)
+        right = large.data.reshape(*large.data.shape[:3], batch, inner, -1)
+        of_samples = [max(left.shape[2], right.shape[2]) if pairs is None else len(pairs)]
+        if picks is None:
+            of_samples = [right.shape[2], left.shape[2]]
+            left, right = left[:, :, None], right[:, :, :, None]
+        limbs, planes, samples = small.limbs + large.limbs - 1, right.shape[1], math.prod(of_samples)
+        data = workspace.take(limbs, planes, *of_samples, batch, 1 << self.column, 1 << self.row)
+        result = Table(data.reshape(limbs, planes, samples, -1), large.sqrt2_power + small.sqrt2_power)
+        if large.accuracy is not None and small.accuracy is not None:
+            matrices = large.data.reshape(batch, inner, -1), small.data.reshape(batch, inner, -1)
+            error = product_error(matrices[0], large.accuracy, matrices[1], small.accuracy, self.cost)
+            result.accuracy = Accuracy(norm=0, error=error)
+        if way is not None:
+            way.prepare(large.data)
+            way.prepare(small.data)
+        times = partial(multiply if way is None else way.multiply, workspace=workspace)
+        if pairs is None:
+            times(left, right, data)
+        for sample, (of_large, of_small) in enumerate(pairs or ()):
+            times(left[:, :, of_small], right[:, :, of_large], data[:, :, sample])
+        if way is not None:
+            way.finish(data)
+            result.bits = self._bits_of_sum(large, small) - deferred
+        else:
+            keep_in_range(result)
+        workspace.operations += self.cost * small.limbs * large.limbs * (way.products if way else 1) * samples
+        workspace.give_back(large.data)
+        workspace.give_back(small.data)
+        if deferred:
+            self._sum_deferred(result, deferred, workspace)
+        return result
+
+    def _exact_way(self, large: Table, small: Table, workspace: Workspace) -> Schoolbook:
+        """Converting the tables takes a few passes, so it pays only where there are many multiplications for each."""
+        outer, inner = 2.0 ** (self.column + self.row), 2.0**self.inner
+        entries = (outer + inner * (2.0**self.column + 2.0**self.row)) * 2.0**self.batch
+        saved = 2 * costs.MULTIPLY_ADD * outer * inner * 2.0**self.batch
+        if large.limbs + small.limbs > 2 or saved < costs.EXACT_CONVERSION_ENTRY * entries + costs.HADAMARD_OVERHEAD:
+            return Schoolbook()
+        for table in (small, large):
+            if not Packed.is_exact(self._bits_of_sum(large, small)):
+                tighten(table, workspace)
+        if Packed.is_exact(bits := self._bits_of_sum(large, small)):
+            return Packed(bits)
+        return (
+            Mirrored()
+            if Mirrored.is_exact(bits, sum_error(1 << self.column, 1 << self.inner, 1 << self.row))
+            else Schoolbook()
+        )
+
+    def _bits_of_sum(self, large: Table, small: Table) -> float:
+        """The bound of an exact result, whose parts each sum 4 products for each pair of limbs that lands there."""
+        pairs_of_limbs = min(large.limbs, small.limbs)
+        return large.bits + small.bits + self.inner + 2 + (pairs_of_limbs - 1).bit_length()
+
+    def _make_room(self, large: Table, small: Table, workspace: Workspace) -> int:
+        """Shrink the bounds until no sum can round, cheapest means first. Returns how many inner bits to defer."""
+
+        def excess() -> float:
+            return self._bits_of_sum(large, small) - EXACT_BITS
+
+        for table in (small, large):
+            if excess() > 0 and table.limbs == 1:
+                tighten(table, workspace)
+        for table in sorted((small, large), key=lambda table: -table.bits):
+            if excess() > 0:
+                make_room(table, max(table.bits - excess(), LIMB_BITS), workspace)
+        if excess() > 0:
+            for table in (small, large):
+                make_room(table, LIMB_BITS, workspace)
+        deferred = max(0, math.ceil(excess()))
+        if deferred > self.inner:
+            raise OverflowError("an exact table has too many limbs")
+        return deferred
+
+    def _sum_deferred(self, result: Table, deferred: int, workspace: Workspace) -> None:
+        grow(result, deferred, workspace)
+        leading_axes = result.data.shape[:3]
+        total = workspace.take(*leading_axes, 1 << self.batch, 1 << (self.column + self.row))
+        result.data.reshape(*leading_axes, 1 << self.batch, 1 << deferred, -1).sum(axis=4, out=total)
+        result.replace_data(total.reshape(*leading_axes, -1), workspace)

@@ -1,0 +1,175 @@
+"""The table of a subtree that is contracted once, from which that of each slice is read.
+
+On the whole graph, the subtree also passes parities to the sliced vertices. Directions of its index that only those
+vertices see are Hadamard transformed, after which a slice is one row, with a sign that is linear in the other
+directions. Invariant: the row is the table that the subtree would have in that slice. Source: our own.
+
+A contraction tree compiled for one network: a list of blocks and merges.
+
+All the work over GF(2) is done once, in compiling, and a run only moves and multiplies numbers. Invariant: a run
+changes nothing in the program, so it serves again for every slice and sample. Source: our own.
+"""
+
+import copy
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zxcut import costs
+from zxcut.algebra.gf2 import Bits, combine, low_bits, mask_of, packed_rows, split_kernel
+from zxcut.engine.pathsum.network import Network
+from zxcut.engine.rank_decomposition.tree import MERGE, Tree, first_positions, vertices_of
+from zxcut.engine.tensors.block import Block
+from zxcut.engine.tensors.index import UNITS, Quadratic, TableIndex, overlap_parity
+from zxcut.engine.tensors.merge import Merge
+from zxcut.engine.tensors.product import Picks
+from zxcut.engine.tensors.tensor import Cases, Jitter, Table, keep_in_range
+from zxcut.engine.tensors.transforms import Gather, hadamard_top
+from zxcut.engine.tensors.workspace import Array, Workspace
+
+
+class KeptTable:
+    """`whole` is the index on the whole graph, and `present` has the vertices that are not sliced."""
+
+    def __init__(self, whole: TableIndex, present: int) -> None:
+        tagged = [((row & present) << whole.rank) | (1 << bit) for bit, row in enumerate(whole.rows)]
+        seen, unseen = split_kernel(tagged, ~low_bits(whole.rank))
+        columns = [vector & low_bits(whole.rank) for vector in seen + unseen]
+        self._gather, self._transformed = Gather(columns, whole.rank, whole.phase.through(columns)), len(unseen)
+        self._setters = [combine(whole.setters, column) for column in columns]
+        rows = [vector >> whole.rank for vector in seen]
+        self.index = TableIndex(whole.members, rows, self._setters[: len(seen)], Quadratic(0, [0] * len(seen)))
+
+    def prepare(self, table: Table, workspace: Workspace) -> None:
+        self._gather.apply(table, workspace)
+        hadamard_top(table, self._transformed, workspace)
+
+    def row(self, prepared: Table, flipped: int, workspace: Workspace) -> Table:
+        """A new table, for the slice that flips these vertices."""
+        signs = mask_of(bit for bit, setter in enumerate(self._setters) if (setter & flipped).bit_count() & 1)
+        rank, half = self.index.rank, self.index.rank // 2
+        source = prepared.data.reshape(*prepared.data.shape[:3], -1, 1 << (rank - half), 1 << half)
+        data = workspace.take(*prepared.data.shape[:3], 1 << (rank - half), 1 << half)
+        np.multiply(source[:, :, :, signs >> rank], _signs(signs, half), out=data)
+        data *= _signs(signs >> half, rank - half)[:, None]
+        workspace.operations += costs.RUN_SHARE_OF_OVERHEAD * costs.BLOCK_OVERHEAD + costs.GATHER_PHASE * data.size
+        table = replace(prepared, data=data.reshape(*data.shape[:3], -1), accuracy=copy.copy(prepared.accuracy))
+        if not table.is_exact:
+            keep_in_range(table)
+        return table
+
+
+def _signs(linear: int, bits: int) -> Array:
+    signs: Array = UNITS.take(2 * overlap_parity(np.arange(1 << bits), linear))
+    return signs
+
+
+class Merging(NamedTuple):
+    merge: Merge
+    later_is_larger: bool
+
+
+@dataclass(eq=False)
+class _Kept:
+    """A subtree whose table waits in the workspace from one slice to the next."""
+
+    whole: "Program"
+    reader: KeptTable
+
+    def with_weights_of(self, network: Network) -> "_Kept":
+        return _Kept(self.whole.with_weights_of(network), self.reader)
+
+    def table(self, flipped: int, workspace: Workspace, bounded: bool, jitter: Jitter | None) -> Table:
+        if (key := (self, bounded, jitter is None)) not in workspace.kept:
+            table = self.whole.run(None, workspace, bounded, jitter)
+            self.reader.prepare(table, workspace)
+            workspace.kept[key] = table
+        return self.reader.row(workspace.kept[key], flipped, workspace)
+
+
+class Program:
+    """The steps that sum a network over the vertices of a tree."""
+
+    def __init__(self, network: Network, tree: Tree, exact: bool, kept: Collection[int] = (), present: int = 0) -> None:
+        """The subtrees at the positions in `kept` serve all slices. `present` has any vertices beyond the tree."""
+        self.steps: list[Block | Merging | _Kept] = []
+        present |= vertices_of(tree)
+        starts = first_positions(tree)
+        root_from = {starts[position]: position for position in kept}
+        indices: list[TableIndex] = []
+        position = 0
+        while position < len(tree):
+            if position in root_from:
+                subtree = tree[position : root_from[position] + 1]
+                whole = Program(network, subtree, exact, present=low_bits(len(network.adjacency)))
+                self.steps.append(step := _Kept(whole, KeptTable(whole.index, present)))
+                indices.append(step.reader.index)
+                position = root_from[position]
+            elif tree[position] == MERGE:
+                later, earlier = indices.pop(), indices.pop()
+                later_is_larger = later.rank > earlier.rank
+                merge = Merge(later, earlier) if later_is_larger else Merge(earlier, later)
+                self.steps.append(Merging(merge, later_is_larger))
+                indices.append(merge.index)
+            else:
+                self.steps.append(block := Block(network, tree[position], present, exact))
+                indices.append(block.index)
+            position += 1
+        self.index: TableIndex = indices[0]
+
+    def with_weights_of(self, network: Network) -> "Program":
+        """For a network with the same graph. The merges, which are most of the compiling, are shared."""
+        twin = copy.copy(self)
+        twin.steps = [step if isinstance(step, Merging) else step.with_weights_of(network) for step in self.steps]
+        return twin
+
+    def run(
+        self, flips: Bits | None, workspace: Workspace, bounded: bool = False, jitter: Jitter | None = None
+    ) -> Table:
+        """A table of one entry, for each row of `flips`. If no two rows differ, one sample stands for all.
+
+        A row has a 1 for each vertex whose second weight is negated. Rows that agree on a subtree share its work.
+        A run of one sample can be `bounded`: in floats, its table then bounds its error. If it is given `jitter`,
+        each step spoils its table by far more than it can round, so that the result shows how much rounding matters.
+        """
+        held: list[tuple[Table, Cases]] = []
+        for step in self.steps:
+            if isinstance(step, Block):
+                flipped, cases = (None, None) if flips is None else _distinct(step.flipped_in(flips))
+                table = step.table(flipped, workspace, bounded, jitter)
+            elif isinstance(step, _Kept):
+                table, cases = (
+                    step.table(0 if flips is None else packed_rows(flips)[0], workspace, bounded, jitter),
+                    None,
+                )
+            else:
+                later, earlier = held.pop(), held.pop()
+                (large, of_large), (small, of_small) = (later, earlier) if step.later_is_larger else (earlier, later)
+                picks, cases = _paired(of_large, of_small, (large.data.shape[2], small.data.shape[2]))
+                table = step.merge.apply(large, small, workspace, picks)
+            if jitter is not None:
+                jitter.spoil(table.data)
+            held.append((table, cases))
+        table.pick_samples(cases, workspace)
+        return table
+
+
+def _distinct(keys: NDArray[Any]) -> tuple[NDArray[Any], Cases]:
+    """The different keys, and the place of each among them, or None if there is only one."""
+    if len(keys) == 1:
+        return keys, None
+    different, cases = np.unique(keys, return_inverse=True)
+    return different, cases if len(different) > 1 else None
+
+
+def _paired(first: Cases, second: Cases, counts: tuple[int, int]) -> tuple[Picks, Cases]:
+    """The picks of a merge of two tables with these numbers of samples, and the place of each run in its result."""
+    if first is None or second is None:  # a single sample is broadcast
+        return (None, None), second if first is None else first
+    pairs, cases = _distinct(first * counts[1] + second)
+    of_first, of_second = np.divmod(pairs, counts[1])
+    return None if len(pairs) == math.prod(counts) else (of_first, of_second), cases

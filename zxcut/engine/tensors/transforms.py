@@ -1,0 +1,242 @@
+"""The gather: reading a table through a linear map of its index, with a quadratic phase.
+
+It is the one step that reorders entries, and it is bound by memory. So it works in *chunks* that fit the cache, and
+copies whole *strips* where the low bits of the index stay in place. Invariant: entries are only moved and multiplied by
+powers of i, so nothing rounds. Source: for tiles, the bit-matrix permutations of Cormen, Sundquist and Wisniewski,
+"Asymptotically tight bounds for performing BMMC permutations on parallel disk systems" (1994).
+
+The Hadamard transform of a table, along the top bits of its index.
+
+Several bits are transformed in each pass, as one product with a small real matrix, so that BLAS does the work.
+Invariant: the transform is unnormalised, so an exact table stays whole, and gains at most a bit for each bit
+transformed. Source: the fast Walsh-Hadamard transform, in a higher radix.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zxcut import costs
+from zxcut.algebra.gf2 import combine, echelon, highest, low_bits, lowest, mask_of, reduced_echelon, split_kernel
+from zxcut.engine.tensors.index import UNITS, Quadratic, overlap_parity, span
+from zxcut.engine.tensors.tensor import Table, grow, reals_of
+from zxcut.engine.tensors.workspace import Array, Workspace
+
+# A chunk, its indices and its phases fit the second-level cache together.
+_CHUNK_BITS = 13
+# A strip of this many bits fills a cache line, and so is cheaper to move than single entries.
+_CACHE_LINE_BITS = 2
+# A table of this many bits no longer fits the caches. Unless it has strips of the next many, it is moved in tiles.
+_TILED_BITS, _UNTILED_STRIP_BITS = 19, 3
+# A tile is written in strips of this many bits.
+_TILE_STRIP_BITS = 6
+
+_BYTES = np.arange(256)
+_SIGN_TURNS = overlap_parity(_BYTES[:, None], _BYTES) << 1
+_TURNED_UNITS = [UNITS * unit for unit in UNITS]
+
+_BITS_PER_PASS, _BITS_PER_TILED_PASS = 4, 6
+# A table of so many entries does not fit the cache, and is taken in tiles that do.
+_LARGE_TABLE, _FLOATS_IN_TILE = 1 << 18, 1 << 16
+# Rows of up to this many entries would mean a BLAS call for every few entries, so they are folded into the matrix.
+_SHORT_ROW = 2
+
+
+class Gather:
+    """new[x] = old[the sum of the `columns` that x chooses] * phase(x). The phase's M is upper triangular."""
+
+    def __init__(self, columns: Sequence[int], source_bits: int, phase: Quadratic | None = None) -> None:
+        self.columns, self._phase = columns, phase or None
+        in_place = next((bit for bit, column in enumerate(columns) if column != 1 << bit), len(columns))
+        self._permutes = len(columns) == source_bits
+        self._moves = not self._permutes or in_place < source_bits
+        lowest_moved = [lowest(column) for column in columns[in_place:] if column]
+        self._strip_bits = min([in_place, _CHUNK_BITS, *lowest_moved])
+
+    @property
+    def cost(self) -> float:
+        """The operations for each plane."""
+        each = 0.0
+        if self._moves:
+            each += costs.GATHER_SCATTERED if self._strip_bits < _CACHE_LINE_BITS else costs.GATHER_IN_STRIPS
+        if self._phase is not None:
+            each += costs.GATHER_PHASE
+        return each * 2.0 ** len(self.columns)
+
+    def apply(self, table: Table, workspace: Workspace) -> None:
+        """Replace the table's entries. Each `take` has the mode "wrap", since the default would buffer its output."""
+        if not self._moves and self._phase is None:
+            return
+        leading_axes, bits = table.data.shape[:3], len(self.columns)
+        result = workspace.take(*leading_axes, 1 << bits) if self._moves else table.data
+        planes = math.prod(leading_axes)
+        old, new = table.data.reshape(planes, -1), result.reshape(planes, -1)
+        if bits <= _CHUNK_BITS:
+            self._at_once(old, new)
+        elif self._permutes and bits >= _TILED_BITS and self._strip_bits < _UNTILED_STRIP_BITS:
+            self._by_tiles(old, new)
+        else:
+            self._by_chunks(old, new)
+        workspace.operations += planes * self.cost
+        if table.accuracy is not None:
+            table.accuracy.scale(math.sqrt(new.size / old.size))  # every entry is read equally often
+        if self._moves:
+            table.replace_data(result, workspace)
+
+    def _strip_columns(self) -> list[int]:
+        """The map from the strips of the result to those of the source."""
+        return [column >> self._strip_bits for column in self.columns[self._strip_bits :]]
+
+    def _at_once(self, old: Array, new: Array) -> None:
+        if self._moves:
+            strips = _split(old, self._strip_bits)
+            strips.take(span(self._strip_columns()), axis=1, out=_split(new, self._strip_bits), mode="wrap")
+        if self._phase is not None:
+            new *= UNITS.take(self._phase.quarter_turns())
+
+    def _by_chunks(self, old: Array, new: Array) -> None:
+        columns, inner_bits = self._strip_columns(), _CHUNK_BITS - self._strip_bits
+        first_sources, offsets = span(columns[:inner_bits]), span(columns[inner_bits:]).tolist()
+        strips, chunks = _split(old, self._strip_bits), _split(new, _CHUNK_BITS)
+        sources = np.empty_like(first_sources)
+        phases = None if self._phase is None else _ChunkPhases(self._phase)
+        for number, offset in enumerate(offsets):
+            np.bitwise_xor(first_sources, offset, out=sources)
+            factors = None if phases is None else phases.of_chunk(number)
+            for plane, chunk in zip(strips, chunks[:, number], strict=True):
+                if self._moves:
+                    plane.take(sources, axis=0, out=chunk.reshape(len(sources), -1), mode="wrap")
+                if factors is not None:
+                    chunk *= factors
+
+    def _by_tiles(self, old: Array, new: Array) -> None:
+        """A tile is a chunk that spans the low bits of both indices, so that no cache line is fetched twice.
+
+        It is read and written in strips, and its entries are reordered only once they are in the cache.
+        """
+        basis, read_bits = self._tile_basis(), _CHUNK_BITS - _TILE_STRIP_BITS
+        images = [combine(self.columns, vector) for vector in basis]
+        read = sorted(reduced_echelon(images[:_CHUNK_BITS]))  # the first `read_bits` of these are single bits
+        first_strips, source_offsets = span(read[read_bits:]) >> read_bits, span(images[_CHUNK_BITS:]).tolist()
+        leads = [highest(vector) for vector in read]
+        places = span(
+            [mask_of(bit for bit, lead in enumerate(leads) if (own >> lead) & 1) for own in images[:_CHUNK_BITS]]
+        )
+        first_targets = span(basis[_TILE_STRIP_BITS:_CHUNK_BITS]) >> _TILE_STRIP_BITS
+        target_offsets = (span(basis[_CHUNK_BITS:]) >> _TILE_STRIP_BITS).tolist()
+        phases = None if self._phase is None else _ChunkPhases(self._phase.through(basis))
+        sources, (as_read, tile) = np.empty_like(places), np.empty((2, 1 << _CHUNK_BITS), np.complex128)
+        old_strips, new_strips = _split(old, read_bits), _split(new, _TILE_STRIP_BITS)
+        for number, (source_offset, target_offset) in enumerate(zip(source_offsets, target_offsets, strict=True)):
+            np.bitwise_xor(places, source_offset & low_bits(read_bits), out=sources)
+            strips, targets = first_strips ^ (source_offset >> read_bits), first_targets ^ target_offset
+            factors = None if phases is None else phases.of_chunk(number)
+            for old_plane, new_plane in zip(old_strips, new_strips, strict=True):
+                old_plane.take(strips, axis=0, out=as_read.reshape(len(strips), -1), mode="wrap")
+                as_read.take(sources, out=tile, mode="wrap")
+                if factors is not None:
+                    tile *= factors
+                new_plane[targets] = tile.reshape(len(targets), -1)
+
+    def _tile_basis(self) -> list[int]:
+        """A basis of the result's index: first its own low bits, then the vectors that read the source's low bits."""
+        bits = len(self.columns)
+        # Each column carries a tag, so that elimination shows which columns sum to a source with a given top bit.
+        solved = echelon((column << bits) | (1 << bit) for bit, column in enumerate(self.columns))
+        above_strip = low_bits(bits) ^ low_bits(_TILE_STRIP_BITS)
+        to_low_sources = [solved[bits + 1 + bit] & above_strip for bit in range(_CHUNK_BITS)]
+        units = [1 << bit for bit in range(bits)]
+        candidates = [*units[:_TILE_STRIP_BITS], *to_low_sources, *units[_TILE_STRIP_BITS:]]
+        basis, _ = split_kernel(candidates, low_bits(bits))
+        return basis
+
+
+def _split(planes: Array, bits: int) -> Array:
+    """A view with the low bits of the index as an axis of their own."""
+    return planes.reshape(len(planes), -1, 1 << bits)
+
+
+class _ChunkPhases:
+    """A quadratic phase, chunk by chunk: that of the low bits, that of the high bits, and a sign linear in each."""
+
+    def __init__(self, phase: Quadratic) -> None:
+        low, high_columns = low_bits(_CHUNK_BITS), phase.columns[_CHUNK_BITS:]
+        of_high_bits = Quadratic(phase.odd >> _CHUNK_BITS, [column >> _CHUNK_BITS for column in high_columns])
+        self._low_turns = Quadratic(phase.odd & low, phase.columns[:_CHUNK_BITS]).quarter_turns()
+        self._high_turns = of_high_bits.quarter_turns().tolist()
+        self._negating_bits = span([column & low for column in high_columns]).tolist()
+        self._factors = np.empty(1 << _CHUNK_BITS, np.complex128)
+
+    def of_chunk(self, number: int) -> Array:
+        """The factor of each entry. The array is overwritten by the next call."""
+        high_byte, low_byte = divmod(self._negating_bits[number], len(_BYTES))
+        by_high_byte = _SIGN_TURNS[high_byte, : len(self._factors) // len(_BYTES)]
+        turns = (by_high_byte[:, None] ^ _SIGN_TURNS[low_byte]).reshape(-1)
+        turns ^= self._low_turns
+        _TURNED_UNITS[self._high_turns[number]].take(turns, out=self._factors, mode="wrap")
+        return self._factors
+
+
+def hadamard_cost(bits: int, table_bits: int) -> float:
+    """The operations for each plane."""
+    return costs.HADAMARD_PASS * math.ceil(bits / _BITS_PER_PASS) * 2.0**table_bits
+
+
+def hadamard_top(table: Table, bits: int, workspace: Workspace) -> None:
+    """Transform the top `bits` bits of the index, from the lowest of them up."""
+    row = table.data.shape[3] >> bits  # the entries that share all the bits still to be transformed
+    while bits:
+        if row <= _SHORT_ROW:
+            now = min(bits, _BITS_PER_PASS - row)
+        elif table.data.size < _LARGE_TABLE:
+            now = math.ceil(bits / math.ceil(bits / _BITS_PER_PASS))
+        else:
+            now = math.ceil(bits / math.ceil(bits / _BITS_PER_TILED_PASS))
+        grow(table, now, workspace)
+        if row > _SHORT_ROW and table.data.size >= _LARGE_TABLE and now > 1:
+            _pass_by_tiles(table, now, 2 * row)
+        else:
+            _plain_pass(table, now, 2 * row, workspace)
+        workspace.operations += costs.HADAMARD_PASS * table.data.size
+        bits, row = bits - now, row << now
+
+
+def _plain_pass(table: Table, bits: int, floats_in_row: int, workspace: Workspace) -> None:
+    result = workspace.take(*table.data.shape)
+    old, new = reals_of(table.data), reals_of(result)
+    if floats_in_row <= 2 * _SHORT_ROW:
+        shape: tuple[int, ...] = (-1, floats_in_row << bits)
+        np.matmul(old.reshape(shape), _hadamard_matrix(bits, floats_in_row), out=new.reshape(shape))
+    else:
+        shape = (-1, 1 << bits, floats_in_row)
+        np.matmul(_hadamard_matrix(bits), old.reshape(shape), out=new.reshape(shape))
+    table.replace_data(result, workspace)
+    if table.accuracy is not None:
+        table.accuracy.add_hadamard(bits)
+
+
+def _pass_by_tiles(table: Table, bits: int, floats_in_row: int) -> None:
+    """In place, and in two halves, between which each tile stays in the cache."""
+    low, high = bits // 2, bits - bits // 2
+    whole = reals_of(table.data).reshape(-1, 1 << high, 1 << low, floats_in_row)
+    width = min(floats_in_row, _FLOATS_IN_TILE >> bits)
+    depth = (_FLOATS_IN_TILE >> bits) // width
+    buffer = np.empty((depth, 1 << high, 1 << low, width))
+    for outer, start in product(range(0, len(whole), depth), range(0, floats_in_row, width)):
+        tile = whole[outer : outer + depth, :, :, start : start + width]
+        half_done = np.matmul(_hadamard_matrix(low), tile, out=buffer[: len(tile)])
+        np.matmul(_hadamard_matrix(high), half_done.swapaxes(1, 2), out=tile.swapaxes(1, 2))
+    if table.accuracy is not None:
+        table.accuracy.add_hadamard(low)
+        table.accuracy.add_hadamard(high)
+
+
+@cache
+def _hadamard_matrix(bits: int, row: int = 1) -> NDArray[np.floating[Any]]:
+    indices = np.arange(1 << bits)
+    return np.kron(1.0 - 2.0 * overlap_parity(indices[:, None], indices), np.eye(row))

@@ -1,0 +1,186 @@
+"""Comparing circuits that measure midway, reset, branch or are noisy, by their Choi states.
+
+Each side acts on halves of Bell pairs, and what it discards is traced out. Two channels are equal just if those two
+density matrices are, which the traces of their three products show.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from zxcut.algebra.rounding import ANGLE_ERROR, log2
+from zxcut.algebra.scalar import ONE, Scalar, inexact, log2_ceiling, log2_error_of, square_root, widened
+from zxcut.circuit.circuit import Circuit, leading_resets, steps_of
+from zxcut.circuit.deferred_measurement import Purified, purified, purified_channel
+from zxcut.circuit.gates import Gate
+from zxcut.circuit.instructions import Noise, qubits_of, stored_text
+from zxcut.circuit.layout import Layout, with_spares
+from zxcut.engine.pathsum.density_matrix import SUMMED
+from zxcut.equivalence.distance import MOST_BOUND, allowed_bound, distance_of
+from zxcut.equivalence.pair import FREE, Wiring, follow_measurements
+from zxcut.equivalence.verdict import Verdict
+from zxcut.errors import LimitError
+from zxcut.execution.checkpoint import digest
+from zxcut.execution.runner import Runner
+from zxcut.queries.problems import NoisyProblem
+
+
+class Choi(NamedTuple):
+    """The state of the `kept` wires after some steps. They are the halves left behind, the outputs, and the bits."""
+
+    steps: list[Gate | Noise]
+    initial: str
+    kept: list[int]
+
+    @property
+    def text(self) -> str:
+        """As the name of a stage in a checkpoint spells it."""
+        return f"Choi(steps={stored_text(self.steps)}, initial={self.initial!r}, kept={self.kept!r})"
+
+
+class _Traces(NamedTuple):
+    """tr(a b), tr(a a) and tr(b b). Each is exact, or has its error."""
+
+    ab: Scalar
+    aa: Scalar
+    bb: Scalar
+
+
+def compare_channels(runner: Runner, a: Circuit, b: Circuit, wiring: Wiring, tolerance: float) -> Verdict:
+    runner.resources = replace(runner.resources, sharp=True)
+    bits, note = _compared_bits(a, b)
+    free = _initial_that_matters(a, b, wiring).count(FREE)
+    verdict = _compare_states(runner, *choi_states(a, b, wiring), free, tolerance)
+    if not verdict and bits:
+        with suppress(LimitError), runner.unreported():  # it is only an aid to the verdict
+            of_bits = _compare_states(runner, *choi_states(a, b, wiring, with_qubits=False), free, tolerance)
+            verdict = replace(verdict, same_bits=bool(of_bits))
+    notes = ["compared as channels", note, "they differ only in what the measurements cannot see" * verdict.same_bits]
+    return replace(verdict, note="; ".join(filter(None, notes)))
+
+
+def choi_states(a: Circuit, b: Circuit, wiring: Wiring, with_qubits: bool = True) -> tuple[Choi, Choi]:
+    (bits, _), initial = _compared_bits(a, b), _initial_that_matters(a, b, wiring)
+    return (
+        _choi(purified_channel(a), wiring.of_a, initial, bits, with_qubits),
+        _choi(purified_channel(b), _following_measurements(a, b, wiring), initial, bits, with_qubits),
+    )
+
+
+def trace_of_product(first: Choi, second: Choi) -> NoisyProblem:
+    shift, initial = len(first.initial), first.initial + second.initial
+    moved = [step._replace(qubits=tuple(shift + wire for wire in step.qubits)) for step in second.steps]
+    crossed = [(own, shift + other) for own, other in zip(first.kept, second.kept, strict=True)]
+    return NoisyProblem(first.steps + moved, initial, SUMMED * len(initial), crossed)
+
+
+def _compared_bits(a: Circuit, b: Circuit) -> tuple[list[int], str]:
+    """A bit that the other side does not have is scratch, and so is every bit if the other side writes none."""
+    sides = purified(a), purified(b)
+    count = min(a.num_bits, b.num_bits) if all(side.bits for side in sides) else 0
+    written = sides[0].bits.keys() | sides[1].bits.keys()
+    compared = sorted(bit for bit in written if bit < count)
+    if len(compared) == len(written):
+        return compared, ""
+    owner = "a" if max(written) in sides[0].bits else "b"
+    return compared, f"the bits from {count} on, which only {owner} writes, were left out"
+
+
+def _following_measurements(a: Circuit, b: Circuit, wiring: Wiring) -> Layout:
+    """That of b, where each qubit that is measured last ends on the wire that is measured into its bit."""
+    width = max(a.num_qubits, b.num_qubits)
+    ends = dict(zip(with_spares(wiring.of_a.outputs, width), with_spares(wiring.of_b.outputs, width), strict=True))
+    follow_measurements(ends, _last_measured(a), _last_measured(b))
+    outputs = tuple(ends[wire] for wire in wiring.of_a.outputs)
+    return Layout(wiring.of_b.inputs, outputs) if all(wire < b.num_qubits for wire in outputs) else wiring.of_b
+
+
+def _last_measured(circuit: Circuit) -> dict[int, int]:
+    """The qubit of each bit that a final measurement is the last to write."""
+    pure = purified(circuit)
+    qubit_on = {wire: qubit for qubit, wire in enumerate(pure.qubits)}
+    return {bit: qubit_on[wire] for bit, wire in pure.bits.items() if wire in qubit_on}
+
+
+def _initial_that_matters(a: Circuit, b: Circuit, wiring: Wiring) -> str:
+    """An input that both sides reset at once might as well be 0."""
+    of_a, of_b = ({qubits_of(steps_of(side)[place])[0] for place in leading_resets(side)} for side in (a, b))
+    inputs = zip(wiring.of_a.inputs, wiring.of_b.inputs, wiring.initial, strict=True)
+    return "".join("0" if in_a in of_a and in_b in of_b else state for in_a, in_b, state in inputs)
+
+
+def _choi(side: Purified, layout: Layout, initial: str, bits: list[int], with_qubits: bool) -> Choi:
+    given = dict(zip(layout.inputs, initial, strict=True))
+    free = [wire for wire, state in given.items() if state == FREE]
+    halves = list(range(side.wires, side.wires + len(free)))
+    # A copy of a bit is classical, since the wire that it came from is traced out.
+    copies = list(range(side.wires + len(free), side.wires + len(free) + len(bits)))
+    pairing = [Gate("x", pair, (), "1") for pair in zip(halves, free, strict=True)]
+    copying = [
+        Gate("x", (side.bits[bit], copy), (), "1") for bit, copy in zip(bits, copies, strict=True) if bit in side.bits
+    ]
+    states = side.spread(given, "0").replace(FREE, "0") + "+" * len(free) + "0" * len(bits)
+    outputs = [side.qubits[qubit] for qubit in layout.outputs if with_qubits]
+    return Choi([*pairing, *side.steps, *copying], states, halves + outputs + copies)
+
+
+def _compare_states(runner: Runner, a: Choi, b: Choi, free: int, tolerance: float) -> Verdict:
+    if a == b:
+        exact = runner.settings.exact
+        return Verdict("equal", ONE, ONE, is_exact=exact, tolerance=0.0 if exact else tolerance)
+    gates = (step for step in a.steps + b.steps if isinstance(step, Gate))
+    has_floats = any(isinstance(phase, float) for gate in gates for phase in gate.phases)
+    traces, dropped = _traces(runner, a, b, has_floats)
+    came_out_exact = all(trace.is_exact for trace in traces)
+    is_exact = came_out_exact and runner.settings.exact and not has_floats
+    # If all floats cancelled, what is left is judged exactly, so that they hide no rare fault.
+    agree = traces.ab == traces.aa == traces.bb if came_out_exact else _are_close(traces, tolerance)
+    # No angle moves a channel by more than twice itself.
+    bound = min(_diamond_bound(traces, free, len(a.kept)) + 2 * dropped, MOST_BOUND)
+    if agree and not came_out_exact and bound > allowed_bound(tolerance):
+        raise LimitError(
+            "as channels the two agree on average, but with floats on so many wires that does not rule out a rare "
+            f"fault: the bound on any input is {bound:.2g}. Compare them on some inputs, with initial, or in parts"
+        )
+    ab, aa, bb = traces
+    overlap = ab / (aa if aa == bb else square_root(aa * bb))
+    distance = 0.0 if agree and came_out_exact else distance_of(overlap) or math.ulp(0) * (not agree)
+    if not is_exact:
+        overlap = widened(inexact(overlap), log2(2 * dropped) - log2_ceiling(aa * bb) / 2)
+    relation, factor = ("equal", ONE) if agree else ("different", None)
+    return Verdict(relation, overlap, factor, is_exact, 0.0 if is_exact else tolerance, distance=distance, bound=bound)
+
+
+def _traces(runner: Runner, a: Choi, b: Choi, has_floats: bool) -> tuple[_Traces, float]:
+    """Also returns how far, in all, the angles that they hold for are from the true ones."""
+    values, dropped = [], 0.0
+    for number, (first, second) in enumerate(((a, b), (a, a), (b, b))):
+        problem = trace_of_product(first, second)
+        problem.is_lenient = has_floats
+        with runner.part(number, 3):
+            # A checkpoint's fingerprint leaves out the layouts that circuits bring, so the stage's name has them.
+            stage = f"channels {number} {digest(f'({first.text}, {second.text})')}"
+            _, total = runner.run(stage, partial(problem.job, runner.settings.strategy, runner.resources))
+        values.append(total.value.real)
+        dropped += problem.dropped + ANGLE_ERROR * has_floats
+    return _Traces(*values), dropped
+
+
+def _are_close(traces: _Traces, tolerance: float) -> bool:
+    """A trace is the square of an overlap, so it has twice the tolerance."""
+    gaps = traces.aa - traces.ab, traces.bb - traces.ab
+    allowed = log2(2 * tolerance) + log2_ceiling(traces.aa)
+    return all(log2_ceiling(gap) <= max(allowed, log2_error_of(gap) + 1) for gap in gaps)
+
+
+def _diamond_bound(traces: _Traces, free: int, kept: int) -> float:
+    """On the trace norm of the difference of the two outputs, for any input, entangled or not."""
+    ab, aa, bb = traces
+    # The trace norm is at most the Frobenius norm times the root of the dimension, and an input gains at most 2^free.
+    exponent = free + (kept + log2_ceiling(aa + bb - 2 * ab)) / 2
+    if any(purity.is_exact and purity == ONE for purity in (aa, bb)):
+        # Beside an isometry, no input loses more fidelity than 2^free times what the Bell pairs lose.
+        exponent = min(exponent, 1 + (free + log2_ceiling(ONE - ab)) / 2)
+    return 0.0 if exponent == -math.inf else max(math.nextafter(2 ** min(exponent, 1), math.inf), math.ulp(0))

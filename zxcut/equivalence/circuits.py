@@ -1,0 +1,170 @@
+"""The verdict on two circuits: that on their gates, and what their measurements add to it.
+
+Where two circuits part: the first gate of each that could not be undone.
+
+What final measurements add to a comparison: bits that do not match, and differences that no bit shows.
+"""
+
+from dataclasses import replace
+
+from zxcut import costs
+from zxcut.algebra.scalar import ONE, inexact, log2_ceiling
+from zxcut.circuit.circuit import Circuit, leading_resets, line_of
+from zxcut.circuit.gates import Gate, inverse, on_qubits
+from zxcut.equivalence.cancellation.passes import Loss, Unzipping
+from zxcut.equivalence.comparison import Comparison
+from zxcut.equivalence.distance import allowed_bound, allowed_distance, estimate_by_matrices, is_one
+from zxcut.equivalence.pair import ADDED, Pair, Track, Wiring, pair_of, without_common_start
+from zxcut.equivalence.verdict import Location, Verdict
+from zxcut.execution.runner import Runner
+
+# A part is to blame if its distance is this share of the largest. Smaller ones may be a compiler's approximations.
+_SHARE_TO_BLAME = 0.1
+
+Measurements = dict[int, int]  # the wire of each bit
+
+
+def compare_circuits(
+    runner: Runner, a: Circuit, b: Circuit, wiring: Wiring, tolerance: float
+) -> tuple[Verdict, Wiring, float]:
+    """Also returns the wiring, once the measurements have been followed, and the operations that it took."""
+    pair, wiring = pair_of(a, b, wiring)
+    comparison = Comparison(runner, pair, tolerance)
+    verdict = _on_gates(a, b, comparison, tolerance)
+    if leading_resets(a) or leading_resets(b):
+        verdict = _noting(verdict, "resets at the start were left out")
+    of_a, of_b = a.measurements, b.measurements
+    if bool(of_a) != bool(of_b):
+        verdict = _noting(verdict, f"only {'a' if of_a else 'b'} measures, so the gates alone were compared")
+    elif reason := mismatch(of_a, of_b):
+        verdict = _noting(replace(verdict, relation="different", factor=None), reason)
+    elif of_a and not verdict:
+        budget = max(costs.AID_OVER_VERDICT * comparison.operations, costs.UNSEEN_AT_LEAST)
+        if is_unseen(comparison.after_start, set(of_a.values()), tolerance, budget):
+            verdict = _noting(replace(verdict, same_bits=True), "they differ only in what the measurements cannot see")
+    return verdict, wiring, comparison.operations
+
+
+def _on_gates(a: Circuit, b: Circuit, comparison: Comparison, tolerance: float) -> Verdict:
+    estimate = comparison.estimate()
+    if comparison.is_exact(estimate):
+        overlap, agree = estimate.overlap, not estimate.distance
+        verdict = Verdict("different", overlap, None, is_exact=True, tolerance=0.0)
+    else:
+        overlap, agree = inexact(estimate.overlap), bool(estimate.is_within(tolerance))
+        verdict = Verdict("different", overlap, None, is_exact=False, tolerance=tolerance)
+    verdict = replace(verdict, distance=estimate.distance, bound=estimate.bound)
+    if not estimate.is_sharp:
+        verdict = _noting(verdict, f"the distance is an estimate, between {estimate.low:.2g} and {estimate.high:.2g}")
+    if agree:
+        return replace(verdict, relation="equal" if is_one(overlap, tolerance) else "phase", factor=overlap)
+    if comparison.unzipping.rest.is_small:  # a trace alone gives a poor bound
+        verdict = replace(verdict, bound=min(verdict.bound, comparison.by_unzipping.bound))
+    return replace(verdict, where=locate(a, b, comparison))
+
+
+def _noting(verdict: Verdict, note: str) -> Verdict:
+    return replace(verdict, note=f"{verdict.note}; {note}" if verdict.note else note)
+
+
+def locate(a: Circuit, b: Circuit, comparison: Comparison) -> tuple[Location | None, Location | None]:
+    after_start, core = comparison.after_start, comparison.core
+    if core.shared_zeros:  # those would stop the unzipping at the start, wherever the fault is
+        after_start = without_common_start(replace(after_start, zeros=after_start.zeros - core.shared_zeros))
+        core = without_common_start(replace(core, zeros=core.zeros - core.shared_zeros))
+    unzipping = comparison.unzipping if core is comparison.core else Unzipping(core).finished()
+    blamed, undone = _to_blame(unzipping.rest, unzipping.whole_loss.mean), unzipping.undone
+    if not blamed:  # all the difference was dropped on the way, so it starts where dropping did
+        blamed, undone = unzipping.strict_rest.parts, unzipping.strict_undone
+    wires_a = {wire for part in blamed for wire in part.starts}
+    wires_b = {wire for part in blamed for wire in part.starts.values()}
+    in_a = _first_left(core.a, after_start.a, undone[0], wires_a)
+    in_b = _first_left(core.b, after_start.b, undone[1], wires_b)
+    return _location(a, in_a), _location(b, in_b)
+
+
+def _to_blame(rest: Pair, dropped: float) -> list[Pair]:
+    distances = [
+        estimate_by_matrices(part).distance if part.dense_operations <= costs.NEGLIGIBLE else 1.0 for part in rest.parts
+    ]
+    least = max(_SHARE_TO_BLAME * max(distances, default=0), dropped)
+    return [part for part, distance in zip(rest.parts, distances, strict=True) if distance > least]
+
+
+def _first_left(core: Track, with_end: Track, undone: set[int], wires: set[int]) -> int | None:
+    """On these wires: the first gate of the core that was not undone, or else its last, or else the next after it."""
+    in_core, in_all = (
+        [
+            position
+            for gate, position in zip(*track, strict=True)
+            if position != ADDED and not wires.isdisjoint(gate.qubits)
+        ]
+        for track in (core, with_end)
+    )
+    left = [position for position in in_core if position not in undone]
+    return next(iter(left or in_core[-1:] or in_all), None)
+
+
+def _location(circuit: Circuit, position: int | None) -> Location | None:
+    return None if position is None else Location(position, circuit.gates[position], line_of(circuit, position))
+
+
+def mismatch(of_a: Measurements, of_b: Measurements) -> str | None:
+    """Why no matching of the wires can make two sets of measurements the same, if none can."""
+    if only := of_a.keys() ^ of_b.keys():
+        return f"only {'a' if min(only) in of_a else 'b'} measures into bit {min(only)}"
+    first_of_a: dict[int, int] = {}
+    first_of_b: dict[int, int] = {}
+    for bit in sorted(of_a):
+        in_a, in_b = first_of_a.setdefault(of_a[bit], bit), first_of_b.setdefault(of_b[bit], bit)
+        if in_a != in_b:
+            return (
+                f"only {'a' if in_a < in_b else 'b'} measures one qubit into both bit {min(in_a, in_b)} and bit {bit}"
+            )
+    return None
+
+
+def is_unseen(pair: Pair, measured: set[int], tolerance: float, budget: float) -> bool:
+    """Whether it can be shown, within some operations, that no input gives the `measured` wires of a other odds in b.
+
+    That is so if W, which is a undone and then b, commutes with Z on each of those wires. Unzipping from the start
+    leaves a W of few gates, in small parts.
+    """
+    unzipping = Unzipping(_on_all_inputs(pair), both_ends=False).finished()
+    loss, budget = unzipping.whole_loss, budget - unzipping.operations
+    for part in unzipping.rest.parts:
+        for wire in measured.intersection(part.starts):
+            commuting = Unzipping(_z_before_and_after(part, wire)).finished()
+            budget -= commuting.operations
+            if budget < 0 or any(own.dense_operations > costs.NEGLIGIBLE for own in commuting.rest.parts):
+                return False
+            loss += commuting.whole_loss + _with_its_phase(commuting.rest)
+            if loss.mean > allowed_distance(tolerance) or loss.worst > allowed_bound(tolerance):
+                return False
+    return loss.mean <= allowed_distance(tolerance) and loss.worst <= allowed_bound(tolerance)
+
+
+def _on_all_inputs(pair: Pair) -> Pair:
+    """A state that both circuits work on is left free. That asks for more than is needed, but it can be unzipped."""
+    return without_common_start(replace(pair, zeros=pair.zeros - pair.shared_zeros))
+
+
+def _z_before_and_after(part: Pair, wire: int) -> Pair:
+    """On the wires of b. W starts from what a puts out, so only the wires that a leaves idle are known to be |0>."""
+    gates = inverse(on_qubits(part.a.gates, part.starts)) + part.b.gates
+    between = Track(gates, list(range(len(gates))))
+    before, after = (Track([Gate("z", (partners[wire],))], [0]) for partners in (part.starts, part.ends))
+    same_wires = {partner: partner for partner in part.starts.values()}
+    zeros = frozenset(part.starts[own] for own in part.zeros - part.a.wires)
+    return Pair(before.then(between), between.then(after), same_wires, same_wires, zeros)
+
+
+def _with_its_phase(pair: Pair) -> Loss:
+    """How far a small pair is from equal. Here a global phase counts: a sign would mean a flipped bit."""
+    loss, overlap = Loss(), ONE
+    for part in pair.parts:
+        estimate = estimate_by_matrices(part)
+        loss += Loss(estimate.bound, estimate.distance)
+        overlap *= estimate.overlap
+    by_phase = 2 ** log2_ceiling(overlap - ONE)
+    return loss + Loss(by_phase, by_phase)

@@ -1,0 +1,240 @@
+"""From a pair of circuits to an estimate that settles their relation, by the cheapest way that does.
+
+Exact angles get the engine's exact trace. Otherwise the pair is unzipped, and what is left goes to matrices or to the
+engine. An average in floats proves nothing about a rare input, so "equal" always rests on a bound as well.
+
+Looking for an input on which two circuits differ, where they agree on nearly all.
+"""
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+from zxcut import costs
+from zxcut.algebra.scalar import Scalar, log2_ceiling, log2_error_of
+from zxcut.circuit.gates import Gate, on_qubits
+from zxcut.equivalence.cancellation.passes import Loss, Unzipping
+from zxcut.equivalence.distance import (
+    UNKNOWN,
+    Estimate,
+    allowed_bound,
+    allowed_distance,
+    bound_by_random_inputs,
+    estimate_by_matrices,
+    of_chain,
+    of_product,
+)
+from zxcut.equivalence.miter import Trace
+from zxcut.equivalence.pair import Pair, Track, without_common_end, without_common_start
+from zxcut.errors import LimitError
+from zxcut.execution.runner import Runner, duration_text
+
+# Two circuits with a smaller bound than this differ by no wrong gate.
+_NEARLY_EQUAL = 0.1
+# Where the first unzipping leaves this share of the gates, the circuits are no local rewriting of each other.
+_MOSTLY_LEFT = 0.5
+# Arrays of random states at once: the inputs, a's outputs, and b's with two copies while a block is applied.
+_STATES_HELD = 5
+
+_AIMED_PROBES, _RANDOM_PROBES = 4, 4
+
+
+class Comparison:
+    """`core` is the pair less the gates that its circuits have in common at their ends."""
+
+    def __init__(self, runner: Runner, pair: Pair, tolerance: float) -> None:
+        self._runner, self.pair, self._tolerance = runner, pair, tolerance
+        self.after_start = without_common_start(pair)
+        self.core = without_common_end(self.after_start).without_idle_wires()
+        self._traces: dict[object, Trace] = {}
+        self._unzipping: Unzipping | None = None
+
+    @property
+    def unzipping(self) -> Unzipping:
+        return self._begun_unzipping().finished()
+
+    def _begun_unzipping(self) -> Unzipping:
+        if self._unzipping is None:
+            self._unzipping = Unzipping(self.core)
+        return self._unzipping
+
+    @cached_property
+    def _of_rest(self) -> Estimate:
+        return self._of_parts(self.unzipping.rest, costs.QUICK_TRACE)
+
+    @property
+    def by_unzipping(self) -> Estimate:
+        return self._of_rest.moved_by(self.unzipping.whole_loss)
+
+    @property
+    def operations(self) -> float:
+        """About how many have been spent so far."""
+        unzipping = 0 if self._unzipping is None else self._unzipping.operations
+        return costs.GATE_INTO_BLOCK * self.pair.size + unzipping + sum(own.operations for own in self._traces.values())
+
+    def is_exact(self, estimate: Estimate) -> bool:
+        return estimate.overlap.is_exact and self._runner.settings.exact and not self.pair.has_floats
+
+    def estimate(self) -> Estimate:
+        """One that is exact, or that the tolerance settles. Raises `LimitError` if there is none to be had."""
+        best = UNKNOWN
+        for found in self._quick_estimates():
+            best = found if found.overlap.is_exact else best.with_that_of(found)
+            if self.is_exact(best):
+                return best
+            if self._is_settled(best) and best.is_sharp:
+                break
+        if best.is_within(self._tolerance):
+            budget = math.inf if self._runner.settings.force else costs.EXACT_PROOF
+            if (proof := self._exact_estimate(budget)) and self.is_exact(proof):
+                return proof
+        if not self._is_settled(best) and best.high > allowed_distance(self._tolerance):
+            best = best.with_that_of(self._costly_estimate(best))
+        if not self._is_settled(best):
+            best = replace(best, bound=min(best.bound, self._bound_by_random_inputs()))
+        if not self._is_settled(best):
+            best = replace(best, least=max(best.least, self._probed_difference()))
+        if not self._is_settled(best):
+            raise LimitError(_why_open(best, self._tolerance))
+        return best
+
+    def _is_settled(self, estimate: Estimate) -> bool:
+        return estimate.is_within(self._tolerance) is not None
+
+    def _exact_estimate(self, budget: float) -> Estimate | None:
+        """The whole trace, if it is Clifford+T once it is reduced, and takes no more operations."""
+        if not self._runner.settings.exact or self.pair.has_floats:
+            return None
+        trace = self._trace(self.core, is_lenient=False)
+        can_be_exact = trace.problem.reduces_within(budget) and trace.problem.is_exact
+        return trace.estimate_within(budget) if can_be_exact else None
+
+    def _trace(self, pair: Pair, stage: str | None = None, is_lenient: bool = True) -> Trace:
+        return self._traces.setdefault((id(pair), stage, is_lenient), Trace(self._runner, pair, stage, is_lenient))
+
+    def _quick_estimates(self) -> Iterator[Estimate]:
+        """Each is found only if those before it leave something open."""
+        if self._has_older_checkpoint:
+            yield self._trace(self.pair, "ab", is_lenient=False).estimate()
+        if exact := self._exact_estimate(costs.QUICK_TRACE):
+            yield exact
+        if self.core.is_small:
+            yield self._of_parts(self.core, 0)
+            return
+        # An optimiser that works on the whole circuit leaves nothing to unzip, but its phases often cancel.
+        is_rewritten = self._begun_unzipping().strict_rest.own_gates > _MOSTLY_LEFT * self.core.own_gates
+        if is_rewritten and (whole := self._trace(self.core).estimate_within(costs.NEGLIGIBLE)):
+            yield whole
+        yield self.by_unzipping
+        budget = costs.NEGLIGIBLE if self._is_settled(self.by_unzipping) else costs.QUICK_TRACE
+        if (removal := self.unzipping.removal) is not None:
+            # The trace of one circuit against itself without its weak rotations has no routing to get in its way.
+            loss_after = self.unzipping.loss  # the little that was lost before is counted here too
+            yield of_chain(self._of_parts(removal.change, budget), self._of_rest.moved_by(loss_after))
+        if whole := self._trace(self.core).estimate_within(budget):
+            yield whole
+
+    @property
+    def _has_older_checkpoint(self) -> bool:
+        """Version 1.0 saved the trace of the whole pair, wire by wire, as the stage "ab"."""
+        pair, checkpoint = self.pair, self._runner.checkpoint
+        is_wire_by_wire = not pair.zeros and all(wire == pair.starts[wire] == pair.ends[wire] for wire in pair.starts)
+        return checkpoint is not None and "ab" in checkpoint.stages and is_wire_by_wire
+
+    def _of_parts(self, pair: Pair, budget: float) -> Estimate:
+        """A part that would take the engine more operations is left unknown."""
+        return of_product([self._of_part(part, budget) for part in pair.parts])
+
+    def _of_part(self, part: Pair, budget: float) -> Estimate:
+        if part.dense_operations <= max(budget, costs.QUICK_TRACE):
+            return estimate_by_matrices(part)
+        return self._trace(part).estimate_within(budget) or UNKNOWN
+
+    def _costly_estimate(self, so_far: Estimate) -> Estimate:
+        """The engine's, on what unzipping left before it dropped anything, or else on the core."""
+        choices = [(self._trace(self.core), Loss())]
+        if self.unzipping.strict_rest.own_gates < self.core.own_gates:
+            choices.append((self._trace(self.unzipping.strict_rest), self.unzipping.strict_loss))
+        if not self._runner.settings.force:
+            choices = [(trace, loss) for trace, loss in choices if trace.can_be_priced]
+        if not choices:
+            raise LimitError(_why_unplanned(self.unzipping.strict_rest, so_far, self._tolerance))
+        trace, loss = min(choices, key=lambda choice: choice[0].price)
+        if so_far.bound < _NEARLY_EQUAL and trace.price > costs.LONG_JOB and not self._runner.settings.force:
+            duration = duration_text(trace.price * costs.SECONDS_PER_OPERATION)
+            raise LimitError(
+                f"{_why_open(so_far, self._tolerance)}. To tell is predicted to take {duration} on one core "
+                f"({trace.price:.1e} operations); for that, pass force=True or --force"
+            )
+        return trace.estimate().moved_by(loss) if loss.worst else trace.estimate()
+
+    def _bound_by_random_inputs(self) -> float:
+        rest, loss = self.unzipping.strict_rest, self.unzipping.strict_loss
+        bound = loss.worst
+        for part in rest.parts:
+            entries = 2 ** (part.width + 1)
+            fits = _STATES_HELD * costs.ENTRY_BYTES * entries <= self._runner.resources.memory
+            is_affordable = fits and part.size * entries <= costs.LONG_JOB
+            bound += bound_by_random_inputs(part) if is_affordable else self._of_part(part, costs.QUICK_TRACE).bound
+        return bound * (1 + loss.worst)
+
+    def _probed_difference(self) -> float:
+        least = 0.0
+        for part in self.unzipping.rest.parts:
+            is_wide = part.dense_operations > costs.QUICK_TRACE
+            if is_wide and (mean := self._trace(part).estimate_within(costs.LONG_JOB)):
+                least = max(least, probed_difference(self._runner, part, mean.overlap))
+        return least - self.unzipping.whole_loss.worst
+
+
+def _why_unplanned(pair: Pair, estimate: Estimate, tolerance: float) -> str:
+    """With no plan, the only price is that of a state vector."""
+    log10_operations = math.log10(pair.size) + (pair.width + len(pair.free_wires)) * math.log10(2)
+    known = f"{_why_open(estimate, tolerance)}. " if estimate.bound < _NEARLY_EQUAL else ""
+    return (
+        f"{known}{pair.own_gates:,} gates are left that do not cancel, and their trace is predicted to take up to "
+        f"10^{log10_operations:.0f} operations. To plan it anyway, pass force=True or --force"
+    )
+
+
+def _why_open(estimate: Estimate, tolerance: float) -> str:
+    if estimate.bound >= _NEARLY_EQUAL:
+        return (
+            f"the two agree on average, to a distance of {estimate.high:.1e}, but floats cannot show that "
+            "they agree on every input, and none was found on which they differ. Give the angles as fractions of "
+            "pi, or compare on fewer inputs with initial"
+        )
+    enough = max(estimate.high**2 / 2, (estimate.bound / allowed_bound(1)) ** 4)
+    return (
+        f"the two are nearly equal: no input differs by more than {estimate.bound:.1e}, and tolerance="
+        f"{10.0 ** math.ceil(math.log10(enough)):g} accepts them. It is open whether they are within "
+        f"{tolerance:g}"
+    )
+
+
+def probed_difference(runner: Runner, pair: Pair, overlap: Scalar) -> float:
+    """A difference that some input is sure to show, at any global phase. It may be 0.
+
+    The overlap on one input and the mean `overlap` are each within the worst difference of the best phase.
+    """
+    least = 0.0
+    for ones in _telling_inputs(pair):
+        a = Track.added([Gate("x", (wire,)) for wire in ones]).then(pair.a)
+        b = Track.added([Gate("x", (pair.starts[wire],)) for wire in ones]).then(pair.b)
+        on_one_input = Trace(runner, replace(pair, a=a, b=b, zeros=frozenset(pair.starts)))
+        if found := on_one_input.estimate_within(costs.NEGLIGIBLE):
+            apart = found.overlap - overlap
+            least = max(least, 2 ** log2_ceiling(apart) / 2 - 2 ** log2_error_of(apart))
+    return least
+
+
+def _telling_inputs(pair: Pair) -> Iterator[list[int]]:
+    """Basis states, by their wires in 1: first those that fire the gates with the most controls, then random ones."""
+    gates = pair.a.gates + on_qubits(pair.b.gates, {partner: wire for wire, partner in pair.starts.items()})
+    widest = sorted(gates, key=lambda gate: len(gate.controls), reverse=True)[:_AIMED_PROBES]
+    firing = [dict(zip(gate.qubits, gate.controls.ljust(len(gate.qubits), "1"), strict=True)) for gate in widest]
+    rng = random.Random(0)
+    for aimed in firing + [{}] * _RANDOM_PROBES:
+        yield [wire for wire in pair.free_wires if aimed.get(wire, rng.choice("01")) == "1"]

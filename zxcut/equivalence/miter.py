@@ -1,0 +1,196 @@
+"""The overlap of two circuits as one closed problem: b, and then a undone, traced over the free wires.
+
+The overlap of two circuits of any width, by the engine, and the bounds that follow from it.
+"""
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from zxcut import costs
+from zxcut.algebra.rounding import NO_ERROR, log2
+from zxcut.algebra.scalar import ONE, Scalar, inexact, log2_ceiling, widened
+from zxcut.circuit.gates import DEFINITIONS, Gate, distinct, on_qubits
+from zxcut.circuit.matrices import gate_matrix
+from zxcut.circuit.primitives import CNOT, HADAMARD, PHASE, Primitive, PrimitiveCircuit, adjoint, conjugated, lower
+from zxcut.engine.methods.state_vector import StateVector
+from zxcut.engine.pathsum.builders import Stream
+from zxcut.engine.pathsum.path_sum import Leniency, ParityForm
+from zxcut.equivalence.cancellation.blocks import GATE_ERROR
+from zxcut.equivalence.distance import MOST_BOUND, Estimate, distance_of
+from zxcut.equivalence.pair import Pair
+from zxcut.execution.checkpoint import digest
+from zxcut.execution.job import Evolution, Job
+from zxcut.execution.resources import Resources
+from zxcut.execution.runner import Runner
+from zxcut.queries.problems import CircuitProblem
+
+# With no more, a mean in floats bounds every input well enough.
+_MOST_WIRES_IN_FLOATS = 10
+
+
+class Loop(CircuitProblem):
+    """As a circuit, it runs between Bell pairs that join each free wire to a spare one.
+
+    Its form is streamed with a's conjugate on wires of its own instead, in step with b. Phases then cancel as they
+    come, so the form of two circuits that are alike stays small.
+    """
+
+    def __init__(self, pair: Pair, is_lenient: bool) -> None:
+        self._pair, self.is_lenient = pair, is_lenient
+        of_b = {wire: place for place, wire in enumerate(sorted(pair.starts.values()))}
+        of_a = {wire: of_b[partner] for wire, partner in pair.ends.items()}
+        free = sorted(pair.free_wires)
+        self._free_of_b, self._free_of_a = [of_b[pair.starts[wire]] for wire in free], [of_a[wire] for wire in free]
+        spares = range(pair.width, pair.width + len(free))
+        self._b, self._a = (
+            lower(_moved(pair.b.gates, of_b), spares.stop),
+            lower(_moved(pair.a.gates, of_a), spares.stop),
+        )
+        first = [*_bell_pairs(self._free_of_b, spares), *self._b.primitives]
+        second = [*_bell_pairs(self._free_of_a, spares), *self._a.primitives]
+        super().__init__(PrimitiveCircuit(max(self._a.wires, self._b.wires), first + adjoint(second)), "", "")
+
+    def state_vector(self, resources: Resources) -> StateVector | None:
+        """It must not stand in for a reduction that has been made, and is exact where it would not be."""
+        would_round = self.reduced_t_count is not None and self.is_exact and not self.circuit.is_clifford_t
+        return None if would_round else super().state_vector(resources)
+
+    def form(self, leniency: Leniency) -> ParityForm:
+        pair = self._pair
+        if pair.shared_zeros:  # from such states, nothing cancels until the end
+            return super().form(leniency)
+        b, a = self._b, self._a
+        stream = Stream("", b.wires + a.wires, leniency, self.most_variables)
+        stream.apply(_bell_pairs(self._free_of_b, [b.wires + wire for wire in self._free_of_a]))
+        stream.apply(_in_step(b.primitives, [conjugated(primitive, b.wires) for primitive in a.primitives]))
+        stream.apply(adjoint(_bell_pairs(range(pair.width), range(b.wires, b.wires + pair.width))))
+        form = stream.project("")
+        form.sqrt2_power += len(pair.zeros)  # each had a Bell pair at one end only
+        return form
+
+
+def _moved(gates: list[Gate], wires: dict[int, int]) -> list[Gate]:
+    if all(old == new for old, new in wires.items()):
+        return gates
+    different, order = distinct(gates)
+    moved = on_qubits(different, wires)
+    return [moved[place] for place in order]
+
+
+def _bell_pairs(wires: Iterable[int], partners: Iterable[int]) -> list[Primitive]:
+    primitives: list[Primitive] = []
+    for wire, partner in zip(wires, partners, strict=True):
+        primitives += [(HADAMARD, wire, 0), (CNOT, wire, partner)]
+    return primitives
+
+
+def _in_step(first: list[Primitive], second: list[Primitive]) -> list[Primitive]:
+    """Each in its own order, and at every point the same share of the way through its phases that are not Clifford."""
+    stretches = heapq.merge(_stretches(first), _stretches(second), key=lambda stretch: stretch[0])
+    return [primitive for _, primitives in stretches for primitive in primitives]
+
+
+def _stretches(primitives: list[Primitive]) -> Iterator[tuple[float, list[Primitive]]]:
+    ends = [place + 1 for place, (kind, _, eighths) in enumerate(primitives) if kind == PHASE and eighths % 2]
+    for number, (start, end) in enumerate(itertools.pairwise([0, *ends, len(primitives)]), 1):
+        yield number / (len(ends) + 1), primitives[start:end]
+
+
+class Trace:
+    """It is planned at most once, and run at most once. One that `is_lenient` lets nearly equal angles cancel."""
+
+    def __init__(self, runner: Runner, pair: Pair, stage: str | None = None, is_lenient: bool = True) -> None:
+        self._is_lenient, self._resources = is_lenient, resources_for(runner, len(pair.free_wires))
+        self._runner, self.pair, self._stage = runner, pair, stage
+        self._job: Job | None = None
+        self._estimate: Estimate | None = None
+        self.operations = 0.0  # spent so far
+
+    @cached_property
+    def problem(self) -> Loop:
+        return Loop(self.pair, self._is_lenient)
+
+    @property
+    def can_be_priced(self) -> bool:
+        """Whether a plan takes no more than seconds to find. A state vector needs no reduction."""
+        problem = self.problem
+        return problem.state_vector(self._resources) is not None or problem.reduces_within(costs.LONGEST_REDUCTION)
+
+    @property
+    def price(self) -> float:
+        """The operations that a run is predicted to take."""
+        return self._plan().operations
+
+    def _plan(self) -> Job:
+        if self._job is None:
+            self._job = self.problem.job(self._runner.settings.strategy, self._resources)
+        return self._job
+
+    def estimate_within(self, budget: float) -> Estimate | None:
+        """None if it would take more operations."""
+        checkpoint = self._runner.checkpoint
+        is_begun = checkpoint is not None and self._stage_name in checkpoint.stages
+        if self._job is None:
+            self._job = self.problem.job_within(budget, self._runner.settings.strategy, self._resources)
+            self.operations += costs.TRACED_PRIMITIVE * len(self.problem.circuit.primitives)
+        return self.estimate() if is_begun or (self._job is not None and self.price <= budget) else None
+
+    def estimate(self) -> Estimate:
+        if self._estimate is None:
+            job, result = self._runner.run(self._stage_name, self._plan)
+            if self._is_lenient and not any(isinstance(work, Evolution) for work in job.works):
+                self.problem.components()  # a saved plan does not say what its reduction dropped
+            self.operations += result.operations
+            self._estimate = self._estimate_from(result.value)
+        return self._estimate
+
+    @cached_property
+    def _stage_name(self) -> str:
+        """A digest, so that a saved trace is never taken for that of another pair."""
+        if self._stage is not None or self._runner.checkpoint is None:
+            return self._stage or ""
+        return f"trace {digest([self.problem.circuit.wires, repr(self.problem.circuit.primitives), self._is_lenient])}"
+
+    def _estimate_from(self, overlap: Scalar) -> Estimate:
+        """The engine's value is that of a pair with nearby angles, and is exact if all its floats cancelled."""
+        pair, dropped, distance = self.pair, self.problem.dropped, distance_of(overlap)
+        differs, nearby = overlap.is_exact and distance > 0, 0.0
+        bound = _bound_from_mean(overlap, len(pair.free_wires))
+        if bound:
+            bound = max(min(bound, _norm_of_gates(pair)), distance)
+        if pair.has_floats or dropped:
+            nearby = dropped + GATE_ERROR * pair.size
+            overlap = widened(inexact(overlap), log2(nearby))
+        low, high = max(distance - dropped, 0), distance + dropped
+        return Estimate(overlap, distance, low, high, min(bound + nearby, MOST_BOUND), differs=differs)
+
+
+def resources_for(runner: Runner, inputs: int) -> Resources:
+    """Floats could not see one of very many inputs, so then the tables are exact wherever they can be."""
+    return replace(runner.resources, exact=True) if inputs > _MOST_WIRES_IN_FLOATS else runner.resources
+
+
+def _bound_from_mean(overlap: Scalar, free_wires: int) -> float:
+    """No one of 2^n inputs can make up more than the whole of the mean square, which is at most 2 - 2 |overlap|^2."""
+    log2_mean_square = 1 + log2_ceiling(ONE - overlap * overlap.conjugate())
+    if log2_mean_square == NO_ERROR:
+        return 0.0
+    return max(2.0 ** min((free_wires + log2_mean_square) / 2, 1), math.ulp(0))
+
+
+def _norm_of_gates(pair: Pair) -> float:
+    """A bound from how far each gate is from the identity, which is of use where there are a few small rotations."""
+    total = 0.0 if pair.starts == pair.ends else MOST_BOUND
+    for gate in pair.a.gates + pair.b.gates:
+        if total >= MOST_BOUND:
+            break
+        if gate.qubits:
+            bare = gate_matrix(Gate(gate.name, tuple(range(DEFINITIONS[gate.name].qubits)), gate.phases))
+            total += float(np.linalg.norm(bare - np.eye(len(bare)), 2)) + GATE_ERROR
+    return min(total, MOST_BOUND)

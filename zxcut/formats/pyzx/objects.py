@@ -1,0 +1,302 @@
+"""Exchange with live PyZX objects.
+
+Circuits as live PyZX circuits, in the few gates whose matrices there are the same as ours, global phase included.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+from zxcut.algebra.phase import Phase
+from zxcut.algebra.symbols import Expression
+from zxcut.calculus.diagram import Diagram
+from zxcut.circuit.circuit import Circuit, steps_of
+from zxcut.circuit.gates import Gate, expand
+from zxcut.circuit.instructions import Measure, Reset, Step, description, plainly_measured
+from zxcut.circuit.qasm_writer import cannot_say, is_beyond_qasm
+from zxcut.errors import ZxcutError, errors_naming, quoted, require
+from zxcut.formats.pyzx.json_numbers import read_phase
+from zxcut.formats.pyzx.json_reader import diagram_of
+from zxcut.formats.pyzx.json_writer import document_of
+from zxcut.limits import MAX_GATES, check_limit
+
+# PyZX's class: (our gate, the attributes that hold its qubits)
+_FIXED_GATES = {
+    "HAD": ("h", "target"),
+    "CNOT": ("cx", "control target"),
+    "CZ": ("cz", "control target"),
+    "SWAP": ("swap", "control target"),
+    "Tofolli": ("ccx", "ctrl1 ctrl2 target"),
+    "CCZ": ("ccz", "ctrl1 ctrl2 target"),
+}
+_Z_PHASES, _X_PHASES = ("ZPhase", "Z", "S", "T"), ("XPhase", "NOT", "SX")
+
+# By our gate and its number of controls, PyZX's class.
+_CLASSES = {
+    ("h", 0): "HAD",
+    ("x", 0): "NOT",
+    ("x", 1): "CNOT",
+    ("x", 2): "Tofolli",
+    ("z", 0): "Z",
+    ("z", 1): "CZ",
+    ("z", 2): "CCZ",
+    ("s", 0): "S",
+    ("t", 0): "T",
+    ("swap", 0): "SWAP",
+}
+# A phase under n controls becomes about this many times n^2 gates.
+_GATES_PER_SQUARED_CONTROL = 8
+
+
+def from_pyzx(item: Any) -> Any:
+    """Take a live PyZX object, with the matrix that PyZX gives it. Needs the extra `pyzx`.
+
+    Parameters
+    ----------
+    item : pyzx.Circuit or PyZX graph
+        It is left as it is. If no input or output of a graph is marked, their positions tell them.
+
+    Returns
+    -------
+    Circuit or Diagram
+        A `Circuit` for a circuit, and a `Diagram` for a graph. Type checkers see `Any`.
+
+    Raises
+    ------
+    ZxcutError
+        If the item is neither, or has something that is not supported, such as a ground.
+    MissingExtraError
+        If PyZX is not installed.
+
+    Examples
+    --------
+    >>> import pyzx
+    >>> zxcut.from_pyzx(pyzx.Circuit(2).to_graph())
+    <Diagram of 2 inputs, 2 outputs, 0 spiders and 2 edges>
+    """
+    pyzx = require("pyzx", "pyzx")
+    if isinstance(item, pyzx.Circuit):
+        return _circuit_of(item)
+    if not isinstance(item, pyzx.graph.base.BaseGraph):
+        raise ZxcutError(f"from_pyzx takes a PyZX graph or circuit, not {quoted(item)}")
+    vertices = [
+        {
+            "id": vertex,
+            "t": int(item.type(vertex)),
+            "phase": item.phase(vertex),
+            "pos": [item.row(vertex), item.qubit(vertex)],
+            "is_ground": item.is_ground(vertex),
+            "data": {key: item.vdata(vertex, key) for key in item.vdata_keys(vertex)},
+        }
+        for vertex in item.vertices()
+    ]
+    edges = [[*item.edge_st(edge), int(item.edge_type(edge))] for edge in item.edges()]
+    boundaries = {"inputs": list(item.inputs()), "outputs": list(item.outputs())}
+    types = dict(item.var_registry.types)
+    return diagram_of(
+        {
+            "version": 2,
+            "variable_types": types,
+            "scalar": vars(item.scalar),
+            "vertices": vertices,
+            "edges": edges,
+            **boundaries,
+        }
+    )
+
+
+def to_pyzx(diagram: Diagram | Circuit) -> Any:
+    """Give a diagram or a circuit to PyZX. Needs the extra `pyzx`.
+
+    Parameters
+    ----------
+    diagram : Diagram or Circuit
+        It is left as it is. A circuit may measure and reset. In PyZX, every symbol is in multiples of pi.
+
+    Returns
+    -------
+    PyZX graph or pyzx.Circuit
+        A multigraph with the same tensor, scalar included, that is ready for `pyzx.full_reduce`. For that, parallel
+        edges and loops are broken up by identity spiders, which `from_pyzx` drops again. For a circuit, a circuit
+        on the same qubits with the same matrix: a global phase becomes four gates at its start.
+
+    Raises
+    ------
+    ZxcutError
+        If the diagram is not valid, or the circuit branches or has noise, detectors or observables.
+    MissingExtraError
+        If PyZX is not installed.
+
+    Examples
+    --------
+    >>> zxcut.to_pyzx(zxcut.Circuit(1).add("t", 0).to_diagram()).num_vertices()
+    3
+    >>> zxcut.to_pyzx(zxcut.Circuit(2).h(0).cx(0, 1)).gates
+    [HAD(0), CNOT(0,1)]
+    """
+    return pyzx_circuit(diagram) if isinstance(diagram, Circuit) else _graph_of(document_of(diagram))
+
+
+def pyzx_multigraph(diagram: Diagram) -> Any:
+    """With its parallel edges and loops as they are."""
+    return _graph_of(document_of(diagram, with_spacers=False))
+
+
+def _graph_of(document: dict[str, Any]) -> Any:
+    for name in document["variable_types"]:
+        if not name.isascii():
+            raise ZxcutError(f"PyZX cannot name a symbol {quoted(name)}; bind it to one with a name in ASCII")
+    return require("pyzx", "pyzx").Graph.from_json(document)
+
+
+def _circuit_of(theirs: Any) -> Circuit:
+    """PyZX keeps only the names of bits, so they are numbered in the order of their measurements."""
+    circuit, bit_named = Circuit(theirs.qubits), dict[str, int]()
+    for position, gate in enumerate(theirs.gates):
+        kind = type(gate).__name__
+        with errors_naming(f"gate {position} ({gate.name})"):
+            if kind == "Measurement":
+                bit = bit_named[gate.result_symbol] = circuit.num_bits if gate.result_bit is None else gate.result_bit
+                circuit.measure(gate.target, bit)
+            elif kind == "Reset":
+                circuit.reset(gate.target)
+            elif kind == "ConditionalGate":
+                _add_conditional(circuit, gate, bit_named)
+            else:
+                _add_gate(circuit, gate)
+    return circuit
+
+
+def _add_conditional(circuit: Circuit, gate: Any, bit_named: dict[str, int]) -> None:
+    wanted = {
+        f"{gate.condition_register}[{place}]": (gate.condition_value >> place) & 1
+        for place in range(gate.register_size)
+    }
+    if not any(value for name, value in wanted.items() if name not in bit_named):  # an unwritten bit is 0
+        inner = Circuit(circuit.num_qubits)
+        _add_gate(inner, gate.inner_gate)
+        when = {bit_named[name]: value for name, value in wanted.items() if name in bit_named}
+        for name, qubits, phases, controls in inner.gates:
+            circuit.add(name, *qubits[len(controls) :], phases=phases, controls=qubits[: len(controls)], when=when)
+
+
+def _add_gate(circuit: Circuit, gate: Any) -> None:
+    kind = type(gate).__name__
+    if kind in _FIXED_GATES:
+        name, attributes = _FIXED_GATES[kind]
+        circuit.add(name, *(getattr(gate, attribute) for attribute in attributes.split()))
+    elif kind in _Z_PHASES:
+        circuit.add("p", gate.target, phases=[read_phase(gate.phase)])
+    elif kind in _X_PHASES:
+        circuit.add("h", gate.target).add("p", gate.target, phases=[read_phase(gate.phase)]).add("h", gate.target)
+    elif kind == "XCX":
+        circuit.add("h", gate.control).add("cx", gate.control, gate.target).add("h", gate.control)
+    elif kind == "FSim":
+        # PyZX's is for theta = pi/2 alone: a swap, and then phases on each qubit and on their parity.
+        a, b, half = gate.control, gate.target, read_phase(gate.phi) / 2
+        circuit.add("swap", a, b).add("p", a, phases=[-half]).add("p", b, phases=[-half]).add("cx", a, b)
+        circuit.add("p", b, phases=[half]).add("sdg", b).add("cx", a, b)
+    else:
+        parts = gate.to_basic_gates()
+        if any(type(part) is type(gate) for part in parts):
+            raise ZxcutError("it is not a unitary gate, which is not supported")
+        for part in parts:
+            _add_gate(circuit, part)
+
+
+def pyzx_circuit(circuit: Circuit) -> Any:
+    pyzx = require("pyzx", "pyzx")
+    theirs = pyzx.Circuit(circuit.num_qubits, bit_amount=circuit.num_bits)
+    for step in _simple_steps(steps_of(circuit), circuit.num_qubits):
+        check_limit(len(theirs.gates) + 1, MAX_GATES, "gates")
+        if isinstance(step, Reset):
+            theirs.add_gate(pyzx.gates.Reset(step.qubit))
+        elif isinstance(step, Measure):
+            theirs.add_gate(pyzx.gates.Measurement(step.qubits[0], step.bit))
+        elif step.name == "p":
+            theirs.add_gate(pyzx.gates.ZPhase(step.qubits[0], _phase(pyzx, step.phases[0])))
+        else:
+            theirs.add_gate(getattr(pyzx.gates, _CLASSES[step.name, len(step.controls)])(*step.qubits))
+    return theirs
+
+
+def _simple_steps(steps: Sequence[Step], qubits: int) -> Iterator[Gate | Measure | Reset]:
+    """PyZX's circuits have no global phase, so ours are gathered, and made by gates at the start."""
+    simple: list[Gate | Measure | Reset] = []
+    global_phase: Phase = Fraction(0)
+    pending = list(reversed(steps))
+    while pending:
+        step = pending.pop()
+        if isinstance(step, Gate) and step.name == "gphase" and not step.controls:
+            global_phase += step.phases[0]
+        elif isinstance(step, Gate) and not _is_known(step):
+            pending += reversed(_simpler(step))
+        elif isinstance(step, Gate | Reset) or (isinstance(step, Measure) and step.is_plain):
+            simple.append(step)
+        elif isinstance(step, Measure) and not is_beyond_qasm(step):
+            pending += reversed(plainly_measured(step))
+        elif is_beyond_qasm(step):
+            raise cannot_say(step, "PyZX")
+        else:
+            raise ZxcutError(f"this circuit {description(step)}, which to_pyzx does not take")
+        check_limit(len(simple), MAX_GATES, "gates")
+    if global_phase % 2 != 0:
+        if not qubits:
+            raise ZxcutError("a PyZX circuit with no qubits cannot hold a global phase")
+        yield from [Gate("p", (0,), (global_phase,)), Gate("x", (0,))] * 2
+    yield from simple
+
+
+def _is_known(gate: Gate) -> bool:
+    return "0" not in gate.controls and (gate.name, len(gate.controls)) in (*_CLASSES, ("p", 0))
+
+
+def _simpler(gate: Gate) -> list[Gate]:
+    """Gates for one that PyZX lacks, on the same qubits and no others."""
+    name, qubits, phases, controls = gate
+    if "0" in controls:
+        flips = [Gate("x", (qubit,)) for qubit, on in zip(qubits, controls, strict=False) if on == "0"]
+        return [*flips, gate._replace(controls="1" * len(controls)), *flips]
+    if name == "gphase":
+        return [Gate("p", qubits, phases, controls[1:])]
+    if name != "p":
+        return expand(gate)
+    if not isinstance(phases[0], float) and phases[0] % 2 == 1 and len(controls) <= 2:
+        return [Gate("z", qubits, (), controls)]
+    check_limit(_GATES_PER_SQUARED_CONTROL * len(controls) ** 2, MAX_GATES, "gates")
+    # Barenco et al. (arXiv:quant-ph/9503016), lemma 7.5: half the phase, three times over.
+    *others, last, target = qubits
+    half = phases[0] / 2
+    if not others:
+        flip = Gate("x", qubits, (), "1")
+        return [Gate("p", (last,), (half,)), Gate("p", (target,), (half,)), flip, Gate("p", (target,), (-half,)), flip]
+    flips = _toffolis(others, last, [target])
+    forth, back = (Gate("p", (last, target), (own,), "1") for own in (half, -half))
+    return [forth, *flips, back, *flips, Gate("p", (*others, target), (half,), controls[1:])]
+
+
+def _toffolis(controls: list[int], target: int, borrowed: list[int]) -> list[Gate]:
+    """An X with many controls. The `borrowed` qubits may be in any state, and end in it (ibid., lemmas 7.2 and 7.3)."""
+    if len(controls) <= 2:
+        return [Gate("x", (*controls, target), (), "1" * len(controls))]
+    if len(borrowed) < len(controls) - 2:
+        middle, spare = (len(controls) + 1) // 2, borrowed[0]
+        first, second = controls[:middle], controls[middle:]
+        return [*_toffolis(first, spare, [*second, target]), *_toffolis([*second, spare], target, first)] * 2
+    chain = [*borrowed[: len(controls) - 2], target]
+    ladder = [
+        Gate("x", (control, chain[place], chain[place + 1]), (), "11") for place, control in enumerate(controls[2:])
+    ]
+    foot = Gate("x", (*controls[:2], chain[0]), (), "11")
+    return [*ladder[::-1], foot, *ladder, *ladder[-2::-1], foot, *ladder[:-1]]
+
+
+def _phase(pyzx: Any, phase: Phase) -> Any:
+    """A float becomes the fraction that it is, since PyZX would round it."""
+    if not isinstance(phase, Expression):
+        return Fraction(phase) % 2
+    return sum(
+        math.prod((pyzx.symbolic.new_var(own.name, own.boolean) for own in monomial), start=coefficient)
+        for monomial, coefficient in phase.terms.items()
+    )

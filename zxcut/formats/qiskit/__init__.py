@@ -1,0 +1,6 @@
+"""Live Qiskit objects.
+
+Read `reader`, then `writer`.
+
+May import: `algebra`, `circuit`, `formats`.
+"""

@@ -1,0 +1,245 @@
+"""Amplitudes for a list of outcomes: from one state vector, from one form with parameters, or one at a time."""
+
+import math
+import time
+from collections.abc import Iterable, Sized
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import islice, product
+from typing import Unpack
+
+from zxcut import costs
+from zxcut.algebra.gf2 import mask_of, ones
+from zxcut.algebra.records import scalar_from_record, scalar_record
+from zxcut.algebra.scalar import ONE, ZERO, holds_to, inexact, widened
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.validation import check_string
+from zxcut.circuit.circuit import Circuit, gates_of_unitary
+from zxcut.circuit.gates import Gate
+from zxcut.circuit.primitives import Lowering, PrimitiveCircuit, lower
+from zxcut.engine.methods.batches import ManySettings
+from zxcut.engine.methods.contraction import Contraction
+from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
+from zxcut.engine.pathsum.builders import Stream
+from zxcut.engine.pathsum.path_sum import Leniency, ParityForm
+from zxcut.errors import ZxcutError, quoted
+from zxcut.execution.checkpoint import digest
+from zxcut.execution.job import Job, Record, Subtotal
+from zxcut.execution.options import RunOptions, takes_run_options
+from zxcut.execution.resources import Memo
+from zxcut.execution.runner import Runner
+from zxcut.limits import MAX_SAMPLED_BITS, MAX_SHOTS, check_limit
+from zxcut.queries.amplitudes import amplitude_problem, final_state
+from zxcut.queries.problems import CircuitProblem, checked_states
+from zxcut.queries.runs import Result, open_runner, solve
+
+# A value in floats that has fewer is found again by itself.
+_BITS_WANTED = 20
+_TO_Z_BASIS, _BASIS_OF = str.maketrans("+-", "01"), str.maketrans("01+-", "ZZXX")
+
+
+@takes_run_options
+def amplitudes(
+    circuit: Circuit | Diagram, outcomes: Iterable[str], *, initial: str | None = None, **options: Unpack[RunOptions]
+) -> list[Result]:
+    """Compute <outcome| circuit |initial> for many outcomes, which share their reduction, their plan and much work.
+
+    Parameters
+    ----------
+    circuit : Circuit or Diagram
+        Final measurements are ignored. The outcomes of a diagram share their plans alone.
+    outcomes : iterable of str
+        Each has 0, 1, + or - for each qubit, with qubit 0 first. The fewer qubits they differ in, the more they share.
+    initial : str, optional
+        The state at the start: 0, 1, + or - for each qubit, with qubit 0 first. By default all 0.
+    **options
+        Any of the `RunOptions`.
+
+    Returns
+    -------
+    list of Result
+        One for each outcome, in their order, with the value that `amplitude` gives: exact if every angle is a multiple
+        of pi/4. Each has its share of the `seconds` and the `operations`.
+
+    Raises
+    ------
+    ZxcutError
+        If the circuit is not unitary, a string has a wrong length or character, an option is not valid, or a checkpoint
+        is damaged or belongs to another call.
+    LimitError
+        If there are over ten million outcomes, or the run is predicted to take over a day and is not forced.
+
+    Examples
+    --------
+    >>> bell = zxcut.Circuit(2).h(0).cx(0, 1)
+    >>> [str(result.value) for result in zxcut.amplitudes(bell, ["00", "01", "1+"])]
+    ['√2/2', '0', '1/2']
+    """
+    start = time.perf_counter()
+    initial, zeros = checked_states(circuit, initial, None)
+    asked = _checked_outcomes(outcomes, len(zeros))
+    if isinstance(circuit, Circuit):
+        gates_of_unitary(circuit, "an amplitude")
+    by_bases: dict[str, list[str]] = {}
+    for outcome in sorted(set(asked)):
+        by_bases.setdefault(outcome.translate(_BASIS_OF), []).append(outcome)
+    results: dict[str, Result] = {}
+    with open_runner(options, "amplitudes", circuit, initial, list(by_bases.values())) as runner:
+        runner.resources = replace(runner.resources, memo=runner.resources.memo or Memo())
+        for number, group in enumerate(by_bases.values()):
+            with runner.part(number, len(by_bases)):
+                results |= _Group(runner, circuit, initial, group).results()
+    seconds = (time.perf_counter() - start) / max(len(asked), 1)
+    return [replace(results[outcome], seconds=seconds) for outcome in asked]
+
+
+def _checked_outcomes(outcomes: Iterable[str], length: int) -> list[str]:
+    if isinstance(outcomes, str | bytes) or not isinstance(outcomes, Iterable):
+        raise ZxcutError(f'outcomes is a list of strings such as ["00", "11"], not {quoted(outcomes)}')
+    most = min(MAX_SHOTS, MAX_SAMPLED_BITS // max(length, 1))
+    if isinstance(outcomes, Sized):
+        check_limit(len(outcomes), most, "outcomes")
+    listed = list(islice(outcomes, most + 1))
+    check_limit(len(listed), most, "outcomes")
+    return [check_string("" if own is None else own, length, f"outcome {place}") for place, own in enumerate(listed)]
+
+
+class _OpenProblem(CircuitProblem):
+    """Its outcome has "." for each qubit that is a parameter. The parameters of a form rise with their qubits."""
+
+    def form(self, leniency: Leniency) -> ParityForm:
+        stream = Stream(self.initial, self.circuit.wires, leniency)
+        stream.apply(self.circuit.primitives)
+        opened = [wire for wire, state in enumerate(self.outcome) if state == "."]
+        stream.open_parameters(opened)
+        for wire in opened:
+            stream.wires[wire] = 0  # it has been projected already
+        return stream.project(self.outcome.replace(".", "0"))
+
+
+class _Group:
+    """Different outcomes, in order, that agree on which qubits are in the X basis."""
+
+    def __init__(self, runner: Runner, source: Circuit | Diagram, initial: str, outcomes: list[str]) -> None:
+        self._runner, self._source, self._initial, self._outcomes = runner, source, initial, outcomes
+        self._bits = [outcome.translate(_TO_Z_BASIS) for outcome in outcomes]
+        self._turns = [Gate("h", (qubit,)) for qubit, state in enumerate(outcomes[0]) if state in "+-"]
+        self._first = amplitude_problem(source, initial, outcomes[0])
+
+    def results(self) -> dict[str, Result]:
+        runner = self._runner
+        is_shared = len(self._outcomes) > 1 and runner.settings.strategy in ("auto", "contract")
+        subtotals = self._shared(self._source) if is_shared and isinstance(self._source, Circuit) else None
+        if subtotals is None:
+            runner.refuse_if_hopeless(len(self._outcomes) * self._cost_of_one)
+            return self._one_at_a_time(self._outcomes)
+        assert isinstance(self._first, CircuitProblem)
+        results, strategy = {}, runner.settings.strategy
+        for outcome, (value, _, operations) in zip(self._outcomes, subtotals, strict=True):
+            problem = CircuitProblem(self._first.circuit, self._initial, outcome)  # in case its T-count is asked for
+            value = value if runner.settings.exact else inexact(value)
+            results[outcome] = Result(value, 1, strategy, 0, operations, True, problem)
+        # Shared tables have one scale, and a shared reduction cancels less, so a small value may be lost in them.
+        lost = [outcome for outcome, result in results.items() if not holds_to(result.value, _BITS_WANTED)]
+        if lost and self._is_worth_another_try(len(lost)):
+            again = self._one_at_a_time(lost).items()
+            results |= {outcome: own for outcome, own in again if own.error <= results[outcome].error}
+        return results
+
+    def _is_worth_another_try(self, count: int) -> bool:
+        is_state_vector = any(isinstance(work, StateVector) for work in self._first_job.works)
+        return not is_state_vector and count * self._cost_of_one < costs.HOPELESS
+
+    def _shared(self, circuit: Circuit) -> list[Subtotal] | None:
+        """By the cheaper of the two ways that share work, unless that is dearer than sharing none."""
+        resources, gates = self._runner.resources, [*circuit.gates, *self._turns]
+        lowered, whole = (lower(gates, circuit.num_qubits, own) for own in (Lowering.EXACT, Lowering.WHOLE))
+        plan = plan_state_vector(whole, self._initial, "", resources)
+        by_state = math.inf if plan is None else plan.forecast.operations
+        # Phases such as pi/8 may add up in a reduction, which is then exact where a state vector is not.
+        may_lose_exactness = resources.exact and not whole.is_clifford_t and lowered.t_count <= costs.ALWAYS_REDUCED
+        if plan is not None and by_state < costs.setup(lowered.t_count) and not may_lose_exactness:
+            return self._by_state_vector(plan)
+        many, log2_error = self._parametrised(lowered)
+        if may_lose_exactness and many.is_exact:
+            plan, by_state = None, math.inf
+        at_best = many.rough_cost / costs.SEARCH_GAIN
+        if self._is_beaten(min(by_state, at_best)):
+            return None
+        if plan is not None and (by_state < at_best or by_state < many.operations):
+            return self._by_state_vector(plan)
+        return None if self._is_beaten(many.operations) else self._by_contraction(many, log2_error)
+
+    def _parametrised(self, lowered: PrimitiveCircuit) -> tuple[ManySettings, float]:
+        """With a parameter for each qubit on which the outcomes differ. Also returns the error of its reduction."""
+        pattern = "".join(column[0] if len(set(column)) == 1 else "." for column in zip(*self._bits, strict=True))
+        problem = _OpenProblem(lowered, self._initial, pattern)
+        form, opened = problem.chosen_form(), [wire for wire, state in enumerate(pattern) if state == "."]
+        parameter_of = dict(zip(opened, sorted(ones(form.parameters)), strict=False))  # a form that is zero has none
+        settings = [mask_of(own for wire, own in parameter_of.items() if bits[wire] == "1") for bits in self._bits]
+        return ManySettings(form, settings, self._runner.resources), problem.log2_error
+
+    def _is_beaten(self, operations: float) -> bool:
+        """Whether one amplitude at a time takes fewer. The first is planned only if that could be so."""
+        each = operations / len(self._outcomes)
+        return each > self._first.planning_cost() and each > self._cost_of_one
+
+    def _by_contraction(self, many: ManySettings, log2_error: float) -> list[Subtotal]:
+        self._runner.refuse_if_hopeless(many.operations)
+        sums = [Subtotal(ONE, 1)] * len(self._bits)
+        if many.plan is not None:
+            sums = self._contracted(many.plan, many.batches, many.operations)
+        return [
+            own._replace(value=widened(factor * own.value, log2_error))
+            for factor, own in zip(many.factors(), sums, strict=True)
+        ]
+
+    @cached_property
+    def _first_job(self) -> Job:
+        return self._first.job(self._runner.settings.strategy, self._runner.resources)
+
+    @property
+    def _cost_of_one(self) -> float:
+        return self._first_job.operations + self._first.planning_cost()
+
+    def _by_state_vector(self, plan: StateVector) -> list[Subtotal]:
+        self._runner.refuse_if_hopeless(plan.forecast.operations)
+        state, each = final_state(self._runner, "state", plan), plan.forecast.operations / len(self._bits)
+        return [Subtotal(state.amplitude(int(bits, 2)), 1, each) for bits in self._bits]
+
+    def _contracted(self, plan: Contraction, batches: list[list[int]], operations: float) -> list[Subtotal]:
+        """A checkpoint keeps each task under a digest of all that it depends on."""
+        runner, checkpoint = self._runner, self._runner.checkpoint
+        tasks = list(product(range(len(batches)), range(plan.pieces)))
+        saved: Record = {}
+        if checkpoint is not None:
+            saved = checkpoint.stages.setdefault(
+                f"batches {digest([plan.record(), [[*map(hex, own)] for own in batches]])}", {}
+            )
+        done = {
+            task: [Subtotal(scalar_from_record(value), 0, cost) for value, cost in saved[str(task)]]
+            for task in tasks
+            if str(task) in saved
+        }
+        todo = [task for task in tasks if task not in done]
+        calls = [partial(plan.run_batch, batches[batch], piece) for batch, piece in todo]
+        for number, subtotals in runner.call_all(calls, operations):
+            done[todo[number]] = subtotals
+            if checkpoint is not None:
+                saved[str(todo[number])] = [[scalar_record(own.value), own.operations] for own in subtotals]
+                checkpoint.write_if_due()
+            runner.report(len(done) / len(tasks))
+        return [
+            Subtotal(sum((own.value for own in pieces), ZERO), 1, sum(own.operations for own in pieces))
+            for batch in range(len(batches))
+            for pieces in zip(*(done[batch, piece] for piece in range(plan.pieces)), strict=True)
+        ]
+
+    def _one_at_a_time(self, outcomes: list[str]) -> dict[str, Result]:
+        runner, results = self._runner, {}
+        for number, outcome in enumerate(outcomes):
+            is_first = outcome == self._outcomes[0]
+            problem = self._first if is_first else amplitude_problem(self._source, self._initial, outcome)
+            with runner.part(number, len(outcomes)):
+                results[outcome] = solve(runner, f"amplitude {outcome}", problem, self._first_job if is_first else None)
+        return results

@@ -1,0 +1,159 @@
+"""Probabilities of outcomes, and of parts of them."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Unpack
+
+from zxcut import costs
+from zxcut.algebra.scalar import ZERO
+from zxcut.calculus.validation import STATES, check_string
+from zxcut.circuit.circuit import Circuit
+from zxcut.circuit.deferred_measurement import Purified, purified
+from zxcut.circuit.gates import Gate
+from zxcut.circuit.primitives import (
+    GLOBAL_PHASE,
+    PROJECT,
+    Primitive,
+    PrimitiveCircuit,
+    adjoint,
+    preparation,
+)
+from zxcut.engine.pathsum.density_matrix import SUMMED
+from zxcut.errors import ZxcutError
+from zxcut.execution.options import RunOptions, takes_run_options
+from zxcut.execution.runner import Runner
+from zxcut.queries.problems import CircuitProblem, NoisyProblem, light_cone, need_circuit
+from zxcut.queries.runs import Result, combined, finished, open_runner, solve
+
+# With few qubits summed over, their amplitudes may cost less than one problem of twice the T-count.
+_MAX_SUMMED_QUBITS = 12
+
+# Wires, where None is a constant 0, each with its state or ".".
+Wanted = Sequence[tuple[int | None, str]]
+
+
+@takes_run_options
+def probability(
+    circuit: Circuit, pattern: str, *, initial: str | None = None, measured: bool = False, **options: Unpack[RunOptions]
+) -> Result:
+    """Compute the chance that measuring some or all of the qubits, or reading the classical bits, gives a pattern.
+
+    Parameters
+    ----------
+    circuit : Circuit
+        It may measure, reset, branch and be noisy. A pattern of qubits is taken before its final measurements.
+    pattern : str
+        For each qubit, with qubit 0 first: 0 or 1; + or -, to measure it in the X basis; or "." to sum over it.
+    initial : str, optional
+        The state at the start: 0, 1, + or - for each qubit, with qubit 0 first. By default all 0.
+    measured : bool, default False
+        The pattern is of the classical bits, with 0, 1 or "." for each. A bit that nothing writes is 0.
+    **options
+        Any of the `RunOptions`.
+
+    Returns
+    -------
+    Result
+        Its `value` is a real `Scalar`, which `float` converts.
+
+    Raises
+    ------
+    ZxcutError
+        If a string has a wrong length or character, a diagram is given, or an option or a checkpoint is not valid.
+    LimitError
+        If the run is predicted to take over a day and is not forced, or cannot fit the memory.
+
+    Examples
+    --------
+    >>> circuit = zxcut.Circuit(2).add("h", 0).add("t", 0).add("h", 0).add("cx", 0, 1)
+    >>> print(zxcut.probability(circuit, ".1").value)
+    (2 - √2)/4
+    """
+    start = time.perf_counter()
+    need_circuit(circuit, "probability")
+    pure, initial = purified(circuit), check_string(initial, circuit.num_qubits, "initial")
+    if measured:
+        need_measurements(pure)
+        pattern = check_string(pattern, circuit.num_bits, "pattern", "01.", each="classical bit")
+        wanted = [(pure.bits.get(bit), state) for bit, state in enumerate(pattern)]
+    else:
+        pattern = check_string(pattern, circuit.num_qubits, "pattern", STATES + ".")
+        wanted = list(zip(pure.qubits, pattern, strict=True))
+    with open_runner(options, "probability", circuit, initial, wanted if measured else pattern) as runner:
+        return finished(chance_of(runner, "", pure, initial, wanted), start)
+
+
+def need_measurements(pure: Purified) -> None:
+    if not pure.bits:
+        raise ZxcutError("this circuit has no measurements; leave out `measured` to report every qubit")
+
+
+def chance_of(runner: Runner, stage: str, pure: Purified, initial: str, wanted: Wanted) -> Result:
+    """The chance that each of some wires ends in a state."""
+    states = _states_by_wire(wanted)
+    if states is None:  # an idle wire, which cannot be 1, makes that an answer like any other
+        pure, states = Purified(1, [0]), {0: "1"}
+        initial = "0"
+    if pure.is_noisy:
+        result = solve(runner, f"{stage}noisy", noisy_chance(pure, initial, states))
+        return replace(result, value=abs(result.value.real))
+    cone, pattern = light_cone(pure.gates, states), pure.spread(states, ".")
+    return marginal(runner, stage, cone.circuit, cone.restrict(pure.padded(initial)), cone.restrict(pattern))
+
+
+def noisy_chance(pure: Purified, initial: str, states: Mapping[int, str]) -> NoisyProblem:
+    turns = [Gate("h", (wire,)) for wire, state in states.items() if state in "+-"]
+    endings = pure.spread(states, SUMMED).replace("+", "0").replace("-", "1")
+    return NoisyProblem([*pure.steps, *turns], pure.padded(initial), endings)
+
+
+def _states_by_wire(wanted: Wanted) -> dict[int, str] | None:
+    """None if they contradict each other."""
+    states: dict[int, str] = {}
+    for wire, state in wanted:
+        if state != "." and state != ("0" if wire is None else states.setdefault(wire, state)):
+            return None
+    return states
+
+
+def marginal(runner: Runner, stage: str, circuit: PrimitiveCircuit, initial: str, pattern: str) -> Result:
+    """The chance of a pattern: as the circuit and its inverse around a projector, or as a sum of squared amplitudes."""
+    summed = pattern.count(".")
+    if summed:
+        doubled = sandwich(circuit, initial, _projector(pattern))
+        job = doubled.job(runner.settings.strategy, runner.resources)
+        each = math.inf
+        if job.operations > costs.NEGLIGIBLE and summed <= _MAX_SUMMED_QUBITS:
+            first = CircuitProblem(circuit, initial, pattern.replace(".", "0"))
+            each = first.job(runner.settings.strategy, runner.resources).operations
+        if job.operations <= (each + costs.ONE_MORE_AMPLITUDE) * costs.power_of_two(summed):
+            result = solve(runner, f"{stage}doubled", doubled, job)
+            return replace(result, value=abs(result.value.real))
+        runner.refuse_if_hopeless(each * 2**summed)
+    return _sum_of_squares(runner, stage, circuit, initial, pattern)
+
+
+def _sum_of_squares(runner: Runner, stage: str, circuit: PrimitiveCircuit, initial: str, pattern: str) -> Result:
+    choices = ["01" if state == "." else state for state in pattern]
+    outcomes = ["".join(states) for states in product(*choices)]
+    results = []
+    for number, outcome in enumerate(outcomes):
+        with runner.part(number, len(outcomes)):
+            results.append(solve(runner, f"{stage}amplitude {outcome}", CircuitProblem(circuit, initial, outcome)))
+    squares = (result.value * result.value.conjugate() for result in results)
+    return combined(results, sum(squares, ZERO).real)
+
+
+def _projector(pattern: str) -> list[Primitive]:
+    to_zeros = adjoint(preparation(pattern))
+    projections = [(PROJECT, wire, 0) for wire, state in enumerate(pattern) if state != "."]
+    return [*to_zeros, *projections, *adjoint(to_zeros)]
+
+
+def sandwich(circuit: PrimitiveCircuit, initial: str, middle: Sequence[Primitive]) -> CircuitProblem:
+    """<initial| circuit^-1 middle circuit |initial>. Global phases cancel, so they are left out and cannot round."""
+    forward = [primitive for primitive in circuit.primitives if primitive[0] != GLOBAL_PHASE]
+    return CircuitProblem(PrimitiveCircuit(circuit.wires, [*forward, *middle, *adjoint(forward)]), initial, initial)

@@ -1,0 +1,142 @@
+"""Opening a query's runner: how a checkpoint tells the query from any other, and reads its works back.
+
+What a query that computes one number returns.
+"""
+
+import hashlib
+import json
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from zxcut.algebra.records import scalar_record
+from zxcut.algebra.scalar import Scalar, error_of, inexact
+from zxcut.calculus.decomposition import Bss
+from zxcut.calculus.diagram import Diagram, checked_copy
+from zxcut.circuit.circuit import Circuit, binding_of, steps_of
+from zxcut.circuit.instructions import stored_text
+from zxcut.engine.methods.brute_force import Enumeration
+from zxcut.engine.methods.contraction import Contraction
+from zxcut.engine.methods.cuts import Cuts
+from zxcut.engine.methods.state_vector import StateVector
+from zxcut.execution.job import Forecast, Job, Record, Work
+from zxcut.execution.options import RunOptions, Settings
+from zxcut.execution.runner import Runner
+from zxcut.execution.stabiliser_sums import Branching, Splitter
+from zxcut.queries.problems import Problem, memo_of
+from zxcut.tiered.strategy import Tiered
+
+_SPLITTERS: dict[str, Splitter[Any]] = {splitter.name: splitter for splitter in (Cuts(), Bss(), Tiered())}
+
+
+def open_runner(options: RunOptions, query: str, *arguments: object) -> Runner:
+    """A runner for one query. Its arguments make the fingerprint of a checkpoint, so their spelling must not change."""
+    runner = Runner(Settings.of(options), lambda: [query, *map(_identity, arguments)], _read_work)
+    if arguments and isinstance(arguments[0], Circuit) and (binding := binding_of(arguments[0])) is not None:
+        runner.resources = replace(runner.resources, memo=memo_of(binding))
+    return runner
+
+
+def _identity(argument: object) -> object:
+    if isinstance(argument, Circuit) and not argument.is_unitary:
+        content: object = [argument.num_qubits, argument.num_bits, stored_text(steps_of(argument))]
+    elif isinstance(argument, Circuit):
+        gates = [[name, qubits, list(map(str, phases)), controls] for name, qubits, phases, controls in argument.gates]
+        content = [argument.num_qubits, gates]
+    elif isinstance(argument, Diagram):
+        diagram = checked_copy(argument)
+        vertices = sorted([vertex, diagram.kind(vertex), str(diagram.phase(vertex))] for vertex in diagram.graph)
+        edges = sorted([min(u, v), max(u, v), hadamard] for u, v, hadamard in diagram.graph.edges(data="hadamard"))
+        content = [vertices, edges, diagram.inputs, diagram.outputs, scalar_record(diagram.scalar, with_error=False)]
+    else:
+        return argument
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+def _read_work(record: Record) -> Work:
+    if record["kind"] in _SPLITTERS:
+        splitter = _SPLITTERS[record["kind"]]
+        return Branching(splitter, splitter.from_record(record["problem"]), Forecast.from_record(record["forecast"]))
+    if record["kind"] == Enumeration.kind:
+        return Enumeration.from_record(record)
+    return StateVector.from_record(record) if record["kind"] == StateVector.kind else Contraction.from_record(record)
+
+
+@dataclass(frozen=True)
+class Result:
+    """A number and what it cost, as `amplitude`, `evaluate`, `probability` and `expectation` return it.
+
+    Attributes
+    ----------
+    value : Scalar
+        The answer. If it is inexact, it prints just the digits that `error` leaves.
+    terms : int
+        The leaves of the decomposition tree, zero leaves included. The leaves of independent components add up, and a
+        contraction is one leaf.
+    strategy : str
+        The one that was asked for.
+    seconds : float
+        The time that the call took, by the clock.
+    operations : float
+        The work that was counted, in the units of `Plan.operations`.
+
+    Examples
+    --------
+    >>> result = zxcut.amplitude(zxcut.Circuit(1).add("h", 0))
+    >>> print(result.value, result.terms, result.strategy)
+    √2/2 1 auto
+    """
+
+    value: Scalar
+    terms: int
+    strategy: str
+    seconds: float
+    operations: float
+    _contracted: bool = field(repr=False)
+    _t_count: int | Problem = field(repr=False, compare=False)
+
+    @property
+    def error(self) -> Scalar:
+        """A bound on the distance from `value` to the true value, cancellation included. It is 0 if that is exact."""
+        return error_of(self.value)
+
+    @property
+    def t_count(self) -> int:
+        """The T-count after full Clifford simplification. If the run did without that, it is done now."""
+        return self._t_count if isinstance(self._t_count, int) else self._t_count.t_count()
+
+    @property
+    def _knows_t_count(self) -> bool:
+        return isinstance(self._t_count, int) or not self._contracted
+
+    @property
+    def alpha(self) -> float | None:
+        """log2(terms) / t_count, or None where something was contracted or no T gate was left."""
+        return None if self._contracted or not self.t_count else math.log2(self.terms) / self.t_count
+
+
+def solve(runner: Runner, stage: str, problem: Problem, planned: Job | None = None) -> Result:
+    """Run one problem as a stage of a query. The result's `seconds` are for `finished` to fill in."""
+    strategy = runner.settings.strategy
+    job, total = runner.run(stage, lambda: planned or problem.job(strategy, runner.resources))
+    value = total.value if runner.settings.exact else inexact(total.value)
+    t_count = problem if problem.reduced_t_count is None else problem.reduced_t_count
+    return Result(value, total.terms, strategy, 0.0, total.operations, job.contracts, t_count)
+
+
+def finished(result: Result, start: float) -> Result:
+    """The result, with the seconds since `start` on `time.perf_counter`."""
+    return replace(result, seconds=time.perf_counter() - start)
+
+
+def combined(results: Sequence[Result], value: Scalar) -> Result:
+    """The result for a value that was made from some others. It has the T-count of the first."""
+    return replace(
+        results[0],
+        value=value,
+        terms=sum(result.terms for result in results),
+        operations=sum(result.operations for result in results),
+        _contracted=any(result._contracted for result in results),
+    )

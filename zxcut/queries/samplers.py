@@ -1,0 +1,298 @@
+"""Samples from one contraction of a state's tree, which takes time linear in the qubits where its width is bounded.
+
+The ways to draw samples from one connected circuit, and the choice among them.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zxcut import costs
+from zxcut.algebra.gf2 import CONSTANT, Bits, echelon, highest, ones
+from zxcut.algebra.scalar import ONE, Scalar
+from zxcut.circuit.primitives import CNOT, HADAMARD, NOT, Primitive, PrimitiveCircuit, adjoint, preparation
+from zxcut.engine.methods.contraction import begin_search, plan_key
+from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
+from zxcut.engine.methods.tree_state import draw_from, most_operations, tree_state
+from zxcut.engine.pathsum.builders import Stream
+from zxcut.engine.pathsum.network import open_network
+from zxcut.engine.pathsum.path_sum import ParityForm
+from zxcut.engine.rank_decomposition.tree import Batch, Objective, RankedTree, Tree
+from zxcut.execution.resources import Resources, kept
+from zxcut.execution.runner import Runner
+from zxcut.queries.amplitudes import final_state
+from zxcut.queries.marginals import ChainStep, MarginalChain, toss
+from zxcut.queries.probabilities import marginal
+
+# A state is tried even where its bound on the operations is so many times its budget.
+_SLACK_OF_BOUND = 1000
+# The search takes each node to have so many tables. That makes a narrow tree worth more than one with few nodes.
+_TABLES_EXPECTED = 256
+# The search may take one part in this many of that bound.
+_BOUND_OVER_SEARCH = 16
+# For each vertex of a tree that is kept, beside its row.
+_KEPT_BYTES = 100
+
+# A chain is priced from this many of its steps, with at most this many made-up samples.
+_PROBES, _MAX_PROBING_SHOTS = 3, 1000
+# A tree is tried again if the others are predicted to cost this many times what it was given at first.
+_WORTH_ANOTHER_TREE = 4
+# With no more, each step of a chain of marginals is sure to be cheap.
+_FEW_T_GATES = 40
+# A chance below 2^this is never drawn, so it is clipped there and cannot underflow.
+_MIN_EXPONENT = -1000
+
+
+class TreeSampler:
+    """Draws the qubits of a stream that has been compacted."""
+
+    def __init__(self, runner: Runner, stream: Stream, qubits: int, shots: int) -> None:
+        self._runner, self._shots, self._state = runner, shots, open_network(stream, qubits)
+
+    def draw(self, budget: float, rng: np.random.Generator) -> Bits | None:
+        """A row for each shot, or None if that would take more operations."""
+        state, memory = self._state, self._runner.resources.memory // 2
+        if not state.vertices:
+            return self._wires(np.zeros((0, self._shots), np.uint8))
+        tree = self._tree(budget)
+        most = self._most_operations(tree)
+        is_hopeless = most > costs.HOPELESS and not self._runner.settings.force
+        if most > _SLACK_OF_BOUND * budget or (is_hopeless and budget > costs.HOPELESS):
+            return None
+        if (root := tree_state(state, tree, self._shots, budget, memory)) is None:
+            return None
+        lots, drawn = [], 0
+        for lot in draw_from(root, self._shots, rng, memory):
+            lots.append(lot)
+            drawn += lot.shape[1]
+            self._runner.report(drawn / self._shots)
+        return self._wires(np.concatenate(lots, axis=1))
+
+    def _tree(self, budget: float) -> Tree:
+        """The search goes on, in rounds that double its effort, while the tree may cost far more than it has taken."""
+        network, resources = self._state.network, replace(self._runner.resources, exact=False)
+        batch, vertices = Batch(_TABLES_EXPECTED), len(network.adjacency)
+
+        def searched() -> Tree:
+            search = begin_search(network, resources, batch)
+            effort, most = max(search.spent, costs.first_order(vertices)), costs.search_effort(budget)
+            best = self._most_operations(search.tree), search.tree
+            while (effort := 2 * effort) < min(best[0] / _BOUND_OVER_SEARCH, most):
+                search.means = search.means._replace(budget=lambda _: effort)
+                search.refine()
+                best = min(best, (self._most_operations(search.tree), search.tree))
+            return best[1]
+
+        key = (
+            "sampled tree",
+            plan_key(network, resources, batch),
+            self._shots,
+            round(math.log2(min(budget, costs.HOPELESS))),
+        )
+        return kept(resources.memo, key, searched, size=vertices * (_KEPT_BYTES + vertices // 8))
+
+    def _most_operations(self, tree: Tree) -> float:
+        return most_operations(
+            self._state, RankedTree.of(self._state.network.adjacency, tree, Objective()), self._shots
+        )
+
+    def _wires(self, outcomes: Bits) -> Bits:
+        bits = np.zeros((len(self._state.wires), self._shots), np.uint8)
+        for row, members in zip(bits, self._state.wires, strict=True):
+            for member in ones(members):
+                row ^= outcomes[member - 1] if member else 1
+        return bits.T
+
+
+class _Prefix(NamedTuple):
+    """The first few bits of an outcome, their chance, and the shots that have drawn them."""
+
+    bits: str
+    chance: Scalar
+    shots: NDArray[np.intp]
+
+
+@dataclass
+class Sampler:
+    """Each way of drawing returns a row for each shot, with a bit for each character of `initial`."""
+
+    runner: Runner
+    stage: str
+    circuit: PrimitiveCircuit
+    initial: str
+    shots: int
+    rng: np.random.Generator
+
+    def draw(self) -> Bits:
+        """By the way that is predicted to cost least."""
+        if self.runner.settings.strategy not in ("auto", "contract"):
+            return self.by_strategy()
+        state_vector = plan_state_vector(self.circuit, self.initial, "", self._resources)
+        by_state_vector = math.inf if state_vector is None else state_vector.forecast.operations
+        if state_vector is not None and by_state_vector < max(costs.NEGLIGIBLE, costs.setup(self.circuit.t_count)):
+            return self.by_state_vector(state_vector)
+        if (bits := self.if_uniform()) is not None:
+            return bits
+        # A tree's cost shows only as it is built, so it gets first what even the cheapest of the others would take.
+        least = min(by_state_vector, self._step_cost * min(self._qubits, self._hadamards) + costs.NEGLIGIBLE)
+        if (bits := self._tree_sampler.draw(least, self.rng)) is not None:
+            return bits
+        by_marginals = self._chain_cost(self._marginals, self._qubits)
+        by_gates = math.inf
+        if min(by_marginals, by_state_vector) > self._step_cost * self._hadamards:
+            by_gates = self._chain_cost(self._gate_steps(), self._hadamards)
+        cheapest = min(by_state_vector, by_marginals, by_gates)
+        if cheapest > _WORTH_ANOTHER_TREE * least and (bits := self.by_tree(cheapest / 2)) is not None:
+            return bits
+        self.runner.refuse_if_hopeless(cheapest)
+        if state_vector is not None and by_state_vector <= min(by_marginals, by_gates):
+            return self.by_state_vector(state_vector)
+        return self.by_marginals() if by_marginals <= by_gates else self.gate_by_gate()
+
+    def draw_if_cheap(self, budget: float) -> Bits | None:
+        """Draw only if that plainly takes no more operations than this, with no planning."""
+        state_vector = plan_state_vector(self.circuit, self.initial, "", self._resources)
+        if state_vector is not None and state_vector.forecast.operations < min(budget, costs.WITNESS_STATE_VECTOR):
+            return self.by_state_vector(state_vector)
+        if (bits := self.if_uniform()) is not None:
+            return bits
+        masks = len(self._final_state.form.masks)
+        is_cheap = masks <= _FEW_T_GATES and self._qubits * costs.sampling_step(0, masks) <= budget
+        return self.by_marginals() if is_cheap else None
+
+    def by_state_vector(self, state_vector: StateVector) -> Bits:
+        cumulative = np.abs(final_state(self.runner, f"{self.stage} state", state_vector).table.data.reshape(-1))
+        np.square(cumulative, out=cumulative)
+        np.cumsum(cumulative, out=cumulative)
+        outcomes = np.searchsorted(cumulative, self.rng.random(self.shots) * cumulative[-1], "right")
+        shifts = (self.circuit.wires - 1 - wire for wire in range(self._qubits))  # wire 0 is the top bit
+        return np.stack([((outcomes >> shift) & 1).astype(np.uint8) for shift in shifts], axis=1)
+
+    def if_uniform(self) -> Bits | None:
+        """Where the outcome fixes every variable, as in a Clifford circuit, each setting of them is equally likely."""
+        variables, parities = self._final_state.form.neighbours, self._final_state.wires[: self._qubits]
+        if len(echelon(parity & ~CONSTANT for parity in parities)) < len(variables):
+            return None
+        values = {variable: self.rng.integers(0, 2, self.shots, np.uint8) for variable in variables}
+        values[highest(CONSTANT)] = np.ones(self.shots, np.uint8)
+        bits = np.zeros((self._qubits, self.shots), np.uint8)
+        for row, parity in zip(bits, parities, strict=True):
+            for variable in ones(parity):
+                row ^= values[variable]
+        return bits.T
+
+    def by_tree(self, budget: float = math.inf) -> Bits | None:
+        """Down a tree that is contracted once, unless that passes the budget or the memory."""
+        return self._tree_sampler.draw(budget, self.rng)
+
+    def by_marginals(self) -> Bits:
+        """One qubit after another, each given those before."""
+        bits = np.zeros((self.shots, self._qubits), np.uint8)
+        self._marginals.draw(self.runner, bits, self.rng)
+        return bits
+
+    def gate_by_gate(self) -> Bits:
+        """Bravyi, Gosset and Liu (arXiv:2112.08499): keep a sample of the state so far, and redraw a bit at each H."""
+        bits = np.zeros((self.shots, self.circuit.wires), np.uint8)
+        steps = enumerate(self._gate_steps())
+        for kind, a, b in self._from_zeros:
+            if kind == NOT:
+                bits[:, a] ^= 1
+            elif kind == CNOT:
+                bits[:, b] ^= bits[:, a]
+            elif kind == HADAMARD:
+                number, step = next(steps)
+                with self.runner.part(number, self._hadamards):
+                    bits[:, a] = toss(self.runner, step.conditional(bits), 2, self.rng)
+        return bits[:, : self._qubits]
+
+    def by_strategy(self) -> Bits:
+        """Marginals from one of the strategies that take no parameters: one run for each distinct prefix."""
+        bits = np.zeros((self.shots, self._qubits), np.uint8)
+        prefixes = [_Prefix("", ONE, np.arange(self.shots))]
+        for wire in range(self._qubits):
+            parents, prefixes = prefixes, []
+            for number, (prefix, chance, shots) in enumerate(parents):
+                with self.runner.part(wire * len(parents) + number, self._qubits * len(parents)):
+                    pattern = f"{prefix}1".ljust(self._qubits, ".")
+                    one = marginal(self.runner, f"{self.stage} {pattern} ", self.circuit, self.initial, pattern).value
+                mantissa, exponent = (one / chance).frexp()
+                drawn = self.rng.random(len(shots)) < math.ldexp(mantissa.real, max(exponent, _MIN_EXPONENT))
+                bits[shots, wire] = drawn
+                children = _Prefix(f"{prefix}0", chance - one, shots[~drawn]), _Prefix(f"{prefix}1", one, shots[drawn])
+                prefixes += [child for child in children if len(child.shots)]
+        return bits
+
+    @property
+    def _qubits(self) -> int:
+        """The circuit's other wires are scratch."""
+        return len(self.initial)
+
+    @cached_property
+    def _resources(self) -> Resources:
+        # A chance is rounded to a float to be drawn from, so exact tables would buy nothing.
+        return replace(self.runner.resources, exact=False)
+
+    @cached_property
+    def _step_cost(self) -> float:
+        return costs.sampling_step(self.circuit.wires, self.circuit.t_count)
+
+    @cached_property
+    def _from_zeros(self) -> list[Primitive]:
+        return [*preparation(self.initial), *self.circuit.primitives]
+
+    @cached_property
+    def _hadamards(self) -> int:
+        return sum(kind == HADAMARD for kind, _, _ in self._from_zeros)
+
+    @cached_property
+    def _final_state(self) -> Stream:
+        stream = Stream(self.initial, self.circuit.wires)
+        stream.apply(self.circuit.primitives)
+        stream.compact()
+        return stream
+
+    @cached_property
+    def _tree_sampler(self) -> TreeSampler:
+        return TreeSampler(self.runner, self._final_state, self._qubits, self.shots)
+
+    @cached_property
+    def _joint_form(self) -> tuple[ParityForm, list[int]]:
+        """The chance of a whole outcome, and the parameter of each qubit."""
+        stream = self._final_state.copy()
+        parameters = stream.open_parameters(range(self._qubits))
+        stream.apply(adjoint(self.circuit.primitives))
+        return stream.project(self.initial), parameters
+
+    @cached_property
+    def _marginals(self) -> MarginalChain:
+        """A step for each qubit. Its form is the chance of that qubit and those before, up to a factor."""
+        return MarginalChain(*self._joint_form, [], self._resources.memory)
+
+    def _gate_steps(self) -> Iterator[ChainStep]:
+        """One for each Hadamard. Its form is an amplitude of the state just after."""
+        stream = Stream("", self.circuit.wires)
+        for primitive in self._from_zeros:
+            stream.apply([primitive])
+            kind, wire, _ = primitive
+            if kind == HADAMARD:
+                opened, others = stream.copy(), [other for other in range(self.circuit.wires) if other != wire]
+                *known, asked = opened.open_parameters([*others, wire])
+                yield ChainStep(opened.form, asked, dict(zip(known, others, strict=True)))
+
+    def _chain_cost(self, steps: Iterable[ChainStep], length: int) -> float:
+        """The predicted operations, from a few evenly spaced steps with made-up samples."""
+        probed = {(length - 1) * (probe + 1) // _PROBES for probe in range(_PROBES)}
+        probing_shots, probed_cost = min(self.shots, _MAX_PROBING_SHOTS), 0.0
+        for number, step in enumerate(steps):
+            if number in probed:
+                values = np.random.default_rng(0).integers(0, 2, (probing_shots, self.circuit.wires), np.uint8)
+                values = np.concatenate([values, 1 - values[:1]])  # a made-up constant could make the form zero
+                probed_cost += step.conditional(values).rough_cost(self._resources)
+        contracting = probed_cost / _PROBES * max(1, self.shots / _MAX_PROBING_SHOTS)
+        return length * (self._step_cost + contracting)

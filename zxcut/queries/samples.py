@@ -1,0 +1,164 @@
+"""Samples of a circuit's output."""
+
+import secrets
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Unpack
+
+import numpy as np
+from networkx.utils import UnionFind
+
+from zxcut.algebra.gf2 import Bits
+from zxcut.calculus.validation import check_string
+from zxcut.circuit.circuit import Circuit
+from zxcut.circuit.deferred_measurement import Purified, purified
+from zxcut.circuit.gates import Gate
+from zxcut.errors import ZxcutError, quoted
+from zxcut.execution.options import RunOptions, takes_run_options
+from zxcut.execution.runner import Runner
+from zxcut.limits import MAX_SAMPLED_BITS, MAX_SHOTS, check_limit
+from zxcut.queries.marginals import NoisySampler
+from zxcut.queries.probabilities import need_measurements
+from zxcut.queries.problems import LightCone, light_cone, need_circuit
+from zxcut.queries.runs import open_runner
+from zxcut.queries.samplers import Sampler
+
+_SEED_BITS = 63
+# What drawing and counting hold at once. Shots that would pass the budget are drawn in batches, but not in tiny ones.
+_BYTES_PER_SHOT, _BYTES_PER_BIT, _MIN_BATCH = 100, 8, 1000
+
+
+@takes_run_options
+def sample(
+    circuit: Circuit,
+    shots: int,
+    *,
+    initial: str | None = None,
+    seed: int | None = None,
+    measured: bool = False,
+    **options: Unpack[RunOptions],
+) -> Counter[str]:
+    """Draw outcomes of measuring a circuit, from their true distribution.
+
+    Parameters
+    ----------
+    circuit : Circuit
+        The circuit to run. It may measure, reset, branch and be noisy.
+    shots : int
+        How many outcomes to draw, up to 10,000,000.
+    initial : str, optional
+        The state at the start: 0, 1, + or - for each qubit, with qubit 0 first. By default all 0.
+    seed : int, optional
+        The same seed and options give the same counts, within one release. By default each call differs.
+    measured : bool, default False
+        Report the classical bits, as they are at the end, and not every qubit. A bit that nothing writes is 0.
+    **options
+        Any of the `RunOptions`.
+
+    Returns
+    -------
+    collections.Counter of str
+        How often each outcome came. Character i is qubit i, or classical bit i.
+
+    Raises
+    ------
+    ZxcutError
+        If an argument, an option or a checkpoint is not valid, or `measured` is given and nothing is measured.
+    LimitError
+        If there are too many shots, or the run is predicted to take over a day and is not forced.
+
+    Examples
+    --------
+    >>> sorted(zxcut.sample(zxcut.Circuit(2).add("h", 0).add("cx", 0, 1), 100, seed=1))
+    ['00', '11']
+    """
+    need_circuit(circuit, "sample")
+    initial = check_string(initial, circuit.num_qubits, "initial")
+    pure = purified(circuit)
+    if measured:
+        need_measurements(pure)
+    sources = pure.bits if measured else dict(enumerate(pure.qubits))
+    width = circuit.num_bits if measured else circuit.num_qubits
+    shots, seed = checked_shots(shots, seed, max(width, circuit.num_qubits))
+
+    with open_runner(options, "sample", circuit, initial, shots, seed, sorted(sources.items())) as runner:
+        if not shots or not width:
+            return Counter({"": shots} if shots else {})
+        counts: Counter[str] = Counter()
+        for size, columns in batches(runner, pure, initial, sorted(set(sources.values())), shots, seed, width):
+            counts.update(_counted({bit: columns[wire] for bit, wire in sources.items()}, size, width))
+        return counts
+
+
+def checked_shots(shots: int, seed: int | None, width: int) -> tuple[int, int | None]:
+    for name, number in (("shots", shots), ("seed", 0 if seed is None else seed)):
+        if not hasattr(number, "__index__") or number < 0:
+            raise ZxcutError(f"{name} must be a whole number that is not negative, not {quoted(number)}")
+    check_limit(int(shots), MAX_SHOTS, "shots")
+    check_limit(int(shots) * width, MAX_SAMPLED_BITS, "shots times qubits")
+    return int(shots), None if seed is None else int(seed)
+
+
+def batches(
+    runner: Runner, pure: Purified, initial: str, wires: list[int], shots: int, seed: int | None, width: int
+) -> Iterator[tuple[int, dict[int, Bits]]]:
+    """The size and each wire's bits, for batches that fit the memory beside `width` more bits for each shot."""
+    rng = np.random.default_rng(_fresh_seed(runner) if seed is None else seed)
+    draw: Callable[[int, np.random.Generator], dict[int, Bits]]
+    if pure.is_noisy or pure.detectors:
+        sampler = NoisySampler(runner, pure.steps, pure.padded(initial), wires)
+        draw, held = sampler.draw, sampler.columns
+    else:
+        cones = list(_independent_cones(pure.gates, set(wires)))
+        draw, held = partial(_drawn_columns, runner, cones, pure.padded(initial)), pure.wires
+    batch = max(runner.resources.memory // (_BYTES_PER_SHOT + _BYTES_PER_BIT * max(width, held)), _MIN_BATCH)
+    sizes = [min(batch, shots - start) for start in range(0, shots, batch)]
+    for number, size in enumerate(sizes):
+        with runner.part(number, len(sizes)):
+            columns = draw(size, rng)
+        yield size, columns
+
+
+def _drawn_columns(
+    runner: Runner, cones: list[LightCone], initial: str, shots: int, rng: np.random.Generator
+) -> dict[int, Bits]:
+    """The shots of each qubit in the cones."""
+    columns: dict[int, Bits] = {}
+    for number, cone in enumerate(cones):
+        with runner.part(number, len(cones)):
+            drawn = Sampler(runner, f"part {number}", cone.circuit, cone.restrict(initial), shots, rng).draw()
+        columns.update(zip(cone.qubits, drawn.T, strict=True))
+    return columns
+
+
+def _fresh_seed(runner: Runner) -> int:
+    """A checkpoint keeps it, so that a resumed run asks for the same chances."""
+    seed = secrets.randbits(_SEED_BITS)
+    if runner.checkpoint is not None:
+        seed = runner.checkpoint.stages.setdefault("seed", {"value": seed})["value"]
+    return seed
+
+
+def _counted(columns: dict[int, Bits], shots: int, width: int) -> Counter[str]:
+    """`columns` has the shots of each position of the outcome that is not always 0."""
+    characters = np.full((shots, width), ord("0"), np.uint8)
+    for position, column in columns.items():
+        characters[:, position] += column
+    outcomes, counts = np.unique(characters.view(f"S{width}"), return_counts=True)
+    return Counter({outcome.decode(): count for outcome, count in zip(outcomes.tolist(), counts.tolist(), strict=True)})
+
+
+def _independent_cones(gates: Sequence[Gate], observed: set[int]) -> Iterator[LightCone]:
+    """The light cones of the groups of observed qubits that no gate joins."""
+    group_of = UnionFind(observed)
+    for qubits in dict.fromkeys(gate.qubits for gate in gates):
+        group_of.union(*qubits)
+    qubits_in: dict[int, list[int]] = {}
+    for qubit in sorted(observed):
+        qubits_in.setdefault(group_of[qubit], []).append(qubit)
+    gates_in: dict[int, list[Gate]] = {group: [] for group in qubits_in}
+    for gate in gates:
+        if gate.qubits and (group := group_of[gate.qubits[0]]) in gates_in:
+            gates_in[group].append(gate)
+    return (light_cone(gates_in[group], qubits_in[group]) for group in qubits_in)
