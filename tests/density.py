@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from tests import dense
 from tests.support import strings
-from zxcut.circuit.circuit import assemble, steps_of
+from zxcut.circuit.circuit import assemble, instructions_of
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.instructions import Branch, Measure, Noise, Reset
+from zxcut.circuit.instructions import IfElse, Measure, Noise, Reset
 from zxcut.testing import phases
 
 
@@ -43,10 +43,10 @@ def outcomes(step, bits, rho):
             yield written(bits, step.bit, value ^ step.inverted), float(1 - step.flip) * after
             yield written(bits, step.bit, value ^ step.inverted ^ 1), float(step.flip) * after
     elif isinstance(step, Noise):
-        yield written(bits, step.herald, 0), float(1 - sum(chance for _, chance in step.errors)) * rho
-        for paulis, chance in step.errors:
-            yield written(bits, step.herald, 1), float(chance) * sandwich(rho, pauli(paulis), step.qubits)
-    elif isinstance(step, Branch):
+        yield written(bits, step.herald, 0), float(1 - sum(probability for _, probability in step.errors)) * rho
+        for paulis, probability in step.errors:
+            yield written(bits, step.herald, 1), float(probability) * sandwich(rho, pauli(paulis), step.qubits)
+    elif isinstance(step, IfElse):
         holds = "".join(bits[bit] for bit in step.bits) == step.values
         yield from evolve(step.then if holds else step.otherwise, {bits: rho}).items()
     else:
@@ -63,13 +63,16 @@ def evolve(steps, states):
 
 
 def run(circuit, vector):
-    """For each string of bits, the density matrix times its chance. Further qubits of the vector are left alone."""
+    """For each string of bits, the density matrix times its probability.
+
+    Further qubits of the vector are left alone.
+    """
     rho = np.outer(vector, vector.conj()).reshape([2] * 2 * (len(vector).bit_length() - 1))
-    states = evolve(steps_of(circuit), {"0" * circuit.num_bits: rho})
+    states = evolve(instructions_of(circuit), {"0" * circuit.num_bits: rho})
     return {bits: rho.reshape(len(vector), -1) for bits, rho in states.items()}
 
 
-def chances_of_bits(circuit, initial=None):
+def probabilities_of_bits(circuit, initial=None):
     states = run(circuit, dense.product_state(initial or "0" * circuit.num_qubits))
     return {bits: np.trace(rho).real for bits, rho in states.items()}
 
@@ -82,12 +85,12 @@ def choi(circuit):
     return np.array([states.get(bits, np.zeros((size**2, size**2))) for bits in every])
 
 
-def assert_samples_follow(counts, chances):
+def assert_samples_follow(counts, probabilities):
     shots = sum(counts.values())
-    for bits in {*counts, *chances}:
-        chance = min(max(chances.get(bits, 0), 0), 1)
-        allowed = 6 * np.sqrt(shots * chance * (1 - chance)) + (6 if chance > 1e-13 else 0.1)
-        assert abs(counts[bits] - shots * chance) <= allowed, bits
+    for bits in {*counts, *probabilities}:
+        probability = min(max(probabilities.get(bits, 0), 0), 1)
+        allowed = 6 * np.sqrt(shots * probability * (1 - probability)) + (6 if probability > 1e-13 else 0.1)
+        assert abs(counts[bits] - shots * probability) <= allowed, bits
 
 
 @st.composite
@@ -96,8 +99,8 @@ def steps(draw, qubits, bits, kind, noisy, depth=2):
         return tuple(draw(st.lists(st.integers(0, qubits - 1), min_size=least, max_size=most, unique=True)))
 
     any_bit = st.integers(0, bits - 1)
-    # The large chances give eigenvalues that are zero or negative.
-    chances = st.sampled_from([1, 250, 500, 750, 1000, 120]).map(lambda count: Fraction(count, 1000))
+    # The large probabilities give eigenvalues that are zero or negative.
+    probabilities = st.sampled_from([1, 250, 500, 750, 1000, 120]).map(lambda count: Fraction(count, 1000))
     choice = draw(
         st.sampled_from(["gate"] * 5 + ["measure"] * 2 + ["reset"] + ["branch"] * depth + ["noise"] * 3 * noisy)
     )
@@ -106,19 +109,21 @@ def steps(draw, qubits, bits, kind, noisy, depth=2):
         return Gate(name, operands, (draw(phases(kind)),) * (name == "p"), draw(strings(len(operands) - 1, "01")))
     if choice == "measure":
         operands = some_qubits(1, 2)
-        paulis, flip = draw(strings(len(operands), "ZXY")), draw(st.just(0) | chances) if noisy else 0
+        paulis, flip = draw(strings(len(operands), "ZXY")), draw(st.just(0) | probabilities) if noisy else 0
         return Measure(operands, draw(any_bit | st.none()), paulis, draw(st.booleans()), Fraction(flip))
     if choice == "reset":
         return Reset(some_qubits(1, 1)[0])
     if choice == "branch":
         tested = tuple(draw(st.lists(any_bit, min_size=1, max_size=2)))
         arms = st.lists(steps(qubits, bits, kind, False, depth - 1), max_size=2).map(tuple)
-        return Branch(tested, draw(strings(len(tested), "10")), draw(arms), draw(arms))
+        return IfElse(tested, draw(strings(len(tested), "10")), draw(arms), draw(arms))
     operands = some_qubits(1, 3)
-    errors = draw(st.dictionaries(strings(len(operands), "XYZI"), chances, min_size=1, max_size=5))
+    errors = draw(st.dictionaries(strings(len(operands), "XYZI"), probabilities, min_size=1, max_size=5))
     total = max(sum(errors.values()), 1)
     return Noise(
-        operands, tuple((paulis, chance / total) for paulis, chance in errors.items()), draw(st.none() | any_bit)
+        operands,
+        tuple((paulis, probability / total) for paulis, probability in errors.items()),
+        draw(st.none() | any_bit),
     )
 
 

@@ -90,7 +90,7 @@ def test_a_checkpoint_of_format_1_resumes(kind, tmp_path, monkeypatch):
     circuit = zxcut.load(FIXTURES / f"checkpoint-1-{kind}.qasm")
     strategy = "auto" if kind in ("contraction", "sweep") else kind
     expected, before = zxcut.amplitude(circuit).value, json.loads((tmp_path / saved).read_text())["stages"]["value"]
-    assert {work["kind"] for work in before["plan"]["works"]} == {kind}
+    assert {subproblem["kind"] for subproblem in before["plan"]["works"]} == {kind}
     monkeypatch.setattr(Problem, "job", lambda *_: pytest.fail("the saved plan was not used"))
     assert zxcut.amplitude(circuit, strategy=strategy, checkpoint=saved).value == expected != Scalar(0)
     after = json.loads((tmp_path / saved).read_text())["stages"]["value"]["done"]

@@ -1,10 +1,10 @@
-"""The one model of cost: every price that a plan adds up, and every threshold that it compares the sum with.
+"""The one model of cost: every cost that a plan adds up, and every threshold that it compares the sum with.
 
-The unit is the *operation*, about one pass over one table entry. Plans count operations and never read the clock, so
-they repeat on any machine. No price or threshold can change a value, only the way to it.
+The unit is the *operation*, about one pass over one tensor entry. Plans count operations and never read the clock, so
+they repeat on any machine. No cost or threshold can change a value, only the way to it.
 
-A *price* has a line on how it is measured. `tox -e costs` takes those measurements, and docs/costs.md lists them
-beside the prices. A *threshold* is a choice, and has its reason instead.
+A *cost* has a line on how it is measured. `tox -e costs` takes those measurements, and docs/costs.md lists them
+beside the costs. A *threshold* is a choice, and has its reason instead.
 """
 
 import math
@@ -12,51 +12,51 @@ import math
 # Seconds for each operation. Measured: whole contractions, over the operations that they count.
 SECONDS_PER_OPERATION = 1.5e-9
 
-# ---- Prices of a contraction, as the search for a tree sees it: from the ranks alone.
+# ---- Costs of a contraction, as the search for a tree sees it: from the ranks alone.
 
 # Operations for each block. Measured: compiling and running the blocks of a narrow tree.
 BLOCK_OVERHEAD = 70_000
 # Operations for each merge. Measured: compiling and running the merges of a narrow tree.
 MERGE_OVERHEAD = 250_000
 # Operations for each entry of a merge's result. Measured: the merges of wide trees, less their matrix products.
-TABLE_ENTRY = 14.0
+TENSOR_ENTRY = 14.0
 # Operations for each complex multiply-add in BLAS. Measured: a product of large square matrices.
 MULTIPLY_ADD = 0.2
-# The work on exact tables over that on floats. Measured: one wide tree, run both ways.
+# The work on exact tensors over that on floats. Measured: one wide tree, run both ways.
 EXACT_FACTOR = 3.0
 # The share of an overhead that each run pays; compiling is the rest. Measured: the two parts of a narrow tree's time.
 RUN_SHARE_OF_OVERHEAD = 0.5
 
-# ---- Prices of the steps on tables. They choose the wiring of a merge, and add up to `Result.operations`.
+# ---- Costs of the steps on tensors. They choose the wiring of a merge, and add up to `Result.operations`.
 
-# Operations for each term that a block sums. Measured: the table of a full block, for many samples.
+# Operations for each term that a block sums. Measured: the tensor of a full block, for many samples.
 BLOCK_TERM = 3
 # Operations for each block and sample in a batch. Measured: the same, by the sample.
 BLOCK_SAMPLE = 3000
-# Operations for each entry that a gather moves singly. Measured: a random linear permutation of a large table.
+# Operations for each entry that a gather moves singly. Measured: a random linear permutation of a large tensor.
 GATHER_SCATTERED = 3.5
 # Operations for each entry that a gather moves in strips. Measured: the same, with the low bits left in place.
 GATHER_IN_STRIPS = 2
-# Operations for each entry that a gather gives a phase. Measured: a random phase on a large table, with no move.
+# Operations for each entry that a gather gives a phase. Measured: a random phase on a large tensor, with no move.
 GATHER_PHASE = 2
-# Operations for each entry that a small operand is spread to. Measured: a gather with a phase into a larger table.
+# Operations for each entry that a small operand is spread to. Measured: a gather with a phase into a larger tensor.
 SPREAD_ENTRY = 5
-# Operations for each entry, in each pass of a Hadamard transform. Measured: one pass over a large table.
+# Operations for each entry, in each pass of a Hadamard transform. Measured: one pass over a large tensor.
 HADAMARD_PASS = 2.5
-# Operations for setting up a transform. Measured: a gather and one pass, on a tiny table.
+# Operations for setting up a transform. Measured: a gather and one pass, on a tiny tensor.
 HADAMARD_OVERHEAD = 20_000
 # Operations for each entry of a product that sums nothing. Measured: an outer product of two vectors.
 OUTER_PRODUCT_ENTRY = 2.0
 # Operations for each matrix product in a batch. Measured: a long batch of 2 x 2 products.
 BLAS_CALL = 80
-# Operations for each entry that an exact product converts. Measured: mirroring a large table, and turning it back.
+# Operations for each entry that an exact product converts. Measured: mirroring a large tensor, and turning it back.
 EXACT_CONVERSION_ENTRY = 6
-# Operations for each entry of each limb that a carry writes. Measured: splitting a large exact table into limbs.
+# Operations for each entry of each limb that a carry writes. Measured: splitting a large exact tensor into limbs.
 CARRY_ENTRY = 6
 
 
 def tree_state_node(rows: float, entries: float) -> float:
-    """Finding a basis of some tables. Measured: the singular values of 256 tables of 64 entries."""
+    """Finding a basis of some tensors. Measured: the singular values of 256 tensors of 64 entries."""
     return 30_000 + rows * entries * (20 + 3 * min(rows, entries))
 
 
@@ -65,7 +65,7 @@ def tree_state_draw(rows: float, dimension: float) -> float:
     return 100 + rows * (8 + 2 * MULTIPLY_ADD * dimension)
 
 
-# ---- Prices of a state vector.
+# ---- Costs of a state vector.
 
 # Operations for each primitive. Measured: a deep circuit of two qubits.
 STATE_VECTOR_PRIMITIVE = 3000
@@ -76,7 +76,7 @@ GROUPED_PRIMITIVE = 5000
 # The share of its final limbs that an exact run pays for on average. Measured: a deep run, over the same in floats.
 STATE_VECTOR_LIMB_SHARE = 1 / 4
 
-# The sizes of a group of primitives that are priced, in wires. With 0, each primitive is applied by itself.
+# The sizes of a group of primitives that are costed, in wires. With 0, each primitive is applied by itself.
 GROUP_WIRES = (0, 3, 4, 5)
 
 
@@ -99,18 +99,18 @@ def state_vector(primitives: int, joining: int, entries: float, group_wires: int
     return matrices + (1 + joining / group_wires) * gate_group(entries, side)
 
 
-# ---- Prices of the work that is done in Python. Each returns operations.
+# ---- Costs of the work that is done in Python. Each returns operations.
 
 # Operations for each primitive or vertex of an amplitude. Measured: the amplitude of a long Clifford circuit.
-STREAMED_PRIMITIVE = 8000
+BUILT_PRIMITIVE = 8000
 # Operations for each gate that is merged into a block. Measured: the blocks of a routed circuit.
 GATE_INTO_BLOCK = 1500
-# Operations for each primitive, where the form stays small. Measured: the trace of a routed Clifford+T pair.
+# Operations for each primitive, where the path sum stays small. Measured: the trace of a routed Clifford+T pair.
 TRACED_PRIMITIVE = 1500
 # Operations for a problem, however small. Measured: each Pauli string of a sum, on idle qubits.
 SMALLEST_PROBLEM = 400_000
-# Pairs of masks are weighed among this many masks at most, since their number is quadratic.
-MAX_PAIRED_MASKS = 400
+# Pairs of phase terms are weighed among this many phase terms at most, since their number is quadratic.
+MAX_PAIRED_PHASE_TERMS = 400
 
 
 # A graph of up to so many vertices is first tried in the order of time, which mostly costs less than any search.
@@ -118,13 +118,13 @@ UNSEARCHED_VERTICES = 30
 
 
 def setup(t_count: int) -> float:
-    """Reducing, searching for a tree and compiling it. Measured: the amplitude of a long, narrow form."""
+    """Reducing, searching for a tree and compiling it. Measured: the amplitude of a long, narrow path sum."""
     return (25_000.0 if t_count <= UNSEARCHED_VERTICES else 70_000.0) * t_count + 400.0 * t_count**2
 
 
-def enumeration(variables: int, masks: int) -> float:
-    """Summing a small form by truth tables. Measured: a reduced circuit of 18 variables."""
-    return 20_000 + 4000 * variables + 1000 * masks + (0.8 + 0.15 * masks / variables) * 2.0**variables
+def brute_force_sum(variables: int, phase_terms: int) -> float:
+    """Summing a small path sum by truth tables. Measured: a reduced circuit of 18 variables."""
+    return 20_000 + 4000 * variables + 1000 * phase_terms + (0.8 + 0.15 * phase_terms / variables) * 2.0**variables
 
 
 def first_order(vertices: int) -> float:
@@ -133,13 +133,13 @@ def first_order(vertices: int) -> float:
 
 
 def tree_of_intervals(vertices: int, points: int) -> float:
-    """The best tree for one order that may be split at `points` places. Measured: one step of a climb."""
+    """The best tree for one order that may be split at `points` places. Measured: one step of local search."""
     ranks = 8 * vertices**2 + 4000 * vertices
     dynamic_programming = 9000 * points + 0.4 * points**3
     return ranks + dynamic_programming
 
 
-def pull(vertices: int) -> float:
+def relocation(vertices: int) -> float:
     """Finding the free vertices of one cut. Measured: `free_vertices` at the middle of a reduced circuit."""
     return 800 * vertices
 
@@ -149,14 +149,14 @@ def rotations(count: int, ranks: int) -> float:
     return 1500 * count + 350 * ranks
 
 
-def thinning(squared_degrees: int) -> float:
-    """Thinning a graph, from the sum of its squared degrees. Measured: `thinned` on a reduced circuit."""
+def sparsification(squared_degrees: int) -> float:
+    """Sparsification a graph, from the sum of its squared degrees. Measured: `sparsified` on a reduced circuit."""
     return 120 * squared_degrees
 
 
-def split_by_cuts(masks: int) -> float:
-    """Choosing and making one split of a parity form. Measured: `best_split` on a reduced circuit."""
-    return 50_000.0 * masks + 1500.0 * min(masks, MAX_PAIRED_MASKS) ** 2 + 100.0 * masks**2
+def split_by_cuts(phase_terms: int) -> float:
+    """Choosing and making one split of a path sum. Measured: `best_split` on a reduced circuit."""
+    return 50_000.0 * phase_terms + 1500.0 * min(phase_terms, MAX_PAIRED_PHASE_TERMS) ** 2 + 100.0 * phase_terms**2
 
 
 def split_of_diagram(vertices: int, legs: int) -> float:
@@ -174,12 +174,12 @@ def sampling_step(wires: int, t_count: int) -> float:
     return 100_000 * (wires + t_count)
 
 
-def unzipping_move(legs: int) -> float:
-    """Applying a block to a cluster, and peeling it. Measured: all the moves that unzip a routed circuit."""
+def cancellation_move(legs: int) -> float:
+    """Applying a block to a cluster, and peeling it. Measured: all the moves that cancel a routed circuit."""
     return 25_000 + 4 * legs * 2.0**legs
 
 
-# ---- Memory. The first two are facts about tables, which their code shares.
+# ---- Memory. The first two are facts about tensors, which their code shares.
 
 # Bytes of one complex float.
 ENTRY_BYTES = 16
@@ -187,14 +187,15 @@ ENTRY_BYTES = 16
 LIMB_BITS = 18
 # Bytes for Python, numpy, networkx and the buffers of BLAS. Measured: the peak of a process that runs a small circuit.
 PROCESS_BYTES = 72 << 20
-# Bytes. Larger tables run slower for each entry, and fresh pages are dear, so a little more work on smaller ones pays.
+# Bytes. Larger tensors run slower for each entry, and fresh pages are expensive, so a little more work on smaller ones
+# pays.
 COMFORTABLE_BYTES = 400 << 20
-# Tables of the widest size that are held at once: an operand, the result and a copy.
-WIDEST_TABLES_HELD = 3
+# Tensors of the widest size that are held at once: an operand, the result and a copy.
+WIDEST_TENSORS_HELD = 3
 
 
-def table_bytes(rank: int, exact: bool, limbs: int = 1) -> int:
-    """The size of a table of 2^rank entries. An exact one has two planes for each limb."""
+def tensor_bytes(rank: int, exact: bool, limbs: int = 1) -> int:
+    """The size of a tensor of 2^rank entries. An exact one has two planes for each limb."""
     planes = 2 * limbs if exact else 1
     return planes * (ENTRY_BYTES << rank)
 
@@ -202,7 +203,7 @@ def table_bytes(rank: int, exact: bool, limbs: int = 1) -> int:
 # ---- Thresholds of a run, in operations.
 
 # A day's work. A job with more than this for each worker is refused unless it is forced.
-HOPELESS = 86_400 / SECONDS_PER_OPERATION
+INFEASIBLE = 86_400 / SECONDS_PER_OPERATION
 # Less is over before a process has started, so it is not worth a worker, a second plan or a place in a checkpoint.
 NEGLIGIBLE = 1e8
 # Less is over before a message to a running worker has come back.
@@ -213,7 +214,7 @@ LONGEST_TASK = 4e9
 ONE_MORE_AMPLITUDE = 1e7
 # A witness is only an aid to a verdict. Its search may take this many times as long, or else a few milliseconds.
 AID_OVER_VERDICT, WITNESS_AT_LEAST = 3, 3e7
-# Showing that no measurement sees a difference is such an aid too, but a dearer one to miss: about a second.
+# Showing that no measurement sees a difference is such an aid too, but a more expensive one to miss: about a second.
 UNSEEN_AT_LEAST = 7e8
 # A state vector for one guess at a witness: small, since there are many guesses.
 WITNESS_STATE_VECTOR = 2.5e7
@@ -226,7 +227,7 @@ WORTH_A_SHARPER_BOUND = 2e8
 
 # Legs. Two circuits whose matrices have at most 2^this entries are multiplied out: the norm takes milliseconds.
 MAX_DENSE_LEGS = 16
-# Operations. Matrices that take less are multiplied out rather than unzipped further.
+# Operations. Matrices that take less are multiplied out rather than cancelled further.
 QUICK_MATRICES = 1e7
 # Operations. A trace that takes a few seconds is run without first looking for a cheaper way.
 QUICK_TRACE = 3e9
@@ -234,46 +235,47 @@ QUICK_TRACE = 3e9
 LONGEST_REDUCTION = 3e10
 # Operations. Ten minutes is spent on an exact proof of what floats have shown, but no more unless the run is forced.
 EXACT_PROOF = 4e11
-# Cuts of symbolic masks. The first take a second or so, and are made before any values are tried; the second, minutes.
+# Cuts of symbolic phase terms. The first take a second or so, and are made before any values are tried; the second,
+# minutes.
 QUICK_SYMBOLIC_CUTS, MAX_SYMBOLIC_CUTS = 500, 20_000
 
 
 def variables_within(operations: float) -> float:
-    """The size of a form at which reduction is given up, where it is only being tried: `setup` would take longer."""
+    """The size of a path sum at which reduction is given up, where it is only being tried: `setup` would take longer."""
     return math.sqrt(max(operations, 0) / 400)
 
 
-def unzipping_effort(blocks: int) -> float:
+def cancellation_effort(blocks: int) -> float:
     """The operations for one pass: ten ordinary moves for each block, and a few seconds for wide clusters."""
-    return 2e9 + 10 * blocks * unzipping_move(4)
+    return 2e9 + 10 * blocks * cancellation_move(4)
 
 
 # ---- Thresholds of planning.
 
 # Operations. A tree of terms is split into tasks for this long, and probed for as long again: under a second each.
-BRANCHING_EFFORT = 4e8
+SPLITTING_EFFORT = 4e8
 # Shares of a run's cost to spend on its search, each with the operations that it adds. Returns fall with effort, so the
 # least of them counts: a run of 20 s gets about 3 s, one of an hour 90 s, and one of a day half an hour.
 SEARCH_SHARE_IF_SHORT, SEARCH_SHARE_IF_LONG = 0.25, 0.1
 _SEARCH_SHARES = ((SEARCH_SHARE_IF_SHORT, 0), (SEARCH_SHARE_IF_LONG, 1e9), (0.02, 1.5e10))
-# Operations for a tree that is just hopeless, and the least for any. Between them, they go as the root of its excess.
-SEARCH_EFFORT_IF_JUST_HOPELESS, SEARCH_EFFORT_IF_HOPELESS = 4e10, 4e8
-# A user who forces a hopeless run can wait so many times as long for a better plan.
+# Operations for a tree that is just infeasible, and the least for any. Between them, they go as the root of its excess.
+SEARCH_EFFORT_IF_JUST_INFEASIBLE, SEARCH_EFFORT_IF_INFEASIBLE = 4e10, 4e8
+# A user who forces an infeasible run can wait so many times as long for a better plan.
 SEARCH_EFFORT_FORCED_OVER_REFUSED = 10
 # Seconds. `plan` searches for no longer unless it is asked to.
 DEFAULT_PLANNING_SECONDS = 20
-# Shares of the search's effort: the most for thinning, and what is spent again after each of the many slices.
-THINNING_SHARE, SEARCH_SHARE_PER_SLICE = 1 / 4, 1 / 32
-# Cost over cost. One more slice may multiply the whole by this, to make tables comfortable, or to make more tasks.
+# Shares of the search's effort: the most for sparsification, and what is spent again after each of the many slices.
+SPARSIFICATION_SHARE, SEARCH_SHARE_PER_SLICE = 1 / 4, 1 / 32
+# Cost over cost. One more slice may multiply the whole by this, to make tensors comfortable, or to make more tasks.
 SLICE_GROWTH_FOR_COMFORT, SLICE_GROWTH_FOR_TASKS = 1.15, 1.3
-# Cost over cost, for each bit by which a table is too wide. The search shuns such tables, as they must be sliced.
+# Cost over cost, for each bit by which a tensor is too wide. The search shuns such tensors, as they must be sliced.
 # Slices are cheap, so it does that mildly until it has begun to make them.
 PENALTY_PER_SLICED_BIT, PENALTY_WHILE_SLICING = 0.15, 0.5
 
 # ---- Thresholds of the choice among methods.
 
 # Variables. The truth tables of more leave the cache, and each doubles their length, so contraction wins.
-MAX_ENUMERATED_VARIABLES = 20
+MAX_BRUTE_FORCE_VARIABLES = 20
 # T gates. Up to this many, reduction is quick enough to try even where a state vector would do.
 ALWAYS_REDUCED = 600
 # Cost over cost. A cut is tried only where contracting costs this many times what judging the cut does.
@@ -294,9 +296,9 @@ SEARCH_BEFORE_PRICING_CUTS = 1.5e9
 
 def search_effort(run: float, forced: bool = False, most: float = math.inf) -> float:
     """The operations to spend on finding a tree for a run of this cost, and no more than `most`."""
-    if run <= HOPELESS:
+    if run <= INFEASIBLE:
         return min(most, *(base + share * run for share, base in _SEARCH_SHARES))
-    effort = max(SEARCH_EFFORT_IF_JUST_HOPELESS * math.sqrt(HOPELESS / run), SEARCH_EFFORT_IF_HOPELESS)
+    effort = max(SEARCH_EFFORT_IF_JUST_INFEASIBLE * math.sqrt(INFEASIBLE / run), SEARCH_EFFORT_IF_INFEASIBLE)
     return min(most, SEARCH_EFFORT_FORCED_OVER_REFUSED * effort if forced else effort)
 
 

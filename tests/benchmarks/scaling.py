@@ -55,9 +55,9 @@ def kernel():
         size, start = max(large.data.size, 1 << self.index.rank), time.perf_counter()
         result = apply(self, large, small, *rest)
         if size >= 1 << 20:
-            spent, table = time.perf_counter() - start, np.ones(size, complex)
+            spent, tensor = time.perf_counter() - start, np.ones(size, complex)
             records.append(
-                (spent / min(seconds(lambda: np.add(table, table, out=table)) for _ in range(3)), self.vertices)
+                (spent / min(seconds(lambda: np.add(tensor, tensor, out=tensor)) for _ in range(3)), self.vertices)
             )
         return result
 

@@ -24,11 +24,11 @@ def test_amplitude_takes_states_that_look_like_flags(run, outcome, joint):
     assert_close(number(data["value"]), dense.amplitude(zxcut.loads(BELL), outcome, "--"), 1)
 
 
-def test_readable_output_and_the_exact_form(run):
+def test_readable_output_and_the_exact_path_sum(run):
     assert "exact       (1 + i)/2\n" in run("amplitude bell.qasm --outcome 11")[1]
     assert "exact       no" in run("amplitude bell.qasm --float --strategy cuts")[1]
-    form = run("amplitude bell.qasm --outcome 11 --json")[1]["value"]["exact_form"]
-    assert form == {"coefficients": ["0", "1", "0", "0"], "sqrt2_power": -1, "phase": "0"}
+    path_sum = run("amplitude bell.qasm --outcome 11 --json")[1]["value"]["exact_form"]
+    assert path_sum == {"coefficients": ["0", "1", "0", "0"], "sqrt2_power": -1, "phase": "0"}
 
 
 def test_a_value_too_small_for_a_float_is_not_printed_as_zero(run, tmp_path):

@@ -1,4 +1,4 @@
-"""Random parity forms and networks, and their values by brute force."""
+"""Random path sums and networks, and their values by brute force."""
 
 import numpy as np
 from hypothesis import strategies as st
@@ -6,62 +6,64 @@ from hypothesis import strategies as st
 from zxcut.algebra.gf2 import ones
 from zxcut.algebra.phase import to_eighths
 from zxcut.engine.pathsum.network import Network
-from zxcut.engine.pathsum.path_sum import ParityForm
-from zxcut.engine.pathsum.reduction import reduce_form
+from zxcut.engine.pathsum.path_sum import PathSum
+from zxcut.engine.pathsum.reduction import reduce_path_sum
 from zxcut.engine.rank_decomposition.tree import MERGE
 from zxcut.testing import phases
 
 
 def settings(variables):
-    """Every setting of these bit positions, as masks."""
-    masks = np.zeros(1, np.int64)
+    """Every setting of these bit positions, as phase terms."""
+    phase_terms = np.zeros(1, np.int64)
     for variable in variables:
-        masks = np.concatenate([masks, masks | 1 << variable])
-    return masks
+        phase_terms = np.concatenate([phase_terms, phase_terms | 1 << variable])
+    return phase_terms
 
 
-def parity(masks, mask):
-    return (np.bitwise_count(masks & mask) & 1).astype(np.int64)
+def parity(phase_terms, phase_term):
+    return (np.bitwise_count(phase_terms & phase_term) & 1).astype(np.int64)
 
 
-def form_value(form, fixed=0):
-    x = settings(ones(form.live & ~form.parameters)) | fixed
-    eighths = sum((float(own) * parity(x, mask) for mask, own in form.masks.items()), np.zeros(len(x)))
-    for v, row in form.neighbours.items():
-        eighths += (x >> v & 1) * (2 * form.quarter_turns_of(v) + 4 * parity(x, row & form.live & (1 << v) - 1))
-    return complex(form.scalar) * np.exp(1j * np.pi / 4 * eighths).sum()
+def path_sum_value(path_sum, fixed=0):
+    x = settings(ones(path_sum.live & ~path_sum.parameters)) | fixed
+    eighths = sum(
+        (float(own) * parity(x, phase_term) for phase_term, own in path_sum.phase_terms.items()), np.zeros(len(x))
+    )
+    for v, row in path_sum.neighbours.items():
+        eighths += (x >> v & 1) * (2 * path_sum.quarter_turns_of(v) + 4 * parity(x, row & path_sum.live & (1 << v) - 1))
+    return complex(path_sum.scalar) * np.exp(1j * np.pi / 4 * eighths).sum()
 
 
 def split_value(branches):
-    return sum(complex(scalar) * np.prod([form_value(part) for part in parts]) for scalar, parts in branches)
+    return sum(complex(scalar) * np.prod([path_sum_value(part) for part in parts]) for scalar, parts in branches)
 
 
 @st.composite
-def forms(draw, most=9, kind="any"):
-    form = ParityForm()
+def path_sums(draw, most=9, kind="any"):
+    path_sum = PathSum()
     for _ in range(count := draw(st.integers(0, most))):
-        form.add_variable()
+        path_sum.add_variable()
     parities = st.integers(0, 2 ** (count + 1) - 1) | st.integers(0, count).map(lambda bit: 1 << bit)
     for a, b in draw(st.lists(st.tuples(parities, parities), max_size=count + 1)):
-        form.add_product(a, b)
-    for mask, phase in draw(st.lists(st.tuples(parities, phases(kind)), max_size=3 * count)):
-        form.add_phase(mask, to_eighths(phase))
-    return form
+        path_sum.add_product(a, b)
+    for phase_term, phase in draw(st.lists(st.tuples(parities, phases(kind)), max_size=3 * count)):
+        path_sum.add_phase(phase_term, to_eighths(phase))
+    return path_sum
 
 
 @st.composite
 def components(draw):
-    """A reduced, connected form of T gates."""
+    """A reduced, connected path sum of T gates."""
     rng = draw(st.randoms(use_true_random=True))
     while True:
-        form, count = ParityForm(), rng.randint(3, 10)
+        path_sum, count = PathSum(), rng.randint(3, 10)
         for _ in range(count):
-            form.add_phase(form.add_variable(), rng.randrange(1, 8, 2))
+            path_sum.add_phase(path_sum.add_variable(), rng.randrange(1, 8, 2))
         for _ in range(rng.randint(0, count)):
-            form.add_product(rng.getrandbits(count + 1), rng.getrandbits(count + 1))
-            form.add_phase(rng.getrandbits(count + 1), rng.randrange(1, 8, 2))
-        reduce_form(form)
-        if parts := form.components()[1]:
+            path_sum.add_product(rng.getrandbits(count + 1), rng.getrandbits(count + 1))
+            path_sum.add_phase(rng.getrandbits(count + 1), rng.randrange(1, 8, 2))
+        reduce_path_sum(path_sum)
+        if parts := path_sum.components()[1]:
             return parts[0]
 
 

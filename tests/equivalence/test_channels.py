@@ -9,7 +9,7 @@ from tests.density import dynamic_circuits
 from tests.queries.test_dynamic import TELEPORT
 from tests.support import examples
 from zxcut import Circuit, LimitError, ZxcutError
-from zxcut.circuit.circuit import assemble, steps_of
+from zxcut.circuit.circuit import assemble, instructions_of
 
 
 def test_teleportation_is_proved():
@@ -34,7 +34,7 @@ def test_a_t_gate_by_injection():
 @given(st.sampled_from(["clifford+t", "any"]), st.booleans(), st.data())
 def test_against_the_choi_matrices(kind, noisy, data):
     a = data.draw(dynamic_circuits(2, 5, kind, noisy))
-    steps = list(steps_of(a))
+    steps = list(instructions_of(a))
     extra = data.draw(density.steps(a.num_qubits, a.num_bits, kind, noisy))
     steps.insert(data.draw(st.integers(a.num_qubits, len(steps) - a.num_qubits)), extra)
     b = assemble(a.num_qubits, steps, a.num_bits)

@@ -14,9 +14,9 @@ from tests.compiling import compiled, fourier, rotations
 from tests.support import assert_close, examples, layered, strings
 from zxcut import Circuit, Gate, costs, equivalent
 from zxcut.algebra.scalar import error_of
-from zxcut.equivalence.cancellation.passes import Reach, from_end, from_start
+from zxcut.equivalence.cancellation.passes import PassLimits, from_end, from_start
 from zxcut.equivalence.distance import allowed_bound, bound_by_random_inputs
-from zxcut.equivalence.miter import Trace
+from zxcut.equivalence.miter import MiterTrace
 from zxcut.equivalence.pair import pair_of, wiring_of
 from zxcut.testing import circuits
 
@@ -140,7 +140,7 @@ def test_a_diagram_takes_a_layout_too(case):
 
 @pytest.fixture
 def no_engine(monkeypatch):
-    monkeypatch.setattr(Trace, "estimate", lambda _: pytest.fail("unzipping left work for the engine"))
+    monkeypatch.setattr(MiterTrace, "estimate", lambda _: pytest.fail("unzipping left work for the engine"))
 
 
 @pytest.mark.parametrize("uses_spares", [False, True])
@@ -207,7 +207,7 @@ def test_wide_gates_are_matched_just_where_they_are_equal(data):
     a, b = side(), side()
     pair, _ = pair_of(a, b, wiring_of(a, b, None, None, None))
     for unzip in (from_start, from_end):
-        assert (not unzip(pair, Reach(8, 0)).rest.own_gates) == np.allclose(dense.unitary(a), dense.unitary(b))
+        assert (not unzip(pair, PassLimits(8, 0)).rest.own_gates) == np.allclose(dense.unitary(a), dense.unitary(b))
 
 
 @pytest.mark.parametrize("finest", [10, 15])

@@ -125,7 +125,7 @@ def test_measurements_that_do_not_match_are_named(wires, is_equal, note):
 
 
 def odds(circuit):
-    """For each setting of the bits, the operator whose expectation in the input is its chance."""
+    """For each setting of the bits, the operator whose expectation in the input is its probability."""
     unitary, count = dense.unitary(circuit), circuit.num_qubits
     operators = {}
     for index, row in enumerate(unitary):

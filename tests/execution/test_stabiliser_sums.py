@@ -1,9 +1,9 @@
 import sys
 
 import zxcut
-from zxcut.execution.job import Forecast
+from zxcut.execution.job import CostEstimate
 from zxcut.execution.resources import WorkerState
-from zxcut.execution.stabiliser_sums import Branching, Splitter
+from zxcut.execution.stabiliser_sums import Splitter, StabiliserSum
 
 
 def test_a_tree_may_be_deeper_than_the_recursion_limit():
@@ -14,4 +14,4 @@ def test_a_tree_may_be_deeper_than_the_recursion_limit():
             return [(zxcut.Scalar(1), []), (zxcut.Scalar(1), [problem - 1] * bool(problem))]
 
     depth = 3 * sys.getrecursionlimit()
-    assert Branching(Countdown(), depth, Forecast(1)).run(0, WorkerState(0))[:2] == (depth + 2, depth + 2)
+    assert StabiliserSum(Countdown(), depth, CostEstimate(1)).run(0, WorkerState(0))[:2] == (depth + 2, depth + 2)

@@ -4,7 +4,7 @@ import pytest
 import zxcut
 from tests import dense, density
 from zxcut import Circuit, FormatError, LimitError, ZxcutError
-from zxcut.circuit.circuit import steps_of
+from zxcut.circuit.circuit import instructions_of
 
 EVERY_KIND = """# a comment
 QUBIT_COORDS(0, 1) 0
@@ -32,7 +32,7 @@ def test_written_and_read_again():
     circuit = zxcut.loads(EVERY_KIND)
     again = zxcut.loads(zxcut.dumps(circuit))
     assert np.abs(density.choi(again) - density.choi(circuit)).max() < 1e-12
-    watched = [[step for step in steps_of(own) if hasattr(step, "bits")] for own in (circuit, again)]
+    watched = [[step for step in instructions_of(own) if hasattr(step, "bits")] for own in (circuit, again)]
     assert watched[0] == watched[1]
     assert [step.coordinates for step in watched[0][:2]] == [(1.5,), (2.5,)]
 

@@ -83,8 +83,8 @@ def simulate(item):
     if isinstance(item, zxcut.Diagram):
         zxcut.amplitude(item)
     elif item.num_qubits <= FEW_WIRES:
-        chance = zxcut.probability(item, "0" * item.num_qubits)
-        assert -1e-9 <= chance.value <= 1 + 1e-9, f"the probability is {chance.value}"
+        probability = zxcut.probability(item, "0" * item.num_qubits)
+        assert -1e-9 <= probability.value <= 1 + 1e-9, f"the probability is {probability.value}"
 
 
 READERS = {"rule": verify, "proof": verify, "checkpoint": resume, "flags": read_flags}

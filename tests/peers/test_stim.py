@@ -68,29 +68,29 @@ def test_a_clifford_gate_and_its_aliases(name):
 def test_records_are_distributed_as_stim_draws_them(use):
     text, name = BEFORE + use + AFTER, next((name for name, uses in USES.items() if use in uses), "CX")
     circuit = zxcut.loads(text)
-    chances = density.chances_of_bits(circuit)
+    probabilities = density.probabilities_of_bits(circuit)
     for theirs in (stim.Circuit(text), stim.Circuit(zxcut.dumps(circuit.noise({}, 0)))):
-        density.assert_samples_follow(counted(theirs.compile_sampler(seed=0).sample(20000)), chances)
-    density.assert_samples_follow(zxcut.sample(circuit, 20000, seed=0, measured=True), chances)
-    for bits in sorted(chances, key=chances.get)[-3:]:
-        assert float(zxcut.probability(circuit, bits, measured=True).value) == pytest.approx(chances[bits])
+        density.assert_samples_follow(counted(theirs.compile_sampler(seed=0).sample(20000)), probabilities)
+    density.assert_samples_follow(zxcut.sample(circuit, 20000, seed=0, measured=True), probabilities)
+    for bits in sorted(probabilities, key=probabilities.get)[-3:]:
+        assert float(zxcut.probability(circuit, bits, measured=True).value) == pytest.approx(probabilities[bits])
     for alias in GATES[name].aliases if use.startswith(f"{name} ") else ():
         assert zxcut.dumps(zxcut.loads(BEFORE + alias + use.removeprefix(name) + AFTER).noise({}, 0)) == zxcut.dumps(
             circuit
         )
 
 
-def chances_by_error_model(circuit):
+def probabilities_by_error_model(circuit):
     """Of each syndrome, with the detectors in the low bits and the observables above them."""
-    chances = np.zeros(1 << (circuit.num_detectors + circuit.num_observables))
-    chances[0], syndromes = 1, np.arange(len(chances))
+    probabilities = np.zeros(1 << (circuit.num_detectors + circuit.num_observables))
+    probabilities[0], syndromes = 1, np.arange(len(probabilities))
     for error in circuit.detector_error_model().flattened():
         if error.type == "error":
             flips = sum(
                 1 << (t.val + circuit.num_detectors * t.is_logical_observable_id()) for t in error.targets_copy()
             )
-            chances += error.args_copy()[0] * (chances[syndromes ^ flips] - chances)
-    return chances
+            probabilities += error.args_copy()[0] * (probabilities[syndromes ^ flips] - probabilities)
+    return probabilities
 
 
 def generated(task, rounds):
@@ -112,8 +112,8 @@ OBSERVABLE_INCLUDE(0) Z0\nOBSERVABLE_INCLUDE(1) X0"""
     ],
 )
 def test_a_live_circuit_has_the_rate_of_its_error_model(theirs):
-    chances, ours = chances_by_error_model(theirs), zxcut.loads(theirs)
-    quiet = chances[:: 1 << theirs.num_detectors]
+    probabilities, ours = probabilities_by_error_model(theirs), zxcut.loads(theirs)
+    quiet = probabilities[:: 1 << theirs.num_detectors]
     found = zxcut.logical_error_rate(ours)
     assert float(found.accepted) == pytest.approx(quiet.sum(), rel=1e-10)
     assert abs(float(found.rate) - quiet[1:].sum() / quiet.sum()) <= float(found.error) + 1e-13 < 1e-11

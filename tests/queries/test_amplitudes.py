@@ -67,7 +67,7 @@ def test_the_state_vector(circuit, exact, data):
     assert_close(sweep.run(0, WorkerState(1 << 28)).value, dense.amplitude(circuit, outcome, initial), 1)
 
 
-def test_exact_tables_far_past_64_bits():
+def test_exact_tensors_far_past_64_bits():
     circuit = layered(5, 1200)
     by_state_vector, by_tree = amplitude(circuit), amplitude(padded(circuit))
     assert by_state_vector.value.exact_form() == by_tree.value.exact_form()
@@ -126,7 +126,7 @@ def test_the_result_tells_what_was_done():
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
-def test_a_hopeless_run_is_refused_with_the_way_to_force_it(strategy):
+def test_a_infeasible_run_is_refused_with_the_way_to_force_it(strategy):
     with pytest.raises(LimitError, match="force=True"):
         amplitude(generators.pauli(70, 130 if strategy in ("bss", "tiered") else 220), strategy=strategy)
 

@@ -24,7 +24,10 @@ DISTILLATION = ROOT / "data" / "distillation.stim"
 
 @st.composite
 def echoes(draw):
-    """Gates, noise and their inverse, which without the noise give fixed bits. Returns the chances of flips too."""
+    """Gates, noise and their inverse, which without the noise give fixed bits.
+
+    Returns the probabilities of flips too.
+    """
     gates = draw(circuits(3, 8, "any") | circuits(3, 8))
     qubits = gates.num_qubits
     noise = draw(st.lists(density.steps(qubits, 1, "any", True), max_size=6))
@@ -32,34 +35,38 @@ def echoes(draw):
     circuit = assemble(qubits, [*gates.gates, *noise, *inverse(gates.gates)])
     for qubit in range(qubits):
         circuit.add("x", qubit).measure(qubit, qubit, flip=0.0625)
-    chances = {bits.translate(str.maketrans("01", "10")): p for bits, p in density.chances_of_bits(circuit).items()}
+    probabilities = {
+        bits.translate(str.maketrans("01", "10")): p for bits, p in density.probabilities_of_bits(circuit).items()
+    }
     detectors = draw(st.integers(0, qubits - 1))
     for bit in range(qubits):
         circuit.detector(bit) if bit < detectors else circuit.observable(bit - detectors, bit)
-    return circuit, detectors, chances
+    return circuit, detectors, probabilities
 
 
 @given(echoes(), st.data())
 def test_rates_and_syndromes_against_a_density_matrix(case, data):
-    circuit, detectors, chances = case
-    accepted = sum(p for bits, p in chances.items() if "1" not in bits[:detectors])
+    circuit, detectors, probabilities = case
+    accepted = sum(p for bits, p in probabilities.items() if "1" not in bits[:detectors])
     found = zxcut.logical_error_rate(circuit)
     assert float(found.accepted) == pytest.approx(accepted, abs=1e-12)
-    assert abs(float(found.rate) - (1 - chances["0" * circuit.num_bits] / accepted)) <= float(found.error) + 1e-13
+    assert abs(float(found.rate) - (1 - probabilities["0" * circuit.num_bits] / accepted)) <= float(found.error) + 1e-13
     assert float(found.error) < 1e-9
     pattern = data.draw(strings(circuit.num_bits, "01."))
     syndrome = zxcut.syndrome_probability(circuit, pattern[:detectors], pattern[detectors:]).value
-    assert float(syndrome) == pytest.approx(sum(p for bits, p in chances.items() if re.match(pattern, bits)), abs=1e-12)
+    assert float(syndrome) == pytest.approx(
+        sum(p for bits, p in probabilities.items() if re.match(pattern, bits)), abs=1e-12
+    )
 
 
 @examples(50)
 @given(echoes())
 def test_samples_against_a_density_matrix(case):
-    circuit, detectors, chances = case
+    circuit, detectors, probabilities = case
     fired, flipped = zxcut.sample_detectors(circuit, 5000, seed=0)
     assert (fired.shape, fired.dtype, flipped.dtype) == ((5000, detectors), bool, bool)
     rows = ("".join("01"[bit] for bit in row) for row in np.hstack([fired, flipped]).tolist())
-    density.assert_samples_follow(Counter(rows), chances)
+    density.assert_samples_follow(Counter(rows), probabilities)
 
 
 def distillation_by_counting(p):
@@ -67,10 +74,10 @@ def distillation_by_counting(p):
     words = [
         word for word in product((0, 1), repeat=15) if not reduce(xor, (i for i, bit in enumerate(word, 1) if bit), 0)
     ]
-    chances = [p ** sum(word) * (1 - p) ** (15 - sum(word)) for word in words]
-    return sum(chances), sum(chance for chance, word in zip(chances, words, strict=True) if sum(word) % 2) / sum(
-        chances
-    )
+    probabilities = [p ** sum(word) * (1 - p) ** (15 - sum(word)) for word in words]
+    return sum(probabilities), sum(
+        probability for probability, word in zip(probabilities, words, strict=True) if sum(word) % 2
+    ) / sum(probabilities)
 
 
 def test_distillation_at_several_scales_has_the_known_rates():

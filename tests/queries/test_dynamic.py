@@ -37,9 +37,9 @@ def inexact(value):
 
 @examples(300)
 @given(ANY, st.sampled_from(["auto", "contract", "cuts"]), st.data())
-def test_the_chance_of_some_bits(circuit, strategy, data):
+def test_the_probability_of_some_bits(circuit, strategy, data):
     initial, pattern = data.draw(strings(circuit.num_qubits)), data.draw(strings(circuit.num_bits, "01."))
-    expected = sum(p for bits, p in density.chances_of_bits(circuit, initial).items() if re.match(pattern, bits))
+    expected = sum(p for bits, p in density.probabilities_of_bits(circuit, initial).items() if re.match(pattern, bits))
     found = zxcut.probability(circuit, pattern, initial=initial, measured=True, strategy=strategy)
     assert_within_its_error(found, expected)
 
@@ -57,7 +57,7 @@ def test_probabilities_and_expectations_of_the_qubits(circuit, data):
 
 
 @given(dynamic_circuits())
-def test_without_noise_the_chances_are_exact_and_add_up_to_one(circuit):
+def test_without_noise_the_probabilities_are_exact_and_add_up_to_one(circuit):
     values = [zxcut.probability(circuit, bit.ljust(circuit.num_bits, "."), measured=True).value for bit in "01"]
     assert all(value.is_exact for value in values)
     assert sum(values) == 1
@@ -70,8 +70,10 @@ def test_samples(circuit, data):
     states = density.run(circuit, dense.product_state(initial))
     of_bits = {bits: np.trace(rho).real for bits, rho in states.items()}
     of_qubits = {f"{n:0{circuit.num_qubits}b}": p for n, p in enumerate(np.diag(sum(states.values())).real)}
-    for measured, chances in ((True, of_bits), (False, of_qubits)):
-        density.assert_samples_follow(zxcut.sample(circuit, 5000, initial=initial, seed=1, measured=measured), chances)
+    for measured, probabilities in ((True, of_bits), (False, of_qubits)):
+        density.assert_samples_follow(
+            zxcut.sample(circuit, 5000, initial=initial, seed=1, measured=measured), probabilities
+        )
 
 
 @given(dynamic_circuits(kind="any"))
@@ -90,7 +92,7 @@ def test_a_state_is_teleported_exactly():
     assert zxcut.expectation(circuit, "IIY").value == Scalar.sqrt2(-1)
 
 
-def test_a_chance_too_small_for_a_float_is_kept():
+def test_a_probability_too_small_for_a_float_is_kept():
     circuit = zxcut.loads("REPEAT 2000 {\nX_ERROR(0.001) 0\nMR 0\n}")
     assert zxcut.probability(circuit, "1" * 2000, measured=True).value.decimal(4) in ("1e-6000", "1.000e-6000")
 

@@ -70,8 +70,8 @@ def test_an_amplitude_is_within_its_error(strategy, circuit, outcome, exact, is_
 def test_floats_that_are_taken_to_cancel_are_paid_for(circuit, outcome, as_diagram):
     source = circuit.to_diagram() if as_diagram else padded(circuit)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(problems, "_MORE_MASKS_AFFORDED", -100)
-        patch.setattr(problems, "_MASKS_ALWAYS_AFFORDED", -100)
+        patch.setattr(problems, "_MORE_PHASE_TERMS_AFFORDED", -100)
+        patch.setattr(problems, "_PHASE_TERMS_ALWAYS_AFFORDED", -100)
         result = zxcut.amplitude(source, outcome if as_diagram else outcome.ljust(40, "0"))
     assert_within_error(result, *precise.state(circuit)[outcome])
 
@@ -79,9 +79,9 @@ def test_floats_that_are_taken_to_cancel_are_paid_for(circuit, outcome, as_diagr
 @examples(60)
 @given(rotations(), st.sampled_from(["auto", "cuts"]))
 def test_probabilities_and_expectations_are_within_theirs(circuit, strategy):
-    chances = {outcome: x * x + y * y for outcome, (x, y) in precise.state(circuit).items()}
-    assert_within_error(zxcut.probability(circuit, "0110", strategy=strategy), chances["0110"])
-    one = sum(chance for outcome, chance in chances.items() if outcome[1] == "1")
+    probabilities = {outcome: x * x + y * y for outcome, (x, y) in precise.state(circuit).items()}
+    assert_within_error(zxcut.probability(circuit, "0110", strategy=strategy), probabilities["0110"])
+    one = sum(probability for outcome, probability in probabilities.items() if outcome[1] == "1")
     assert_within_error(zxcut.probability(circuit, ".1..", strategy=strategy), one)
     assert_within_error(zxcut.expectation(circuit, "IZII", strategy=strategy), 1 - 2 * one)
 

@@ -14,7 +14,7 @@ from tests.support import assert_close, examples, layered, padded, strings
 from zxcut import Circuit, Scalar, Symbol, ZxcutError, costs, expectation
 from zxcut.circuit.primitives import lower
 from zxcut.engine.methods import contraction
-from zxcut.engine.pathsum.builders import Stream
+from zxcut.engine.pathsum.builders import PathSumBuilder
 from zxcut.execution import resources
 from zxcut.testing import circuits
 
@@ -127,7 +127,7 @@ def counting(monkeypatch, owner, name):
 )
 def test_later_bindings_search_for_no_tree(query, reduces_again, monkeypatch):
     circuit = ladder(layers=3)
-    searches, streams = counting(monkeypatch, contraction, "TreeSearch"), counting(monkeypatch, Stream, "apply")
+    searches, streams = counting(monkeypatch, contraction, "TreeSearch"), counting(monkeypatch, PathSumBuilder, "apply")
     query(circuit.bind({"a": 0.31, "b": 0.12}))
     assert searches
     searches.clear(), streams.clear()

@@ -24,12 +24,12 @@ SHOTS = 4000
 
 def assert_distributed_as(counts, state):
     """No impossible outcome, and every count within six standard deviations, with room for rare outcomes."""
-    chances, shots = np.abs(state) ** 2, sum(counts.values())
-    found = np.zeros(len(chances))
+    probabilities, shots = np.abs(state) ** 2, sum(counts.values())
+    found = np.zeros(len(probabilities))
     for bits, count in counts.items():
         found[int(bits, 2)] = count
-    assert not found[chances < 1e-20].any()
-    assert (abs(found - shots * chances) <= 6 * np.sqrt(shots * chances * abs(1 - chances)) + 6).all()
+    assert not found[probabilities < 1e-20].any()
+    assert (abs(found - shots * probabilities) <= 6 * np.sqrt(shots * probabilities * abs(1 - probabilities)) + 6).all()
 
 
 def drawn(method, circuit, initial, **options):
@@ -55,7 +55,7 @@ def test_clifford_circuits_are_sampled_from_their_affine_space(circuit, data):
 
 
 @pytest.mark.parametrize("method", ["by_marginals", "gate_by_gate"])
-def test_samples_whose_tables_must_be_sliced(method, monkeypatch):
+def test_samples_whose_tensors_must_be_sliced(method, monkeypatch):
     whole = batches.planned
 
     def sliced(*arguments):
@@ -79,9 +79,9 @@ def test_a_wide_circuit_has_the_right_marginals():
     circuit = generators.pauli(40, 24, 3)
     counts = sample(circuit, 2000, seed=1)
     for start in range(0, 40, 4):
-        chance = float(zxcut.probability(circuit, ("." * start + "0101").ljust(40, ".")).value)
+        probability = float(zxcut.probability(circuit, ("." * start + "0101").ljust(40, ".")).value)
         hits = sum(count for bits, count in counts.items() if bits[start : start + 4] == "0101")
-        assert abs(hits - 2000 * chance) <= 5 * np.sqrt(2000 * chance * (1 - chance))
+        assert abs(hits - 2000 * probability) <= 5 * np.sqrt(2000 * probability * (1 - probability))
     assert all(zxcut.probability(circuit, bits).value for bits in list(counts)[:5])
 
 
@@ -114,7 +114,7 @@ def test_edge_cases_and_refusals():
         sample(Circuit(1), 10**12)
 
 
-def test_a_batch_keeps_the_power_of_its_table():
+def test_a_batch_keeps_the_power_of_its_tensor():
     network = Network((2, 1), (1, 0.3), gadgets=1)
     resources, flips = Resources(False, 1 << 24), np.array([[0, 0], [1, 0], [1, 1]], np.uint8)
     [call], _ = batches.Conditional(network, flips, np.zeros((2, 1), np.intp), np.zeros(1, np.intp)).calls(resources)
@@ -122,10 +122,10 @@ def test_a_batch_keeps_the_power_of_its_table():
     assert_close(2 ** call(WorkerState(resources.memory)), np.array(expected))
 
 
-def test_forms_that_do_not_fit_are_made_again_the_same(monkeypatch):
+def test_path_sums_that_do_not_fit_are_made_again_the_same(monkeypatch):
     circuit = generators.pauli(30, 16)
     expected = drawn("by_marginals", circuit, "0" * 30)
-    monkeypatch.setattr("zxcut.queries.marginals._MEMORY_PER_FORMS", 200_000)
+    monkeypatch.setattr("zxcut.queries.marginals._MEMORY_PER_PATH_SUMS", 200_000)
     assert drawn("by_marginals", circuit, "0" * 30) == expected
 
 

@@ -1,4 +1,4 @@
-"""The tree of a state holds its true chances, and shots are drawn with those."""
+"""The tree of a state holds its true probabilities, and shots are drawn with those."""
 
 import random
 
@@ -16,7 +16,7 @@ from zxcut import generators
 from zxcut.algebra.gf2 import ones
 from zxcut.circuit.primitives import lower
 from zxcut.engine.methods import tree_state
-from zxcut.engine.pathsum.builders import Stream
+from zxcut.engine.pathsum.builders import PathSumBuilder
 from zxcut.engine.pathsum.network import open_network
 from zxcut.queries.samplers import Sampler
 from zxcut.testing import circuits
@@ -24,14 +24,14 @@ from zxcut.testing import circuits
 
 def opened(circuit):
     lowered = lower(circuit.gates, circuit.num_qubits)
-    stream = Stream("", lowered.wires)
-    stream.apply(lowered.primitives)
-    stream.compact()
-    return open_network(stream, circuit.num_qubits)
+    builder = PathSumBuilder("", lowered.wires)
+    builder.apply(lowered.primitives)
+    builder.compact()
+    return open_network(builder, circuit.num_qubits)
 
 
 def written_out(node):
-    """For each outcome of its bits, as a mask, its row in the node's basis."""
+    """For each outcome of its bits, as a phase term, its row in the node's basis."""
     if not node.children:
         return {sum(1 << node.bits[place] for place in ones(row)): own for row, own in enumerate(node.basis)}
     first, second = map(written_out, node.children)
@@ -40,8 +40,8 @@ def written_out(node):
 
 @examples(200)
 @given(circuits(6, 30) | circuits(6, 10, "any"), st.randoms(use_true_random=True))
-def test_any_tree_holds_the_chances(circuit, rng):
-    state, chances = opened(circuit), np.zeros(1 << circuit.num_qubits)
+def test_any_tree_holds_the_probabilities(circuit, rng):
+    state, probabilities = opened(circuit), np.zeros(1 << circuit.num_qubits)
     rows = {0: [1]}
     if state.vertices and len(state.network.phases) <= 24:
         tree = random_tree(rng, range(len(state.network.phases)))
@@ -49,8 +49,8 @@ def test_any_tree_holds_the_chances(circuit, rng):
     assume(not state.vertices or len(state.network.phases) <= 24)
     for outcome, [amplitude] in rows.items():
         bits = "".join(str((wire & (2 * outcome + 1)).bit_count() % 2) for wire in state.wires)
-        chances[int(bits, 2)] = abs(amplitude) ** 2
-    assert_close(chances, np.abs(dense.state(circuit)) ** 2)
+        probabilities[int(bits, 2)] = abs(amplitude) ** 2
+    assert_close(probabilities, np.abs(dense.state(circuit)) ** 2)
 
 
 @pytest.mark.parametrize("circuit", [layered(7, 60), generators.iqp(8, 60, 1), generators.lattice(9, 8, 2)])
@@ -63,9 +63,9 @@ def test_a_long_chain_has_the_right_correlations(monkeypatch):
     circuit = brickwork(300)
     counts = zxcut.sample(circuit, 3000, seed=1)
     for start in range(0, 296, 37):
-        chance = float(zxcut.probability(circuit, ("." * start + "0110").ljust(300, ".")).value)
+        probability = float(zxcut.probability(circuit, ("." * start + "0110").ljust(300, ".")).value)
         hits = sum(count for bits, count in counts.items() if bits[start : start + 4] == "0110")
-        assert abs(hits - 3000 * chance) <= 5 * np.sqrt(3000 * chance * (1 - chance)) + 1
+        assert abs(hits - 3000 * probability) <= 5 * np.sqrt(3000 * probability * (1 - probability)) + 1
 
 
 def test_a_tree_is_given_up_for_its_budgets_and_for_a_wrong_norm(monkeypatch):

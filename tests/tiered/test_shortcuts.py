@@ -7,7 +7,7 @@ from zxcut.calculus.diagram import scratch_copy
 from zxcut.calculus.rules.rule import boundaries_of
 from zxcut.calculus.simplification import full_reduce_unchecked
 from zxcut.testing import assert_same_tensor, diagrams, graph_like_diagrams
-from zxcut.tiered.simplification import cut_and_tidy, fix, partly_simplified, small_hub
+from zxcut.tiered.simplification import cut_and_tidy, fix, partly_simplified, small_parity_spider
 from zxcut.tiered.strategy import Tiered
 
 
@@ -22,10 +22,10 @@ def test_fixing_a_spider_gives_the_terms_of_its_cut(diagram):
 
 @examples(200)
 @given(graph_like_diagrams(6))
-def test_solving_a_small_hub_keeps_the_tensor_and_the_form(diagram):
-    assume(matches := [match for spider in diagram.spiders() for match in small_hub._find(diagram, spider)])
+def test_solving_a_small_parity_spider_keeps_the_tensor_and_the_path_sum(diagram):
+    assume(matches := [match for spider in diagram.spiders() for match in small_parity_spider._find(diagram, spider)])
     for match in matches:
-        small_hub._rewrite(solved := diagram.copy(), *match)
+        small_parity_spider._rewrite(solved := diagram.copy(), *match)
         assert_same_tensor(diagram, solved)
         assert all(solved._is_graph_like_at(spider, boundaries=True) for spider in solved.spiders())
 
@@ -55,7 +55,7 @@ def test_rewriting_a_scratch_copy_leaves_the_original_alone(diagram):
 
 def test_branches_that_meet_again_are_split_once_and_counted_each_time(monkeypatch):
     circuit, splits, split = generators.structured(12, 36, 4), [], Tiered.split
-    monkeypatch.setattr(zxcut.costs, "BRANCHING_EFFORT", 1)
+    monkeypatch.setattr(zxcut.costs, "SPLITTING_EFFORT", 1)
     monkeypatch.setattr(Tiered, "split", lambda self, problem: splits.append(problem) or split(self, problem))
     remembering, splits_remembering = zxcut.amplitude(circuit, strategy="tiered"), len(splits)
     splits.clear()

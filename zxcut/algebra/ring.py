@@ -59,8 +59,8 @@ def conjugate(x: Element) -> Element:
 
 def cofactor(x: Element) -> Element:
     """The product of the three other Galois conjugates: x times this is an integer, the norm of x."""
-    twin = (x[0], -x[1], x[2], -x[3])
-    return multiply(conjugate(x), multiply(twin, conjugate(twin)))
+    duplicate = (x[0], -x[1], x[2], -x[3])
+    return multiply(conjugate(x), multiply(duplicate, conjugate(duplicate)))
 
 
 def approximate(x: Element) -> tuple[complex, int]:

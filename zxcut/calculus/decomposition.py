@@ -74,9 +74,11 @@ def decompose(diagram: Diagram, name: str, spiders: Sequence[int] | None = None)
     candidates = source._spiders_whose_phase(is_t_like)
     legs: list[int] = []
     if decomposition.parity is not None:
-        for hub, around_hub in _cats(source):
-            if len(around_hub) == decomposition.legs and (wanted is None or Counter(around_hub) == Counter(wanted)):
-                decomposition, legs = _cat_at(source, hub), around_hub
+        for parity_spider, around_parity_spider in _cats(source):
+            if len(around_parity_spider) == decomposition.legs and (
+                wanted is None or Counter(around_parity_spider) == Counter(wanted)
+            ):
+                decomposition, legs = _cat_at(source, parity_spider), around_parity_spider
                 break
     elif wanted is None:
         legs = candidates[: decomposition.legs]
@@ -141,22 +143,26 @@ def bss_step(diagram: Diagram) -> list[Diagram]:
 
 def cat_step(diagram: Diagram) -> list[Diagram]:
     """Like `bss_step`, by the best cat that there is, or else by magic-5."""
-    cats = [(_CATS_BY_ALPHA.index(len(legs)), hub, legs) for hub, legs in _cats(diagram) if len(legs) in CATS]
+    cats = [
+        (_CATS_BY_ALPHA.index(len(legs)), parity_spider, legs)
+        for parity_spider, legs in _cats(diagram)
+        if len(legs) in CATS
+    ]
     if not cats:
         return _step(diagram, (MAGIC5, TWO_T, ONE_T))
-    _, hub, legs = min(cats)
-    return _reduced_terms(diagram, _cat_at(diagram, hub), legs)
+    _, parity_spider, legs = min(cats)
+    return _reduced_terms(diagram, _cat_at(diagram, parity_spider), legs)
 
 
-def _cat_at(diagram: Diagram, hub: int) -> Decomposition:
-    cat = CATS[diagram._neighbour_count(hub)]
-    return for_odd_parity(cat) if diagram.phase(hub) else cat
+def _cat_at(diagram: Diagram, parity_spider: int) -> Decomposition:
+    cat = CATS[diagram._neighbour_count(parity_spider)]
+    return for_odd_parity(cat) if diagram.phase(parity_spider) else cat
 
 
 def _step(diagram: Diagram, choices: Sequence[Decomposition]) -> list[Diagram]:
     # T spiders around one small gadget come first: fixing them together lets the most else simplify.
-    around_hubs = [leg for _, legs in sorted(_cats(diagram), key=lambda cat: len(cat[1])) for leg in legs]
-    spiders = list(dict.fromkeys([*around_hubs, *diagram._spiders_whose_phase(is_t_like)]))
+    around_parity_spiders = [leg for _, legs in sorted(_cats(diagram), key=lambda cat: len(cat[1])) for leg in legs]
+    spiders = list(dict.fromkeys([*around_parity_spiders, *diagram._spiders_whose_phase(is_t_like)]))
     for decomposition in choices:
         if len(spiders) >= decomposition.legs:
             return _reduced_terms(diagram, decomposition, spiders[: decomposition.legs])
@@ -178,12 +184,12 @@ def _reduced_terms(diagram: Diagram, decomposition: Decomposition, legs: Sequenc
 
 def _cats(diagram: Diagram) -> Iterator[tuple[int, list[int]]]:
     """Each Pauli spider that fixes the parity of a few T spiders, with those spiders."""
-    for hub in diagram._spiders_whose_phase(is_pauli):
-        neighbours = diagram._neighbours(hub)
+    for parity_spider in diagram._spiders_whose_phase(is_pauli):
+        neighbours = diagram._neighbours(parity_spider)
         if len(neighbours) <= _LARGEST_CAT and all(is_t_like(diagram.phase(other)) for other in neighbours):
-            legs = diagram.legs(hub)
-            if len(legs) == len(neighbours) and all(crosses(diagram, hub, *leg) for leg in legs):
-                yield hub, list(neighbours)
+            legs = diagram.legs(parity_spider)
+            if len(legs) == len(neighbours) and all(crosses(diagram, parity_spider, *leg) for leg in legs):
+                yield parity_spider, list(neighbours)
 
 
 def _terms(diagram: Diagram, decomposition: Decomposition, legs: Sequence[int]) -> Iterator[tuple[Diagram, list[int]]]:
@@ -204,8 +210,8 @@ def _replace_t_gates(diagram: Diagram, term: Term, legs: Sequence[int]) -> list[
         if len(chosen) == 1:
             diagram._add_eighths([legs[chosen[0]]], eighths)
         else:
-            hub = diagram._add(Z, ZERO_PHASE, [(legs[leg], True) for leg in chosen])
-            added += [hub, diagram._add(Z, from_eighths(eighths), [(hub, True)])]
+            parity_spider = diagram._add(Z, ZERO_PHASE, [(legs[leg], True) for leg in chosen])
+            added += [parity_spider, diagram._add(Z, from_eighths(eighths), [(parity_spider, True)])]
             diagram._scale(len(chosen) - 1)
     for first, second in term.products:
         diagram._scale(diagram._toggle_edges(legs[first], [legs[second]]))
@@ -213,24 +219,24 @@ def _replace_t_gates(diagram: Diagram, term: Term, legs: Sequence[int]) -> list[
 
 
 class Bss(Splitter[Diagram]):
-    """Its problems are closed, fully reduced diagrams with the scalar 1."""
+    """Its components are closed, fully reduced diagrams with the scalar 1."""
 
     name = "bss"
 
-    def split(self, problem: Diagram) -> list[Branch[Diagram]]:
-        return [as_branch(term) for term in bss_step(problem)]
+    def split(self, component: Diagram) -> list[Branch[Diagram]]:
+        return [as_branch(term) for term in bss_step(component)]
 
-    def size(self, problem: Diagram) -> int:
-        return problem.t_count()
+    def size(self, component: Diagram) -> int:
+        return component.t_count()
 
-    def split_cost(self, problem: Diagram) -> float:
-        vertices = problem._all_vertices()
-        return costs.split_of_diagram(len(vertices), sum(map(problem._neighbour_count, vertices)))
+    def split_cost(self, component: Diagram) -> float:
+        vertices = component._all_vertices()
+        return costs.split_of_diagram(len(vertices), sum(map(component._neighbour_count, vertices)))
 
-    def record(self, problem: Diagram) -> Record:
+    def record(self, component: Diagram) -> Record:
         """A closed graph-like diagram: its spiders and its Hadamard edges."""
-        spiders = [[spider, number_record(to_eighths(problem.phase(spider)))] for spider in problem.spiders()]
-        return {"spiders": spiders, "edges": [list(edge) for edge in problem.graph.edges()]}
+        spiders = [[spider, number_record(to_eighths(component.phase(spider)))] for spider in component.spiders()]
+        return {"spiders": spiders, "edges": [list(edge) for edge in component.graph.edges()]}
 
     def from_record(self, record: Record) -> Diagram:
         diagram = Diagram()

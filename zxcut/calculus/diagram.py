@@ -179,11 +179,11 @@ class Diagram(DiagramStorage):
         >>> diagram.bind({"a": 0.25}).phase(spider)
         Fraction(1, 2)
         """
-        twin, checked = checked_copy(self), checked_values(self.symbols, values)
-        for attributes in twin._vertices.values():
+        duplicate, checked = checked_copy(self), checked_values(self.symbols, values)
+        for attributes in duplicate._vertices.values():
             if isinstance(attributes["phase"], Expression):
                 attributes["phase"] = wrapped(attributes["phase"].bound(checked))
-        return twin
+        return duplicate
 
     def add_z(self, phase: Phase = 0) -> int:
         """Add a Z spider with no legs.
@@ -567,10 +567,10 @@ class Diagram(DiagramStorage):
         >>> diagram.spiders()
         []
         """
-        twin = Diagram()
-        twin._take_in(self)
-        twin.inputs, twin.outputs = list(self.inputs), list(self.outputs)
-        return twin
+        duplicate = Diagram()
+        duplicate._take_in(self)
+        duplicate.inputs, duplicate.outputs = list(self.inputs), list(self.outputs)
+        return duplicate
 
     def adjoint(self) -> "Diagram":
         """Mirror the diagram, and negate its phases.
@@ -590,13 +590,17 @@ class Diagram(DiagramStorage):
         >>> zxcut.Circuit(1).add("t", 0).to_diagram().adjoint().phase(1)
         Fraction(7, 4)
         """
-        twin = checked_copy(self)
-        twin.inputs, twin.outputs, twin._scalar = twin.outputs, twin.inputs, twin._scalar.conjugate()
-        for attributes in twin._vertices.values():
+        duplicate = checked_copy(self)
+        duplicate.inputs, duplicate.outputs, duplicate._scalar = (
+            duplicate.outputs,
+            duplicate.inputs,
+            duplicate._scalar.conjugate(),
+        )
+        for attributes in duplicate._vertices.values():
             attributes["phase"] = wrapped(-attributes["phase"])
             if "pos" in attributes:
                 attributes["pos"] = (-attributes["pos"][0], attributes["pos"][1])
-        return twin
+        return duplicate
 
     def tensor(self, below: "Diagram") -> "Diagram":
         """Put two diagrams side by side.
@@ -683,12 +687,12 @@ class Diagram(DiagramStorage):
         >>> print(zxcut.evaluate(bell.plug(outcome="11")).value)
         √2/2
         """
-        twin = checked_copy(self)
+        duplicate = checked_copy(self)
         if initial is not None:
-            twin.inputs = twin._plug(twin.inputs, initial, "initial")
+            duplicate.inputs = duplicate._plug(duplicate.inputs, initial, "initial")
         if outcome is not None:
-            twin.outputs = twin._plug(twin.outputs, outcome, "outcome")
-        return twin
+            duplicate.outputs = duplicate._plug(duplicate.outputs, outcome, "outcome")
+        return duplicate
 
     def to_matrix(self) -> NDArray[np.complex128]:
         """Contract the diagram densely, from the definition of a spider, with no rewriting.
@@ -802,9 +806,9 @@ class Diagram(DiagramStorage):
 def checked_copy(diagram: Diagram) -> Diagram:
     """A copy that the rules can trust, whatever a user has done to `diagram.graph`."""
     _need_diagram(diagram)
-    twin = Diagram.from_networkx(diagram._graph, diagram.inputs, diagram.outputs, diagram.scalar)
-    twin._next_vertex = max(twin._next_vertex, diagram._next_vertex)
-    return twin
+    duplicate = Diagram.from_networkx(diagram._graph, diagram.inputs, diagram.outputs, diagram.scalar)
+    duplicate._next_vertex = max(duplicate._next_vertex, diagram._next_vertex)
+    return duplicate
 
 
 def check_in_place(diagram: Diagram) -> None:
@@ -821,10 +825,10 @@ def check_in_place(diagram: Diagram) -> None:
 
 def scratch_copy(diagram: Diagram) -> Diagram:
     """A quick copy of a graph-like diagram, for rules alone to edit. A user gets only a `copy` of either."""
-    twin = Diagram()
-    twin._share(diagram)
-    twin.inputs, twin.outputs = list(diagram.inputs), list(diagram.outputs)
-    return twin
+    duplicate = Diagram()
+    duplicate._share(diagram)
+    duplicate.inputs, duplicate.outputs = list(diagram.inputs), list(diagram.outputs)
+    return duplicate
 
 
 def closed_by_trace(diagram: Diagram) -> Diagram:

@@ -18,7 +18,7 @@ class Template:
     """A circuit with symbols, as it was when it was bound. `gates` is None unless it is unitary."""
 
     gates: tuple[Gate, ...] | None
-    kept: dict[str, Any] = field(default_factory=dict)  # by queries
+    cache: dict[str, Any] = field(default_factory=dict)  # by queries
 
 
 @dataclass(eq=False)

@@ -14,15 +14,15 @@ from zxcut.circuit.diagrams import primitives_diagram
 from zxcut.circuit.gate_methods import GateMethods
 from zxcut.circuit.gates import Gate, inverse, resolve
 from zxcut.circuit.instructions import (
-    Branch,
     Detector,
+    IfElse,
+    Instruction,
     Measure,
     Noise,
     Observable,
     Reset,
-    Step,
     UnitaryView,
-    as_chance,
+    as_probability,
     checked_errors,
     description,
     flattened,
@@ -66,14 +66,14 @@ class Circuit(GateMethods):
             raise ZxcutError(f"the number of qubits must be a whole number, not {quoted(num_qubits)}")
         check_limit(num_qubits, MAX_QUBITS, "qubits")
         self._num_qubits = operator.index(num_qubits)
-        self._steps: list[Step] = []
-        self._unitary: UnitaryView | None = None  # a view of the steps, which is made when it is asked for
+        self._instructions: list[Instruction] = []
+        self._unitary: UnitaryView | None = None  # a view of the instructions, which is made when it is asked for
         self._symbols: tuple[Symbol, ...] | None = None  # and so are these
         self._template: Template | None = None  # and this, which all its bindings share
         self._binding: Binding | None = None  # where it is itself a binding
         self._num_bits = 0
         self._layout: Layout | None = None
-        self._lines: Sequence[int] = ()  # of the file, for each step that was read from one
+        self._lines: Sequence[int] = ()  # of the file, for each instruction that was read from one
 
     @property
     def num_qubits(self) -> int:
@@ -105,7 +105,9 @@ class Circuit(GateMethods):
         """Those that its angles hold, in the order of their names."""
         if self._symbols is None:
             gates = (
-                self.gates if self.is_unitary else (step for step in flattened(self._steps) if isinstance(step, Gate))
+                self.gates
+                if self.is_unitary
+                else (instruction for instruction in flattened(self._instructions) if isinstance(instruction, Gate))
             )
             self._symbols = symbols_in(phase for gate in gates for phase in gate.phases)
         return self._symbols
@@ -166,7 +168,7 @@ class Circuit(GateMethods):
         if not isinstance(when, Mapping) or any(value not in (0, 1) for value in when.values()):
             raise ZxcutError(f"when maps classical bits to 0 or 1, as in {{0: 1}}, and cannot be {quoted(when)}")
         return self._append(
-            Branch(tuple(map(self._bit, when)), "".join("01"[value] for value in when.values()), (gate,))
+            IfElse(tuple(map(self._bit, when)), "".join("01"[value] for value in when.values()), (gate,))
         )
 
     def measure(self, qubit: int, bit: int, *, flip: float = 0) -> Self:
@@ -182,7 +184,7 @@ class Circuit(GateMethods):
         bit : int
             The classical bit that gets the outcome, from 0. A later measurement into it wins.
         flip : float, default 0
-            The chance that the bit is wrong.
+            The probability that the bit is wrong.
 
         Returns
         -------
@@ -192,15 +194,15 @@ class Circuit(GateMethods):
         Raises
         ------
         ZxcutError
-            If the qubit, the bit or the chance is out of range.
+            If the qubit, the bit or the probability is out of range.
 
         Examples
         --------
         >>> zxcut.sample(zxcut.Circuit(2).add("x", 1).measure(1, 0).add("x", 0, when={0: 1}), 5)
         Counter({'11': 5})
         """
-        qubits, chance = (self._qubit(qubit),), as_chance(flip)
-        return self._append(Measure(qubits, self._bit(bit), flip=chance))
+        qubits, probability = (self._qubit(qubit),), as_probability(flip)
+        return self._append(Measure(qubits, self._bit(bit), flip=probability))
 
     def reset(self, qubit: int) -> Self:
         """Put a qubit into |0>, whatever it held.
@@ -233,7 +235,7 @@ class Circuit(GateMethods):
         Parameters
         ----------
         errors : mapping of str to float
-            The chance of each error, which is I, X, Y or Z for each of the qubits. At most one of them happens.
+            The probability of each error, which is I, X, Y or Z for each of the qubits. At most one of them happens.
         *qubits : int
             The qubits that it acts on.
 
@@ -245,7 +247,7 @@ class Circuit(GateMethods):
         Raises
         ------
         ZxcutError
-            If a qubit or an error is not valid, or the chances are negative or add up to more than 1.
+            If a qubit or an error is not valid, or the probabilities are negative or add up to more than 1.
 
         Examples
         --------
@@ -256,10 +258,10 @@ class Circuit(GateMethods):
         operands = tuple(map(self._qubit, qubits))
         if len(set(operands)) < len(operands) or not isinstance(errors, Mapping):
             raise ZxcutError('noise takes a mapping such as {"XZ": 0.01}, and then different qubits')
-        chances = [
-            (check_string(paulis, len(operands), "an error", "IXYZ"), as_chance(p)) for paulis, p in errors.items()
+        probabilities = [
+            (check_string(paulis, len(operands), "an error", "IXYZ"), as_probability(p)) for paulis, p in errors.items()
         ]
-        return self._append(Noise(operands, checked_errors(chances)))
+        return self._append(Noise(operands, checked_errors(probabilities)))
 
     def detector(self, *bits: int) -> Self:
         """Watch a parity of classical bits, which is the same in every run without noise.
@@ -345,8 +347,8 @@ class Circuit(GateMethods):
         1/2
         """
         checked, angles = checked_values(self.symbols, values), dict[Expression, Value]()
-        steps = with_values(self._steps, checked, angles)
-        bound = assemble(self._num_qubits, steps, self._num_bits, self._layout, self._lines)
+        instructions = with_values(self._instructions, checked, angles)
+        bound = assemble(self._num_qubits, instructions, self._num_bits, self._layout, self._lines)
         if any(isinstance(value, Expression) for value in checked.values()):
             return bound
         if self._binding is not None:  # this circuit is new at each point of a sweep, but its template is not
@@ -387,7 +389,7 @@ class Circuit(GateMethods):
         Returns
         -------
         Circuit
-            A new circuit, with the steps of both. They share their classical bits.
+            A new circuit, with the instructions of both. They share their classical bits.
 
         Raises
         ------
@@ -404,9 +406,12 @@ class Circuit(GateMethods):
         """
         if not isinstance(after, Circuit) or after.num_qubits != self._num_qubits:
             raise ZxcutError(f"cannot compose {self!r} with {quoted(after)}")
-        check_limit(len(self._steps) + len(after._steps), MAX_GATES, "gates")
+        check_limit(len(self._instructions) + len(after._instructions), MAX_GATES, "gates")
         both = Circuit(self._num_qubits)
-        both._steps, both._num_bits = self._steps + after._steps, max(self._num_bits, after._num_bits)
+        both._instructions, both._num_bits = (
+            self._instructions + after._instructions,
+            max(self._num_bits, after._num_bits),
+        )
         return both
 
     def t_count(self) -> int:
@@ -422,7 +427,10 @@ class Circuit(GateMethods):
         >>> zxcut.Circuit(3).add("ccx", 0, 1, 2).t_count()
         7
         """
-        return lower([step for step in flattened(self._steps) if isinstance(step, Gate)], self._num_qubits).t_count
+        return lower(
+            [instruction for instruction in flattened(self._instructions) if isinstance(instruction, Gate)],
+            self._num_qubits,
+        ).t_count
 
     def to_diagram(self) -> Diagram:
         """Make the circuit's ZX diagram.
@@ -462,40 +470,43 @@ class Circuit(GateMethods):
         Raises
         ------
         ZxcutError
-            If the version is neither, or cannot express a step. Neither has noise or detectors; `dumps` writes those.
+            If the version is neither, or cannot express an instruction. Neither has noise or detectors; `dumps` writes
+            those.
 
         Examples
         --------
         >>> zxcut.Circuit(1).add("rz", 0, phases=[0.25]).to_qasm(3).splitlines()
         ['OPENQASM 3.0;', 'include "stdgates.inc";', 'qubit[1] q;', 'rz(pi/4) q[0];']
         """
-        return write_qasm(self._num_qubits, self._steps, self._num_bits, self._layout, version, self.symbols)
+        return write_qasm(self._num_qubits, self._instructions, self._num_bits, self._layout, version, self.symbols)
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what is only kept to save time."""
         return (
-            vars(self) | dict.fromkeys(("_unitary", "_symbols", "_template", "_binding")) | {"_steps": [*self._steps]}
+            vars(self)
+            | dict.fromkeys(("_unitary", "_symbols", "_template", "_binding"))
+            | {"_steps": [*self._instructions]}
         )
 
     def _repr_svg_(self) -> str | None:
         try:
-            return circuit_svg(self._num_qubits, self._steps)
+            return circuit_svg(self._num_qubits, self._instructions)
         except LimitError:
             return None
 
     def __repr__(self) -> str:
-        count = f"{len(self.gates)} gates" if self.is_unitary else f"{len(self._steps)} steps"
+        count = f"{len(self.gates)} gates" if self.is_unitary else f"{len(self._instructions)} steps"
         return f"<Circuit of {self._num_qubits} qubits and {count}>"
 
-    def _append(self, step: Step) -> Self:
-        check_limit(len(self._steps) + 1, MAX_GATES, "gates")
-        self._steps.append(step)
+    def _append(self, instruction: Instruction) -> Self:
+        check_limit(len(self._instructions) + 1, MAX_GATES, "gates")
+        self._instructions.append(instruction)
         self._unitary = self._symbols = self._template = self._binding = None
         return self
 
     def _view(self) -> UnitaryView:
         if self._unitary is None:
-            self._unitary = unitary_view(self._steps)
+            self._unitary = unitary_view(self._instructions)
         return self._unitary
 
     def _bit(self, bit: int) -> int:
@@ -511,17 +522,26 @@ class Circuit(GateMethods):
 
 
 def assemble(
-    num_qubits: int, steps: Sequence[Step], num_bits: int = 0, layout: Layout | None = None, lines: Sequence[int] = ()
+    num_qubits: int,
+    instructions: Sequence[Instruction],
+    num_bits: int = 0,
+    layout: Layout | None = None,
+    lines: Sequence[int] = (),
 ) -> Circuit:
-    """A circuit of steps that are already checked. `lines` has the line of each."""
+    """A circuit of instructions that are already checked. `lines` has the line of each."""
     circuit = Circuit(num_qubits)
-    circuit._steps, circuit._num_bits, circuit._layout, circuit._lines = list(steps), num_bits, layout, lines
+    circuit._instructions, circuit._num_bits, circuit._layout, circuit._lines = (
+        list(instructions),
+        num_bits,
+        layout,
+        lines,
+    )
     return circuit
 
 
-def steps_of(circuit: Circuit) -> list[Step]:
+def instructions_of(circuit: Circuit) -> list[Instruction]:
     """They must not be changed."""
-    return circuit._steps
+    return circuit._instructions
 
 
 def leading_resets(circuit: Circuit) -> set[int]:
@@ -530,25 +550,29 @@ def leading_resets(circuit: Circuit) -> set[int]:
 
 
 def gates_of_unitary(circuit: Circuit, needing: str) -> tuple[Gate, ...]:
-    """The gates, or an error that names what needs them, and the first step in the way."""
+    """The gates, or an error that names what needs them, and the first instruction in the way."""
     view = circuit._view()
     if view.obstacle is not None:
         raise ZxcutError(
             f"{needing} needs a unitary circuit, with only final measurements, but this one "
-            f"{description(circuit._steps[view.obstacle])} at {place_of(circuit, view.obstacle)}. "
+            f"{description(circuit._instructions[view.obstacle])} at {place_of(circuit, view.obstacle)}. "
             "Try probability, sample or expectation"
         )
     return view.gates
 
 
-def place_of(circuit: Circuit, step: int) -> str:
-    """Where a step is, for a message. All steps are counted."""
-    return f"line {circuit._lines[step]}" if step < len(circuit._lines) else f"step {step}"
+def place_of(circuit: Circuit, instruction: int) -> str:
+    """Where an instruction is, for a message. All instructions are counted."""
+    return f"line {circuit._lines[instruction]}" if instruction < len(circuit._lines) else f"step {instruction}"
 
 
-def places_of(circuit: Circuit, kind: type) -> list[tuple[Step, str]]:
-    """The steps of one kind, and where each is."""
-    return [(step, place_of(circuit, place)) for place, step in enumerate(circuit._steps) if isinstance(step, kind)]
+def places_of(circuit: Circuit, kind: type) -> list[tuple[Instruction, str]]:
+    """The instructions of one kind, and where each is."""
+    return [
+        (instruction, place_of(circuit, place))
+        for place, instruction in enumerate(circuit._instructions)
+        if isinstance(instruction, kind)
+    ]
 
 
 def binding_of(circuit: Circuit) -> Binding | None:
@@ -563,6 +587,6 @@ def layout_of(circuit: Circuit) -> Layout | None:
 
 def line_of(circuit: Circuit, position: int) -> int | None:
     """The line from which one of `Circuit.gates` was read, if it was."""
-    places = (place for place, step in enumerate(circuit._steps) if isinstance(step, Gate))
+    places = (place for place, instruction in enumerate(circuit._instructions) if isinstance(instruction, Gate))
     place = next(islice(places, position, None))
     return circuit._lines[place] if place < len(circuit._lines) else None

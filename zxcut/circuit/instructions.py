@@ -1,6 +1,6 @@
-"""The steps of a circuit that are not gates: measurements, resets, branches, noise and watched parities.
+"""The instructions of a circuit that are not gates: measurements, resets, branches, noise and watched parities.
 
-A list of steps seen as gates and final measurements, as far as it is that.
+A list of instructions seen as gates and final measurements, as far as it is that.
 """
 
 import numbers
@@ -12,12 +12,12 @@ from zxcut.algebra.symbols import Expression, Value, Variable
 from zxcut.circuit.gates import Gate, gathering, inverse
 from zxcut.errors import ZxcutError, quoted
 
-# Chances that are written to seven digits may add up to this much more than 1.
+# Probabilities that are written to seven digits may add up to this much more than 1.
 _ROUNDED_TOTAL = Fraction(1, 10**7)
 
 
 class Measure(NamedTuple):
-    """Of a product of Paulis, one for each qubit. The result, wrong with the chance `flip`, goes to any `bit`."""
+    """Of a product of Paulis, one for each qubit. The result, wrong with the probability `flip`, goes to any `bit`."""
 
     qubits: tuple[int, ...]
     bit: int | None
@@ -35,20 +35,20 @@ class Reset(NamedTuple):
 
 
 class Noise(NamedTuple):
-    """At most one of the `errors` happens, and sets the `herald` bit. Each is a Pauli string, with its chance."""
+    """At most one of the `errors` happens, and sets the `herald` bit. Each is a Pauli string, with its probability."""
 
     qubits: tuple[int, ...]
     errors: tuple[tuple[str, Fraction], ...]
     herald: int | None = None
 
 
-class Branch(NamedTuple):
+class IfElse(NamedTuple):
     """`then` runs if the bits have the `values` as it starts, and `otherwise` if they do not. Neither holds noise."""
 
     bits: tuple[int, ...]
     values: str
-    then: tuple["Step", ...]
-    otherwise: tuple["Step", ...] = ()
+    then: tuple["Instruction", ...]
+    otherwise: tuple["Instruction", ...] = ()
 
 
 class Detector(NamedTuple):
@@ -67,10 +67,10 @@ class Observable(NamedTuple):
     paulis: str = ""
 
 
-Step = Union[Gate, Measure, Reset, Noise, Branch, Detector, Observable]  # noqa: UP007 (Branch names it before it exists)
+Instruction = Union[Gate, Measure, Reset, Noise, IfElse, Detector, Observable]  # noqa: UP007 (Branch names it before it exists)
 
 
-def as_chance(value: object) -> Fraction:
+def as_probability(value: object) -> Fraction:
     """A float stands for its shortest decimal, so that 0.75 - 0.5 - 0.25 is zero."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value < 0 or not value <= 1:
         raise ZxcutError(f"a probability is a number from 0 to 1, not {quoted(value)}")
@@ -79,51 +79,63 @@ def as_chance(value: object) -> Fraction:
 
 def checked_errors(errors: Iterable[tuple[str, Fraction]]) -> tuple[tuple[str, Fraction], ...]:
     """Without those that cannot happen, and with a total of at most 1."""
-    possible = [(paulis, chance) for paulis, chance in errors if chance]
-    total = sum(chance for _, chance in possible)
+    possible = [(paulis, probability) for paulis, probability in errors if probability]
+    total = sum(probability for _, probability in possible)
     if total > 1 + _ROUNDED_TOTAL:
         raise ZxcutError(f"the probabilities of one channel add up to {float(total):.8g}, which is more than 1")
-    return tuple((paulis, chance / max(total, 1)) for paulis, chance in possible)
+    return tuple((paulis, probability / max(total, 1)) for paulis, probability in possible)
 
 
-def flattened(steps: Iterable[Step]) -> Iterator[Step]:
-    """Every step, with those of each branch after it."""
-    for step in steps:
-        yield step
-        if isinstance(step, Branch):
-            yield from flattened(step.then + step.otherwise)
+def flattened(instructions: Iterable[Instruction]) -> Iterator[Instruction]:
+    """Every instruction, with those of each branch after it."""
+    for instruction in instructions:
+        yield instruction
+        if isinstance(instruction, IfElse):
+            yield from flattened(instruction.then + instruction.otherwise)
 
 
-def qubits_of(step: Step) -> tuple[int, ...]:
+def qubits_of(instruction: Instruction) -> tuple[int, ...]:
     """Those that it acts on itself, and not in its branches."""
-    if isinstance(step, Gate | Measure | Noise | Observable):
-        return step.qubits
-    return (step.qubit,) if isinstance(step, Reset) else ()
+    if isinstance(instruction, Gate | Measure | Noise | Observable):
+        return instruction.qubits
+    return (instruction.qubit,) if isinstance(instruction, Reset) else ()
 
 
-def bit_written(step: Step) -> int | None:
-    return step.bit if isinstance(step, Measure) else step.herald if isinstance(step, Noise) else None
+def bit_written(instruction: Instruction) -> int | None:
+    return (
+        instruction.bit
+        if isinstance(instruction, Measure)
+        else instruction.herald
+        if isinstance(instruction, Noise)
+        else None
+    )
 
 
-def plainly_measured(step: Measure) -> list[Step]:
+def plainly_measured(instruction: Measure) -> list[Instruction]:
     """A measurement of a product as a plain one: the product is gathered onto its last qubit, and spread out again."""
-    turns = gathering(step.qubits, step.paulis) + [Gate("x", step.qubits[-1:])] * step.inverted
-    return [*turns, Measure(step.qubits[-1:], step.bit), *inverse(turns)]
+    turns = (
+        gathering(instruction.qubits, instruction.paulis) + [Gate("x", instruction.qubits[-1:])] * instruction.inverted
+    )
+    return [*turns, Measure(instruction.qubits[-1:], instruction.bit), *inverse(turns)]
 
 
-def scaled_noise(steps: Iterable[Step], scale: Fraction) -> Iterator[Step]:
-    """With every chance of an error multiplied."""
-    for step in steps:
-        if isinstance(step, Noise):
-            step = step._replace(errors=checked_errors((paulis, scale * chance) for paulis, chance in step.errors))
-        elif isinstance(step, Measure) and step.flip:
-            step = step._replace(flip=sum((own for _, own in checked_errors([("X", scale * step.flip)])), Fraction(0)))
-        yield step
+def scaled_noise(instructions: Iterable[Instruction], scale: Fraction) -> Iterator[Instruction]:
+    """With every probability of an error multiplied."""
+    for instruction in instructions:
+        if isinstance(instruction, Noise):
+            instruction = instruction._replace(
+                errors=checked_errors((paulis, scale * probability) for paulis, probability in instruction.errors)
+            )
+        elif isinstance(instruction, Measure) and instruction.flip:
+            instruction = instruction._replace(
+                flip=sum((own for _, own in checked_errors([("X", scale * instruction.flip)])), Fraction(0))
+            )
+        yield instruction
 
 
 def with_values(
-    steps: Iterable[Step], values: Mapping[Variable, Value], angles: dict[Expression, Value]
-) -> tuple[Step, ...]:
+    instructions: Iterable[Instruction], values: Mapping[Variable, Value], angles: dict[Expression, Value]
+) -> tuple[Instruction, ...]:
     """With these values put in for symbols. `angles` is filled in with what each expression became."""
 
     def angle(phase: Value) -> Value:
@@ -134,23 +146,25 @@ def with_values(
         return known
 
     bound = []
-    for step in steps:
-        if isinstance(step, Gate) and step.phases:
-            step = Gate(step.name, step.qubits, tuple(map(angle, step.phases)), step.controls)
-        elif isinstance(step, Branch):
-            then, otherwise = (with_values(arm, values, angles) for arm in (step.then, step.otherwise))
-            step = step._replace(then=then, otherwise=otherwise)
-        bound.append(step)
+    for instruction in instructions:
+        if isinstance(instruction, Gate) and instruction.phases:
+            instruction = Gate(
+                instruction.name, instruction.qubits, tuple(map(angle, instruction.phases)), instruction.controls
+            )
+        elif isinstance(instruction, IfElse):
+            then, otherwise = (with_values(arm, values, angles) for arm in (instruction.then, instruction.otherwise))
+            instruction = instruction._replace(then=then, otherwise=otherwise)
+        bound.append(instruction)
     return tuple(bound)
 
 
-def description(step: Step) -> str:
-    if isinstance(step, Measure):
-        return f"measures qubit {step.qubits[0]}" if step.qubits else "measures a constant"
-    if isinstance(step, Reset):
-        return f"resets qubit {step.qubit}"
-    kinds: dict[type, str] = {Noise: "has noise", Branch: "branches on a measurement", Detector: "has a detector"}
-    return kinds.get(type(step), "has an observable")
+def description(instruction: Instruction) -> str:
+    if isinstance(instruction, Measure):
+        return f"measures qubit {instruction.qubits[0]}" if instruction.qubits else "measures a constant"
+    if isinstance(instruction, Reset):
+        return f"resets qubit {instruction.qubit}"
+    kinds: dict[type, str] = {Noise: "has noise", IfElse: "branches on a measurement", Detector: "has a detector"}
+    return kinds.get(type(instruction), "has an observable")
 
 
 # The names in the fingerprints of checkpoints. Stored files depend on them, so they do not follow the classes' own.
@@ -159,14 +173,14 @@ _STORED_NAMES: dict[type, tuple[str, ...]] = {
     Measure: ("Measure", "qubits", "bit", "paulis", "inverted", "flip"),
     Reset: ("Reset", "qubit"),
     Noise: ("Noise", "qubits", "errors", "herald"),
-    Branch: ("Branch", "bits", "values", "then", "otherwise"),
+    IfElse: ("Branch", "bits", "values", "then", "otherwise"),
     Detector: ("Detector", "bits", "coordinates"),
     Observable: ("Observable", "number", "bits", "qubits", "paulis"),
 }
 
 
 def stored_text(value: object) -> str:
-    """A step, or a list or tuple of them, spelt as the fingerprint of a checkpoint has it."""
+    """An instruction, or a list or tuple of them, spelt as the fingerprint of a checkpoint has it."""
     if not isinstance(value, list | tuple):
         return repr(value)
     items = [stored_text(item) for item in value]
@@ -177,7 +191,9 @@ def stored_text(value: object) -> str:
 
 
 class UnitaryView(NamedTuple):
-    """`obstacle` is the place of the first step that does not fit; a measurement is preferred to noise before it."""
+    """`obstacle` is the place of the first instruction that does not fit; a measurement is preferred to noise before
+    it.
+    """
 
     gates: tuple[Gate, ...]
     measurements: dict[int, int]
@@ -185,54 +201,56 @@ class UnitaryView(NamedTuple):
     obstacle: int | None
 
 
-def unitary_view(steps: Sequence[Step]) -> UnitaryView:
-    gates = tuple([step for step in steps if type(step) is Gate])
-    if len(gates) == len(steps):
+def unitary_view(instructions: Sequence[Instruction]) -> UnitaryView:
+    gates = tuple([instruction for instruction in instructions if type(instruction) is Gate])
+    if len(gates) == len(instructions):
         return UnitaryView(gates, {}, set(), None)
-    final, idle = final_measurements(steps), _idle_resets(steps)
+    final, idle = final_measurements(instructions), _idle_resets(instructions)
     measurements, obstacles = {}, []
-    for place, step in enumerate(steps):
-        if isinstance(step, Measure) and place in final:
-            measurements.update({} if step.bit is None else {step.bit: step.qubits[0]})
-        elif type(step) is not Gate and place not in idle:
+    for place, instruction in enumerate(instructions):
+        if isinstance(instruction, Measure) and place in final:
+            measurements.update({} if instruction.bit is None else {instruction.bit: instruction.qubits[0]})
+        elif type(instruction) is not Gate and place not in idle:
             obstacles.append(place)
-    first = min(obstacles, key=lambda place: not isinstance(steps[place], Measure), default=None)
+    first = min(obstacles, key=lambda place: not isinstance(instructions[place], Measure), default=None)
     return UnitaryView(gates, measurements, idle, first)
 
 
-def _idle_resets(steps: Sequence[Step]) -> set[int]:
+def _idle_resets(instructions: Sequence[Instruction]) -> set[int]:
     """The places of the resets that come first on their qubits."""
-    resets = [place for place, step in enumerate(steps) if type(step) is Reset]
+    resets = [place for place, instruction in enumerate(instructions) if type(instruction) is Reset]
     idle, used = set(), set[int]()
     for place in range(resets[-1] + 1 if resets else 0):
-        step = steps[place]
-        if isinstance(step, Reset) and step.qubit not in used:
+        instruction = instructions[place]
+        if isinstance(instruction, Reset) and instruction.qubit not in used:
             idle.add(place)
         else:
-            used.update(qubit for inner in flattened([step]) for qubit in qubits_of(inner))
+            used.update(qubit for inner in flattened([instruction]) for qubit in qubits_of(inner))
     return idle
 
 
-def final_measurements(steps: Sequence[Step]) -> set[int]:
+def final_measurements(instructions: Sequence[Instruction]) -> set[int]:
     """The places of the plain measurements whose qubit is only measured afterwards, and whose bit steers nothing."""
     final, used_later, read_later = set(), set[int](), set[int]()
-    first = next((place for place, step in enumerate(steps) if type(step) is Measure), len(steps))
-    for place in reversed(range(first, len(steps))):
-        step = steps[place]
-        if isinstance(step, Gate):
-            used_later.update(step.qubits)
+    first = next(
+        (place for place, instruction in enumerate(instructions) if type(instruction) is Measure), len(instructions)
+    )
+    for place in reversed(range(first, len(instructions))):
+        instruction = instructions[place]
+        if isinstance(instruction, Gate):
+            used_later.update(instruction.qubits)
         elif (
-            isinstance(step, Measure)
-            and step.is_plain
-            and step.qubits[0] not in used_later
-            and step.bit not in read_later
+            isinstance(instruction, Measure)
+            and instruction.is_plain
+            and instruction.qubits[0] not in used_later
+            and instruction.bit not in read_later
         ):
             final.add(place)
         else:
-            for inner in flattened([step]):
+            for inner in flattened([instruction]):
                 used_later.update(qubits_of(inner))
-                if isinstance(inner, Branch):
+                if isinstance(inner, IfElse):
                     read_later.update(inner.bits)
-                elif isinstance(inner, Measure) and inner is not step and inner.bit is not None:
+                elif isinstance(inner, Measure) and inner is not instruction and inner.bit is not None:
                     read_later.add(inner.bit)  # where it is skipped, the old value is carried over
     return final

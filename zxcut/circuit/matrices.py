@@ -101,7 +101,7 @@ def gates_of(unitary: Matrix) -> list[Gate]:
         return _rotations([("gphase", (), [cmath.phase(unitary[0, 0])])])
     states = [place ^ (place >> 1) for place in range(size)]
     matrix = unitary[np.ix_(states, states)].astype(np.complex128)
-    steps: list[tuple[int, Matrix]] = []  # each acts on the rows at a place and the next
+    instructions: list[tuple[int, Matrix]] = []  # each acts on the rows at a place and the next
     for column in range(size - 2):
         for place in range(size - 2, column - 1, -1):
             upper, lower = matrix[place : place + 2, column]
@@ -111,10 +111,10 @@ def gates_of(unitary: Matrix) -> list[Gate]:
                     abs(upper), abs(lower)
                 )
                 matrix[place : place + 2] = rotation.conj().T @ matrix[place : place + 2]
-                steps.append((place, rotation))
-    steps.append((size - 2, matrix[-2:, -2:]))
+                instructions.append((place, rotation))
+    instructions.append((size - 2, matrix[-2:, -2:]))
     gates = []
-    for place, rotation in reversed(steps):
+    for place, rotation in reversed(instructions):
         gates += _between(states[place], states[place + 1], rotation, qubits)
     return gates
 

@@ -1,11 +1,11 @@
-"""A circuit as SVG, in the usual style: a line for each qubit, and each step in the first column that is free."""
+"""A circuit as SVG, in the usual style: a line for each qubit, and each instruction in the first column that is free."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.instructions import Branch, Detector, Measure, Noise, Reset, Step
+from zxcut.circuit.instructions import Detector, IfElse, Instruction, Measure, Noise, Reset
 from zxcut.drawing.svg import LABEL_CHARACTER, MAX_DRAWN, framed, phase_label, text_at
 from zxcut.limits import check_limit
 
@@ -17,7 +17,7 @@ _ON_ONE, _ON_ZERO, _FLIP, _SWAP = "control on 1", "control on 0", "flip", "swap"
 
 
 class _Glyph(NamedTuple):
-    """The mark that a step puts on each qubit, the colour of its boxes, and a note above."""
+    """The mark that an instruction puts on each qubit, the colour of its boxes, and a note above."""
 
     marks: dict[int, str]
     fill: str
@@ -29,12 +29,12 @@ class _Glyph(NamedTuple):
         return max(map(_box_width, [self.note, *labels]))
 
 
-def circuit_svg(qubits: int, steps: Sequence[Step]) -> str:
+def circuit_svg(qubits: int, instructions: Sequence[Instruction]) -> str:
     """Raises `LimitError` if it is too large to draw."""
-    check_limit(qubits + len(steps), MAX_DRAWN, "qubits and steps to draw")
+    check_limit(qubits + len(instructions), MAX_DRAWN, "qubits and steps to draw")
     columns: list[list[_Glyph]] = []
     first_free, marks = [0] * qubits, 0
-    for glyph in _glyphs(steps, "", qubits):
+    for glyph in _glyphs(instructions, "", qubits):
         marks += len(glyph.marks)
         check_limit(marks, MAX_DRAWN, "marks to draw")
         top, end = min(glyph.marks), max(glyph.marks) + 1
@@ -53,31 +53,40 @@ def circuit_svg(qubits: int, steps: Sequence[Step]) -> str:
     return framed(parts, right + 2 * _GAP, _ROW * (qubits + 0.5))
 
 
-def _glyphs(steps: Sequence[Step], note: str, qubits: int) -> Iterator[_Glyph]:
-    """`note` is the condition of the branches around. A step on no qubit is shown on the first, if there is one."""
-    for step in steps:
-        if isinstance(step, Branch):
-            test = " ".join(f"c{bit}={value}" for bit, value in zip(step.bits, step.values, strict=True))
-            yield from _glyphs(step.then, f"{note} if {test}".strip(), qubits)
-            yield from _glyphs(step.otherwise, f"{note} unless {test}".strip(), qubits)
+def _glyphs(instructions: Sequence[Instruction], note: str, qubits: int) -> Iterator[_Glyph]:
+    """`note` is the condition of the branches around.
+
+    An instruction on no qubit is shown on the first, if there is one.
+    """
+    for instruction in instructions:
+        if isinstance(instruction, IfElse):
+            test = " ".join(f"c{bit}={value}" for bit, value in zip(instruction.bits, instruction.values, strict=True))
+            yield from _glyphs(instruction.then, f"{note} if {test}".strip(), qubits)
+            yield from _glyphs(instruction.otherwise, f"{note} unless {test}".strip(), qubits)
         elif qubits:
-            fill = _GATE if isinstance(step, Gate) else _NOISE if isinstance(step, Noise) else _CLASSICAL
-            yield _Glyph(_marks(step), fill, note)
+            fill = _GATE if isinstance(instruction, Gate) else _NOISE if isinstance(instruction, Noise) else _CLASSICAL
+            yield _Glyph(_marks(instruction), fill, note)
 
 
-def _marks(step: Step) -> dict[int, str]:
-    if isinstance(step, Gate):
-        return _gate_marks(step)
-    if isinstance(step, Reset):
-        return {step.qubit: "|0⟩"}
-    if isinstance(step, Noise):
-        return dict.fromkeys(step.qubits or [0], f"noise {float(sum(chance for _, chance in step.errors)):.2g}")
-    if isinstance(step, Measure):
-        result = "" if step.bit is None else f" → {'¬' * step.inverted}c{step.bit}"
-        letters = dict(zip(step.qubits, step.paulis, strict=False)) or {0: "0"}
+def _marks(instruction: Instruction) -> dict[int, str]:
+    if isinstance(instruction, Gate):
+        return _gate_marks(instruction)
+    if isinstance(instruction, Reset):
+        return {instruction.qubit: "|0⟩"}
+    if isinstance(instruction, Noise):
+        return dict.fromkeys(
+            instruction.qubits or [0], f"noise {float(sum(probability for _, probability in instruction.errors)):.2g}"
+        )
+    if isinstance(instruction, Measure):
+        result = "" if instruction.bit is None else f" → {'¬' * instruction.inverted}c{instruction.bit}"
+        letters = dict(zip(instruction.qubits, instruction.paulis, strict=False)) or {0: "0"}
         return {qubit: f"M{letter}{result}" for qubit, letter in letters.items()}
-    assert not isinstance(step, Branch)
-    return {0: "detector"} if isinstance(step, Detector) else dict.fromkeys(step.qubits or [0], f"L{step.number}")
+    assert not isinstance(instruction, IfElse)
+    return (
+        {0: "detector"}
+        if isinstance(instruction, Detector)
+        else dict.fromkeys(instruction.qubits or [0], f"L{instruction.number}")
+    )
 
 
 def _gate_marks(gate: Gate) -> dict[int, str]:

@@ -7,7 +7,7 @@ from textwrap import indent
 from zxcut.algebra.phase import Phase, phase_text, writable
 from zxcut.algebra.symbols import Expression, Symbol, Variable, symbol_of
 from zxcut.circuit.gates import NAMES, Gate, distinct, expand
-from zxcut.circuit.instructions import Branch, Measure, Reset, Step, description, plainly_measured, with_values
+from zxcut.circuit.instructions import IfElse, Instruction, Measure, Reset, description, plainly_measured, with_values
 from zxcut.circuit.layout import Layout, with_spares
 from zxcut.errors import ZxcutError, quoted
 from zxcut.limits import MAX_QASM_DIGITS
@@ -49,12 +49,17 @@ class _NeedsVersion3Error(ZxcutError):
 
 
 def write_qasm(
-    qubits: int, steps: Sequence[Step], bits: int, layout: Layout | None, version: int | None, symbols: Sequence[Symbol]
+    qubits: int,
+    instructions: Sequence[Instruction],
+    bits: int,
+    layout: Layout | None,
+    version: int | None,
+    symbols: Sequence[Symbol],
 ) -> str:
-    """With no version, 2 is written unless a step needs 3."""
+    """With no version, 2 is written unless an instruction needs 3."""
     if version is None:
         try:
-            return write_qasm(qubits, steps, bits, layout, 2, symbols)
+            return write_qasm(qubits, instructions, bits, layout, 2, symbols)
         except _NeedsVersion3Error:
             version = 3
     if version not in (2, 3):
@@ -67,7 +72,7 @@ def write_qasm(
                 f"OpenQASM 2 has no input for the symbol {quoted(symbols[0].name)}; write version 3"
             )
         renamed = _with_allowed_names(symbols)
-        steps = with_values(steps, renamed, {})
+        instructions = with_values(instructions, renamed, {})
         parts += [f"input float[64] {symbol.name};\n" for symbol in renamed.values()]
     if layout is not None and len(layout.inputs) == len(layout.outputs) > 0:  # the comments can say no more
         inputs = with_spares(layout.inputs + layout.more_inputs, qubits)
@@ -76,7 +81,7 @@ def write_qasm(
         parts.append(qubit_register.format(qubits))
     if bits:
         parts.append(bit_register.format(bits))
-    return "".join([*parts, *_body(steps, version, qubits, bits)])
+    return "".join([*parts, *_body(instructions, version, qubits, bits)])
 
 
 def _with_allowed_names(symbols: Sequence[Symbol]) -> dict[Variable, Symbol]:
@@ -94,54 +99,54 @@ def _with_allowed_names(symbols: Sequence[Symbol]) -> dict[Variable, Symbol]:
     return renamed
 
 
-def is_beyond_qasm(step: Step) -> bool:
-    if isinstance(step, Measure):
-        return bool(step.flip) or not step.qubits
-    return not isinstance(step, Gate | Reset | Branch)
+def is_beyond_qasm(instruction: Instruction) -> bool:
+    if isinstance(instruction, Measure):
+        return bool(instruction.flip) or not instruction.qubits
+    return not isinstance(instruction, Gate | Reset | IfElse)
 
 
-def cannot_say(step: Step, language: str) -> ZxcutError:
-    what = "has a noisy or constant measurement" if isinstance(step, Measure) else description(step)
+def cannot_say(instruction: Instruction, language: str) -> ZxcutError:
+    what = "has a noisy or constant measurement" if isinstance(instruction, Measure) else description(instruction)
     return ZxcutError(f"this circuit {what}, which {language} cannot say; write Stim's format")
 
 
-def _body(steps: Sequence[Step], version: int, qubits: int, bits: int) -> Iterator[str]:
-    different, order = distinct(step for step in steps if isinstance(step, Gate))
+def _body(instructions: Sequence[Instruction], version: int, qubits: int, bits: int) -> Iterator[str]:
+    different, order = distinct(instruction for instruction in instructions if isinstance(instruction, Gate))
     texts, next_gate = ["".join(_statements(gate, version, qubits)) for gate in different], iter(order)
-    for step in steps:
-        if isinstance(step, Gate):
+    for instruction in instructions:
+        if isinstance(instruction, Gate):
             yield texts[next(next_gate)]
-        elif isinstance(step, Reset):
-            yield f"reset q[{step.qubit}];\n"
-        elif isinstance(step, Branch):
-            yield _branch(step, version, qubits, bits)
-        elif isinstance(step, Measure) and step.is_plain:
-            yield _measurement(step, version)
-        elif isinstance(step, Measure) and not is_beyond_qasm(step):
-            yield from _body(plainly_measured(step), version, qubits, bits)
+        elif isinstance(instruction, Reset):
+            yield f"reset q[{instruction.qubit}];\n"
+        elif isinstance(instruction, IfElse):
+            yield _branch(instruction, version, qubits, bits)
+        elif isinstance(instruction, Measure) and instruction.is_plain:
+            yield _measurement(instruction, version)
+        elif isinstance(instruction, Measure) and not is_beyond_qasm(instruction):
+            yield from _body(plainly_measured(instruction), version, qubits, bits)
         else:
-            raise cannot_say(step, "OpenQASM")
+            raise cannot_say(instruction, "OpenQASM")
 
 
-def _measurement(step: Measure, version: int) -> str:
-    if step.bit is not None:
-        return _FRAMES[version][3].format(qubit=step.qubits[0], bit=step.bit)
+def _measurement(instruction: Measure, version: int) -> str:
+    if instruction.bit is not None:
+        return _FRAMES[version][3].format(qubit=instruction.qubits[0], bit=instruction.bit)
     if version == 2:
         raise _NeedsVersion3Error("OpenQASM 2 has no measurement without a bit; write version 3")
-    return f"measure q[{step.qubits[0]}];\n"
+    return f"measure q[{instruction.qubits[0]}];\n"
 
 
-def _branch(step: Branch, version: int, qubits: int, bits: int) -> str:
-    then, otherwise = ("".join(_body(arm, version, qubits, bits)) for arm in (step.then, step.otherwise))
-    value_of = dict(zip(step.bits, step.values, strict=True))
-    is_whole = len(step.bits) == len(value_of) == bits
+def _branch(instruction: IfElse, version: int, qubits: int, bits: int) -> str:
+    then, otherwise = ("".join(_body(arm, version, qubits, bits)) for arm in (instruction.then, instruction.otherwise))
+    value_of = dict(zip(instruction.bits, instruction.values, strict=True))
+    is_whole = len(instruction.bits) == len(value_of) == bits
     test = f"c == {sum(int(value) << bit for bit, value in value_of.items())}" if is_whole else ""
     if version == 2:
-        if not is_whole or otherwise or not all(isinstance(inner, Gate | Reset) for inner in step.then):
+        if not is_whole or otherwise or not all(isinstance(inner, Gate | Reset) for inner in instruction.then):
             raise _NeedsVersion3Error("OpenQASM 2 can only put gates under a test of all the bits; write version 3")
         return "".join(f"if ({test}) {line}\n" for line in then.splitlines())
     test = test or " && ".join(
-        f"{'!' * (value == '0')}c[{bit}]" for bit, value in zip(step.bits, step.values, strict=True)
+        f"{'!' * (value == '0')}c[{bit}]" for bit, value in zip(instruction.bits, instruction.values, strict=True)
     )
     text = f"if ({test or 'true'}) {{\n{indent(then, '  ')}}}"
     return f"{text} else {{\n{indent(otherwise, '  ')}}}\n" if otherwise else f"{text}\n"

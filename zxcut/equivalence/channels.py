@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from zxcut.algebra.rounding import ANGLE_ERROR, log2
 from zxcut.algebra.scalar import ONE, Scalar, inexact, log2_ceiling, log2_error_of, square_root, widened
-from zxcut.circuit.circuit import Circuit, leading_resets, steps_of
-from zxcut.circuit.deferred_measurement import Purified, purified, purified_channel
+from zxcut.circuit.circuit import Circuit, instructions_of, leading_resets
+from zxcut.circuit.deferred_measurement import DeferredCircuit, defer_measurements, deferred_channel
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Noise, qubits_of, stored_text
 from zxcut.circuit.layout import Layout, with_spares
@@ -27,17 +27,20 @@ from zxcut.execution.runner import Runner
 from zxcut.queries.problems import NoisyProblem
 
 
-class Choi(NamedTuple):
-    """The state of the `kept` wires after some steps. They are the halves left behind, the outputs, and the bits."""
+class ChoiState(NamedTuple):
+    """The state of the `kept` wires after some instructions.
 
-    steps: list[Gate | Noise]
+    They are the halves left behind, the outputs, and the bits.
+    """
+
+    instructions: list[Gate | Noise]
     initial: str
     kept: list[int]
 
     @property
     def text(self) -> str:
         """As the name of a stage in a checkpoint spells it."""
-        return f"Choi(steps={stored_text(self.steps)}, initial={self.initial!r}, kept={self.kept!r})"
+        return f"Choi(steps={stored_text(self.instructions)}, initial={self.initial!r}, kept={self.kept!r})"
 
 
 class _Traces(NamedTuple):
@@ -61,24 +64,27 @@ def compare_channels(runner: Runner, a: Circuit, b: Circuit, wiring: Wiring, tol
     return replace(verdict, note="; ".join(filter(None, notes)))
 
 
-def choi_states(a: Circuit, b: Circuit, wiring: Wiring, with_qubits: bool = True) -> tuple[Choi, Choi]:
+def choi_states(a: Circuit, b: Circuit, wiring: Wiring, with_qubits: bool = True) -> tuple[ChoiState, ChoiState]:
     (bits, _), initial = _compared_bits(a, b), _initial_that_matters(a, b, wiring)
     return (
-        _choi(purified_channel(a), wiring.of_a, initial, bits, with_qubits),
-        _choi(purified_channel(b), _following_measurements(a, b, wiring), initial, bits, with_qubits),
+        _choi(deferred_channel(a), wiring.of_a, initial, bits, with_qubits),
+        _choi(deferred_channel(b), _following_measurements(a, b, wiring), initial, bits, with_qubits),
     )
 
 
-def trace_of_product(first: Choi, second: Choi) -> NoisyProblem:
+def trace_of_product(first: ChoiState, second: ChoiState) -> NoisyProblem:
     shift, initial = len(first.initial), first.initial + second.initial
-    moved = [step._replace(qubits=tuple(shift + wire for wire in step.qubits)) for step in second.steps]
+    moved = [
+        instruction._replace(qubits=tuple(shift + wire for wire in instruction.qubits))
+        for instruction in second.instructions
+    ]
     crossed = [(own, shift + other) for own, other in zip(first.kept, second.kept, strict=True)]
-    return NoisyProblem(first.steps + moved, initial, SUMMED * len(initial), crossed)
+    return NoisyProblem(first.instructions + moved, initial, SUMMED * len(initial), crossed)
 
 
 def _compared_bits(a: Circuit, b: Circuit) -> tuple[list[int], str]:
     """A bit that the other side does not have is scratch, and so is every bit if the other side writes none."""
-    sides = purified(a), purified(b)
+    sides = defer_measurements(a), defer_measurements(b)
     count = min(a.num_bits, b.num_bits) if all(side.bits for side in sides) else 0
     written = sides[0].bits.keys() | sides[1].bits.keys()
     compared = sorted(bit for bit in written if bit < count)
@@ -99,19 +105,19 @@ def _following_measurements(a: Circuit, b: Circuit, wiring: Wiring) -> Layout:
 
 def _last_measured(circuit: Circuit) -> dict[int, int]:
     """The qubit of each bit that a final measurement is the last to write."""
-    pure = purified(circuit)
-    qubit_on = {wire: qubit for qubit, wire in enumerate(pure.qubits)}
-    return {bit: qubit_on[wire] for bit, wire in pure.bits.items() if wire in qubit_on}
+    deferred = defer_measurements(circuit)
+    qubit_on = {wire: qubit for qubit, wire in enumerate(deferred.qubits)}
+    return {bit: qubit_on[wire] for bit, wire in deferred.bits.items() if wire in qubit_on}
 
 
 def _initial_that_matters(a: Circuit, b: Circuit, wiring: Wiring) -> str:
     """An input that both sides reset at once might as well be 0."""
-    of_a, of_b = ({qubits_of(steps_of(side)[place])[0] for place in leading_resets(side)} for side in (a, b))
+    of_a, of_b = ({qubits_of(instructions_of(side)[place])[0] for place in leading_resets(side)} for side in (a, b))
     inputs = zip(wiring.of_a.inputs, wiring.of_b.inputs, wiring.initial, strict=True)
     return "".join("0" if in_a in of_a and in_b in of_b else state for in_a, in_b, state in inputs)
 
 
-def _choi(side: Purified, layout: Layout, initial: str, bits: list[int], with_qubits: bool) -> Choi:
+def _choi(side: DeferredCircuit, layout: Layout, initial: str, bits: list[int], with_qubits: bool) -> ChoiState:
     given = dict(zip(layout.inputs, initial, strict=True))
     free = [wire for wire, state in given.items() if state == FREE]
     halves = list(range(side.wires, side.wires + len(free)))
@@ -123,14 +129,14 @@ def _choi(side: Purified, layout: Layout, initial: str, bits: list[int], with_qu
     ]
     states = side.spread(given, "0").replace(FREE, "0") + "+" * len(free) + "0" * len(bits)
     outputs = [side.qubits[qubit] for qubit in layout.outputs if with_qubits]
-    return Choi([*pairing, *side.steps, *copying], states, halves + outputs + copies)
+    return ChoiState([*pairing, *side.instructions, *copying], states, halves + outputs + copies)
 
 
-def _compare_states(runner: Runner, a: Choi, b: Choi, free: int, tolerance: float) -> Verdict:
+def _compare_states(runner: Runner, a: ChoiState, b: ChoiState, free: int, tolerance: float) -> Verdict:
     if a == b:
         exact = runner.settings.exact
         return Verdict("equal", ONE, ONE, is_exact=exact, tolerance=0.0 if exact else tolerance)
-    gates = (step for step in a.steps + b.steps if isinstance(step, Gate))
+    gates = (instruction for instruction in a.instructions + b.instructions if isinstance(instruction, Gate))
     has_floats = any(isinstance(phase, float) for gate in gates for phase in gate.phases)
     traces, dropped = _traces(runner, a, b, has_floats)
     came_out_exact = all(trace.is_exact for trace in traces)
@@ -153,12 +159,12 @@ def _compare_states(runner: Runner, a: Choi, b: Choi, free: int, tolerance: floa
     return Verdict(relation, overlap, factor, is_exact, 0.0 if is_exact else tolerance, distance=distance, bound=bound)
 
 
-def _traces(runner: Runner, a: Choi, b: Choi, has_floats: bool) -> tuple[_Traces, float]:
+def _traces(runner: Runner, a: ChoiState, b: ChoiState, has_floats: bool) -> tuple[_Traces, float]:
     """Also returns how far, in all, the angles that they hold for are from the true ones."""
     values, dropped = [], 0.0
     for number, (first, second) in enumerate(((a, b), (a, a), (b, b))):
         problem = trace_of_product(first, second)
-        problem.is_lenient = has_floats
+        problem.snaps_angles = has_floats
         with runner.part(number, 3):
             # A checkpoint's fingerprint leaves out the layouts that circuits bring, so the stage's name has them.
             stage = f"channels {number} {digest(f'({first.text}, {second.text})')}"

@@ -11,10 +11,10 @@ from zxcut import costs
 from zxcut.algebra.scalar import ONE, inexact, log2_ceiling
 from zxcut.circuit.circuit import Circuit, leading_resets, line_of
 from zxcut.circuit.gates import Gate, inverse, on_qubits
-from zxcut.equivalence.cancellation.passes import Loss, Unzipping
+from zxcut.equivalence.cancellation.passes import AlternatingCancellation, Truncation
 from zxcut.equivalence.comparison import Comparison
 from zxcut.equivalence.distance import allowed_bound, allowed_distance, estimate_by_matrices, is_one
-from zxcut.equivalence.pair import ADDED, Pair, Track, Wiring, pair_of, without_common_start
+from zxcut.equivalence.pair import ADDED, CircuitPair, GateSequence, Wiring, pair_of, without_common_start
 from zxcut.equivalence.verdict import Location, Verdict
 from zxcut.execution.runner import Runner
 
@@ -58,8 +58,8 @@ def _on_gates(a: Circuit, b: Circuit, comparison: Comparison, tolerance: float) 
         verdict = _noting(verdict, f"the distance is an estimate, between {estimate.low:.2g} and {estimate.high:.2g}")
     if agree:
         return replace(verdict, relation="equal" if is_one(overlap, tolerance) else "phase", factor=overlap)
-    if comparison.unzipping.rest.is_small:  # a trace alone gives a poor bound
-        verdict = replace(verdict, bound=min(verdict.bound, comparison.by_unzipping.bound))
+    if comparison.cancellation.rest.is_small:  # a trace alone gives a poor bound
+        verdict = replace(verdict, bound=min(verdict.bound, comparison.by_cancellation.bound))
     return replace(verdict, where=locate(a, b, comparison))
 
 
@@ -69,13 +69,13 @@ def _noting(verdict: Verdict, note: str) -> Verdict:
 
 def locate(a: Circuit, b: Circuit, comparison: Comparison) -> tuple[Location | None, Location | None]:
     after_start, core = comparison.after_start, comparison.core
-    if core.shared_zeros:  # those would stop the unzipping at the start, wherever the fault is
+    if core.shared_zeros:  # those would stop the alternating cancellation at the start, wherever the fault is
         after_start = without_common_start(replace(after_start, zeros=after_start.zeros - core.shared_zeros))
         core = without_common_start(replace(core, zeros=core.zeros - core.shared_zeros))
-    unzipping = comparison.unzipping if core is comparison.core else Unzipping(core).finished()
-    blamed, undone = _to_blame(unzipping.rest, unzipping.whole_loss.mean), unzipping.undone
+    cancellation = comparison.cancellation if core is comparison.core else AlternatingCancellation(core).finished()
+    blamed, undone = _to_blame(cancellation.rest, cancellation.whole_truncation.mean), cancellation.undone
     if not blamed:  # all the difference was dropped on the way, so it starts where dropping did
-        blamed, undone = unzipping.strict_rest.parts, unzipping.strict_undone
+        blamed, undone = cancellation.strict_rest.parts, cancellation.strict_undone
     wires_a = {wire for part in blamed for wire in part.starts}
     wires_b = {wire for part in blamed for wire in part.starts.values()}
     in_a = _first_left(core.a, after_start.a, undone[0], wires_a)
@@ -83,7 +83,7 @@ def locate(a: Circuit, b: Circuit, comparison: Comparison) -> tuple[Location | N
     return _location(a, in_a), _location(b, in_b)
 
 
-def _to_blame(rest: Pair, dropped: float) -> list[Pair]:
+def _to_blame(rest: CircuitPair, dropped: float) -> list[CircuitPair]:
     distances = [
         estimate_by_matrices(part).distance if part.dense_operations <= costs.NEGLIGIBLE else 1.0 for part in rest.parts
     ]
@@ -91,15 +91,15 @@ def _to_blame(rest: Pair, dropped: float) -> list[Pair]:
     return [part for part, distance in zip(rest.parts, distances, strict=True) if distance > least]
 
 
-def _first_left(core: Track, with_end: Track, undone: set[int], wires: set[int]) -> int | None:
+def _first_left(core: GateSequence, with_end: GateSequence, undone: set[int], wires: set[int]) -> int | None:
     """On these wires: the first gate of the core that was not undone, or else its last, or else the next after it."""
     in_core, in_all = (
         [
             position
-            for gate, position in zip(*track, strict=True)
+            for gate, position in zip(*sequence, strict=True)
             if position != ADDED and not wires.isdisjoint(gate.qubits)
         ]
-        for track in (core, with_end)
+        for sequence in (core, with_end)
     )
     left = [position for position in in_core if position not in undone]
     return next(iter(left or in_core[-1:] or in_all), None)
@@ -124,47 +124,51 @@ def mismatch(of_a: Measurements, of_b: Measurements) -> str | None:
     return None
 
 
-def is_unseen(pair: Pair, measured: set[int], tolerance: float, budget: float) -> bool:
-    """Whether it can be shown, within some operations, that no input gives the `measured` wires of a other odds in b.
+def is_unseen(pair: CircuitPair, measured: set[int], tolerance: float, budget: float) -> bool:
+    """Whether it can be shown, within some operations, that no input gives the `measured` wires of a other
+    probabilities in b.
 
-    That is so if W, which is a undone and then b, commutes with Z on each of those wires. Unzipping from the start
-    leaves a W of few gates, in small parts.
+    That is so if W, which is a undone and then b, commutes with Z on each of those wires. Alternating cancellation from
+    the start leaves a W of few gates, in small parts.
     """
-    unzipping = Unzipping(_on_all_inputs(pair), both_ends=False).finished()
-    loss, budget = unzipping.whole_loss, budget - unzipping.operations
-    for part in unzipping.rest.parts:
+    cancellation = AlternatingCancellation(_on_all_inputs(pair), both_ends=False).finished()
+    truncation, budget = cancellation.whole_truncation, budget - cancellation.operations
+    for part in cancellation.rest.parts:
         for wire in measured.intersection(part.starts):
-            commuting = Unzipping(_z_before_and_after(part, wire)).finished()
+            commuting = AlternatingCancellation(_z_before_and_after(part, wire)).finished()
             budget -= commuting.operations
             if budget < 0 or any(own.dense_operations > costs.NEGLIGIBLE for own in commuting.rest.parts):
                 return False
-            loss += commuting.whole_loss + _with_its_phase(commuting.rest)
-            if loss.mean > allowed_distance(tolerance) or loss.worst > allowed_bound(tolerance):
+            truncation += commuting.whole_truncation + _with_its_phase(commuting.rest)
+            if truncation.mean > allowed_distance(tolerance) or truncation.worst > allowed_bound(tolerance):
                 return False
-    return loss.mean <= allowed_distance(tolerance) and loss.worst <= allowed_bound(tolerance)
+    return truncation.mean <= allowed_distance(tolerance) and truncation.worst <= allowed_bound(tolerance)
 
 
-def _on_all_inputs(pair: Pair) -> Pair:
-    """A state that both circuits work on is left free. That asks for more than is needed, but it can be unzipped."""
+def _on_all_inputs(pair: CircuitPair) -> CircuitPair:
+    """A state that both circuits work on is left free.
+
+    That asks for more than is needed, but it can go through alternating cancellation.
+    """
     return without_common_start(replace(pair, zeros=pair.zeros - pair.shared_zeros))
 
 
-def _z_before_and_after(part: Pair, wire: int) -> Pair:
+def _z_before_and_after(part: CircuitPair, wire: int) -> CircuitPair:
     """On the wires of b. W starts from what a puts out, so only the wires that a leaves idle are known to be |0>."""
     gates = inverse(on_qubits(part.a.gates, part.starts)) + part.b.gates
-    between = Track(gates, list(range(len(gates))))
-    before, after = (Track([Gate("z", (partners[wire],))], [0]) for partners in (part.starts, part.ends))
+    between = GateSequence(gates, list(range(len(gates))))
+    before, after = (GateSequence([Gate("z", (partners[wire],))], [0]) for partners in (part.starts, part.ends))
     same_wires = {partner: partner for partner in part.starts.values()}
     zeros = frozenset(part.starts[own] for own in part.zeros - part.a.wires)
-    return Pair(before.then(between), between.then(after), same_wires, same_wires, zeros)
+    return CircuitPair(before.then(between), between.then(after), same_wires, same_wires, zeros)
 
 
-def _with_its_phase(pair: Pair) -> Loss:
+def _with_its_phase(pair: CircuitPair) -> Truncation:
     """How far a small pair is from equal. Here a global phase counts: a sign would mean a flipped bit."""
-    loss, overlap = Loss(), ONE
+    truncation, overlap = Truncation(), ONE
     for part in pair.parts:
         estimate = estimate_by_matrices(part)
-        loss += Loss(estimate.bound, estimate.distance)
+        truncation += Truncation(estimate.bound, estimate.distance)
         overlap *= estimate.overlap
     by_phase = 2 ** log2_ceiling(overlap - ONE)
-    return loss + Loss(by_phase, by_phase)
+    return truncation + Truncation(by_phase, by_phase)

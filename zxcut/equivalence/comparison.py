@@ -1,7 +1,8 @@
 """From a pair of circuits to an estimate that settles their relation, by the cheapest way that does.
 
-Exact angles get the engine's exact trace. Otherwise the pair is unzipped, and what is left goes to matrices or to the
-engine. An average in floats proves nothing about a rare input, so "equal" always rests on a bound as well.
+Exact angles get the engine's exact trace. Otherwise the pair goes through alternating cancellation, and what is left
+goes to matrices or to the engine. An average in floats proves nothing about a rare input, so "equal" always rests on a
+bound as well.
 
 Looking for an input on which two circuits differ, where they agree on nearly all.
 """
@@ -15,10 +16,10 @@ from functools import cached_property
 from zxcut import costs
 from zxcut.algebra.scalar import Scalar, log2_ceiling, log2_error_of
 from zxcut.circuit.gates import Gate, on_qubits
-from zxcut.equivalence.cancellation.passes import Loss, Unzipping
+from zxcut.equivalence.cancellation.passes import AlternatingCancellation, Truncation
 from zxcut.equivalence.distance import (
     UNKNOWN,
-    Estimate,
+    DistanceEstimate,
     allowed_bound,
     allowed_distance,
     bound_by_random_inputs,
@@ -26,14 +27,15 @@ from zxcut.equivalence.distance import (
     of_chain,
     of_product,
 )
-from zxcut.equivalence.miter import Trace
-from zxcut.equivalence.pair import Pair, Track, without_common_end, without_common_start
+from zxcut.equivalence.miter import MiterTrace
+from zxcut.equivalence.pair import CircuitPair, GateSequence, without_common_end, without_common_start
 from zxcut.errors import LimitError
 from zxcut.execution.runner import Runner, duration_text
 
 # Two circuits with a smaller bound than this differ by no wrong gate.
 _NEARLY_EQUAL = 0.1
-# Where the first unzipping leaves this share of the gates, the circuits are no local rewriting of each other.
+# Where the first alternating cancellation leaves this share of the gates, the circuits are no local rewriting of each
+# other.
 _MOSTLY_LEFT = 0.5
 # Arrays of random states at once: the inputs, a's outputs, and b's with two copies while a block is applied.
 _STATES_HELD = 5
@@ -44,40 +46,42 @@ _AIMED_PROBES, _RANDOM_PROBES = 4, 4
 class Comparison:
     """`core` is the pair less the gates that its circuits have in common at their ends."""
 
-    def __init__(self, runner: Runner, pair: Pair, tolerance: float) -> None:
+    def __init__(self, runner: Runner, pair: CircuitPair, tolerance: float) -> None:
         self._runner, self.pair, self._tolerance = runner, pair, tolerance
         self.after_start = without_common_start(pair)
         self.core = without_common_end(self.after_start).without_idle_wires()
-        self._traces: dict[object, Trace] = {}
-        self._unzipping: Unzipping | None = None
+        self._traces: dict[object, MiterTrace] = {}
+        self._cancellation: AlternatingCancellation | None = None
 
     @property
-    def unzipping(self) -> Unzipping:
-        return self._begun_unzipping().finished()
+    def cancellation(self) -> AlternatingCancellation:
+        return self._begun_cancellation().finished()
 
-    def _begun_unzipping(self) -> Unzipping:
-        if self._unzipping is None:
-            self._unzipping = Unzipping(self.core)
-        return self._unzipping
+    def _begun_cancellation(self) -> AlternatingCancellation:
+        if self._cancellation is None:
+            self._cancellation = AlternatingCancellation(self.core)
+        return self._cancellation
 
     @cached_property
-    def _of_rest(self) -> Estimate:
-        return self._of_parts(self.unzipping.rest, costs.QUICK_TRACE)
+    def _of_rest(self) -> DistanceEstimate:
+        return self._of_parts(self.cancellation.rest, costs.QUICK_TRACE)
 
     @property
-    def by_unzipping(self) -> Estimate:
-        return self._of_rest.moved_by(self.unzipping.whole_loss)
+    def by_cancellation(self) -> DistanceEstimate:
+        return self._of_rest.moved_by(self.cancellation.whole_truncation)
 
     @property
     def operations(self) -> float:
         """About how many have been spent so far."""
-        unzipping = 0 if self._unzipping is None else self._unzipping.operations
-        return costs.GATE_INTO_BLOCK * self.pair.size + unzipping + sum(own.operations for own in self._traces.values())
+        cancellation = 0 if self._cancellation is None else self._cancellation.operations
+        return (
+            costs.GATE_INTO_BLOCK * self.pair.size + cancellation + sum(own.operations for own in self._traces.values())
+        )
 
-    def is_exact(self, estimate: Estimate) -> bool:
+    def is_exact(self, estimate: DistanceEstimate) -> bool:
         return estimate.overlap.is_exact and self._runner.settings.exact and not self.pair.has_floats
 
-    def estimate(self) -> Estimate:
+    def estimate(self) -> DistanceEstimate:
         """One that is exact, or that the tolerance settles. Raises `LimitError` if there is none to be had."""
         best = UNKNOWN
         for found in self._quick_estimates():
@@ -100,39 +104,41 @@ class Comparison:
             raise LimitError(_why_open(best, self._tolerance))
         return best
 
-    def _is_settled(self, estimate: Estimate) -> bool:
+    def _is_settled(self, estimate: DistanceEstimate) -> bool:
         return estimate.is_within(self._tolerance) is not None
 
-    def _exact_estimate(self, budget: float) -> Estimate | None:
+    def _exact_estimate(self, budget: float) -> DistanceEstimate | None:
         """The whole trace, if it is Clifford+T once it is reduced, and takes no more operations."""
         if not self._runner.settings.exact or self.pair.has_floats:
             return None
-        trace = self._trace(self.core, is_lenient=False)
+        trace = self._trace(self.core, snaps_angles=False)
         can_be_exact = trace.problem.reduces_within(budget) and trace.problem.is_exact
         return trace.estimate_within(budget) if can_be_exact else None
 
-    def _trace(self, pair: Pair, stage: str | None = None, is_lenient: bool = True) -> Trace:
-        return self._traces.setdefault((id(pair), stage, is_lenient), Trace(self._runner, pair, stage, is_lenient))
+    def _trace(self, pair: CircuitPair, stage: str | None = None, snaps_angles: bool = True) -> MiterTrace:
+        return self._traces.setdefault(
+            (id(pair), stage, snaps_angles), MiterTrace(self._runner, pair, stage, snaps_angles)
+        )
 
-    def _quick_estimates(self) -> Iterator[Estimate]:
+    def _quick_estimates(self) -> Iterator[DistanceEstimate]:
         """Each is found only if those before it leave something open."""
         if self._has_older_checkpoint:
-            yield self._trace(self.pair, "ab", is_lenient=False).estimate()
+            yield self._trace(self.pair, "ab", snaps_angles=False).estimate()
         if exact := self._exact_estimate(costs.QUICK_TRACE):
             yield exact
         if self.core.is_small:
             yield self._of_parts(self.core, 0)
             return
-        # An optimiser that works on the whole circuit leaves nothing to unzip, but its phases often cancel.
-        is_rewritten = self._begun_unzipping().strict_rest.own_gates > _MOSTLY_LEFT * self.core.own_gates
+        # An optimiser that works on the whole circuit leaves nothing to cancel, but its phases often cancel.
+        is_rewritten = self._begun_cancellation().strict_rest.own_gates > _MOSTLY_LEFT * self.core.own_gates
         if is_rewritten and (whole := self._trace(self.core).estimate_within(costs.NEGLIGIBLE)):
             yield whole
-        yield self.by_unzipping
-        budget = costs.NEGLIGIBLE if self._is_settled(self.by_unzipping) else costs.QUICK_TRACE
-        if (removal := self.unzipping.removal) is not None:
+        yield self.by_cancellation
+        budget = costs.NEGLIGIBLE if self._is_settled(self.by_cancellation) else costs.QUICK_TRACE
+        if (removal := self.cancellation.removal) is not None:
             # The trace of one circuit against itself without its weak rotations has no routing to get in its way.
-            loss_after = self.unzipping.loss  # the little that was lost before is counted here too
-            yield of_chain(self._of_parts(removal.change, budget), self._of_rest.moved_by(loss_after))
+            truncation_after = self.cancellation.truncation  # the little that was lost before is counted here too
+            yield of_chain(self._of_parts(removal.change, budget), self._of_rest.moved_by(truncation_after))
         if whole := self._trace(self.core).estimate_within(budget):
             yield whole
 
@@ -143,54 +149,58 @@ class Comparison:
         is_wire_by_wire = not pair.zeros and all(wire == pair.starts[wire] == pair.ends[wire] for wire in pair.starts)
         return checkpoint is not None and "ab" in checkpoint.stages and is_wire_by_wire
 
-    def _of_parts(self, pair: Pair, budget: float) -> Estimate:
+    def _of_parts(self, pair: CircuitPair, budget: float) -> DistanceEstimate:
         """A part that would take the engine more operations is left unknown."""
         return of_product([self._of_part(part, budget) for part in pair.parts])
 
-    def _of_part(self, part: Pair, budget: float) -> Estimate:
+    def _of_part(self, part: CircuitPair, budget: float) -> DistanceEstimate:
         if part.dense_operations <= max(budget, costs.QUICK_TRACE):
             return estimate_by_matrices(part)
         return self._trace(part).estimate_within(budget) or UNKNOWN
 
-    def _costly_estimate(self, so_far: Estimate) -> Estimate:
-        """The engine's, on what unzipping left before it dropped anything, or else on the core."""
-        choices = [(self._trace(self.core), Loss())]
-        if self.unzipping.strict_rest.own_gates < self.core.own_gates:
-            choices.append((self._trace(self.unzipping.strict_rest), self.unzipping.strict_loss))
+    def _costly_estimate(self, so_far: DistanceEstimate) -> DistanceEstimate:
+        """The engine's, on what alternating cancellation left before it dropped anything, or else on the core."""
+        choices = [(self._trace(self.core), Truncation())]
+        if self.cancellation.strict_rest.own_gates < self.core.own_gates:
+            choices.append((self._trace(self.cancellation.strict_rest), self.cancellation.strict_truncation))
         if not self._runner.settings.force:
-            choices = [(trace, loss) for trace, loss in choices if trace.can_be_priced]
+            choices = [(trace, truncation) for trace, truncation in choices if trace.can_be_planned]
         if not choices:
-            raise LimitError(_why_unplanned(self.unzipping.strict_rest, so_far, self._tolerance))
-        trace, loss = min(choices, key=lambda choice: choice[0].price)
-        if so_far.bound < _NEARLY_EQUAL and trace.price > costs.LONG_JOB and not self._runner.settings.force:
-            duration = duration_text(trace.price * costs.SECONDS_PER_OPERATION)
+            raise LimitError(_why_unplanned(self.cancellation.strict_rest, so_far, self._tolerance))
+        trace, truncation = min(choices, key=lambda choice: choice[0].predicted_operations)
+        if (
+            so_far.bound < _NEARLY_EQUAL
+            and trace.predicted_operations > costs.LONG_JOB
+            and not self._runner.settings.force
+        ):
+            duration = duration_text(trace.predicted_operations * costs.SECONDS_PER_OPERATION)
             raise LimitError(
                 f"{_why_open(so_far, self._tolerance)}. To tell is predicted to take {duration} on one core "
-                f"({trace.price:.1e} operations); for that, pass force=True or --force"
+                f"({trace.predicted_operations:.1e} operations); for that, pass force=True or --force"
             )
-        return trace.estimate().moved_by(loss) if loss.worst else trace.estimate()
+        return trace.estimate().moved_by(truncation) if truncation.worst else trace.estimate()
 
     def _bound_by_random_inputs(self) -> float:
-        rest, loss = self.unzipping.strict_rest, self.unzipping.strict_loss
-        bound = loss.worst
+        rest, truncation = self.cancellation.strict_rest, self.cancellation.strict_truncation
+        bound = truncation.worst
         for part in rest.parts:
             entries = 2 ** (part.width + 1)
             fits = _STATES_HELD * costs.ENTRY_BYTES * entries <= self._runner.resources.memory
             is_affordable = fits and part.size * entries <= costs.LONG_JOB
             bound += bound_by_random_inputs(part) if is_affordable else self._of_part(part, costs.QUICK_TRACE).bound
-        return bound * (1 + loss.worst)
+        return bound * (1 + truncation.worst)
 
     def _probed_difference(self) -> float:
         least = 0.0
-        for part in self.unzipping.rest.parts:
+        for part in self.cancellation.rest.parts:
             is_wide = part.dense_operations > costs.QUICK_TRACE
             if is_wide and (mean := self._trace(part).estimate_within(costs.LONG_JOB)):
                 least = max(least, probed_difference(self._runner, part, mean.overlap))
-        return least - self.unzipping.whole_loss.worst
+        return least - self.cancellation.whole_truncation.worst
 
 
-def _why_unplanned(pair: Pair, estimate: Estimate, tolerance: float) -> str:
-    """With no plan, the only price is that of a state vector."""
+def _why_unplanned(pair: CircuitPair, estimate: DistanceEstimate, tolerance: float) -> str:
+    """With no plan, the only cost is that of a state vector."""
     log10_operations = math.log10(pair.size) + (pair.width + len(pair.free_wires)) * math.log10(2)
     known = f"{_why_open(estimate, tolerance)}. " if estimate.bound < _NEARLY_EQUAL else ""
     return (
@@ -199,7 +209,7 @@ def _why_unplanned(pair: Pair, estimate: Estimate, tolerance: float) -> str:
     )
 
 
-def _why_open(estimate: Estimate, tolerance: float) -> str:
+def _why_open(estimate: DistanceEstimate, tolerance: float) -> str:
     if estimate.bound >= _NEARLY_EQUAL:
         return (
             f"the two agree on average, to a distance of {estimate.high:.1e}, but floats cannot show that "
@@ -214,23 +224,23 @@ def _why_open(estimate: Estimate, tolerance: float) -> str:
     )
 
 
-def probed_difference(runner: Runner, pair: Pair, overlap: Scalar) -> float:
+def probed_difference(runner: Runner, pair: CircuitPair, overlap: Scalar) -> float:
     """A difference that some input is sure to show, at any global phase. It may be 0.
 
     The overlap on one input and the mean `overlap` are each within the worst difference of the best phase.
     """
     least = 0.0
     for ones in _telling_inputs(pair):
-        a = Track.added([Gate("x", (wire,)) for wire in ones]).then(pair.a)
-        b = Track.added([Gate("x", (pair.starts[wire],)) for wire in ones]).then(pair.b)
-        on_one_input = Trace(runner, replace(pair, a=a, b=b, zeros=frozenset(pair.starts)))
+        a = GateSequence.added([Gate("x", (wire,)) for wire in ones]).then(pair.a)
+        b = GateSequence.added([Gate("x", (pair.starts[wire],)) for wire in ones]).then(pair.b)
+        on_one_input = MiterTrace(runner, replace(pair, a=a, b=b, zeros=frozenset(pair.starts)))
         if found := on_one_input.estimate_within(costs.NEGLIGIBLE):
             apart = found.overlap - overlap
             least = max(least, 2 ** log2_ceiling(apart) / 2 - 2 ** log2_error_of(apart))
     return least
 
 
-def _telling_inputs(pair: Pair) -> Iterator[list[int]]:
+def _telling_inputs(pair: CircuitPair) -> Iterator[list[int]]:
     """Basis states, by their wires in 1: first those that fire the gates with the most controls, then random ones."""
     gates = pair.a.gates + on_qubits(pair.b.gates, {partner: wire for wire, partner in pair.starts.items()})
     widest = sorted(gates, key=lambda gate: len(gate.controls), reverse=True)[:_AIMED_PROBES]

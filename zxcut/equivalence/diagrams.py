@@ -68,9 +68,9 @@ def _inner_products(runner: Runner, a: Side, b: Side, wiring: Wiring) -> _Produc
     resources, operations, dropped = resources_for(runner, len(first.inputs)), 0.0, 0.0
     for number, (key, (left, right)) in enumerate(to_compute.items()):
         closed = inner_product(left, right)
-        operations += costs.STREAMED_PRIMITIVE * len(closed.graph)
+        operations += costs.BUILT_PRIMITIVE * len(closed.graph)
         problem = DiagramProblem(closed)
-        problem.is_lenient = has_floats
+        problem.snaps_angles = has_floats
         with runner.part(number, len(to_compute)):
             plan = partial(problem.job, runner.settings.strategy, resources)
             _, total = runner.run(key + _suffix(a, b, wiring), plan)

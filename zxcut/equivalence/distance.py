@@ -14,8 +14,8 @@ from zxcut.algebra.rounding import ROUNDOFF, log2
 from zxcut.algebra.scalar import ONE, Scalar, from_float, inexact, is_close, log2_error_of, widened
 from zxcut.circuit.matrices import Matrix, applied, apply_under_controls
 from zxcut.equivalence.cancellation.blocks import WIDEST_MATRIX, gate_blocks
-from zxcut.equivalence.cancellation.passes import Loss
-from zxcut.equivalence.pair import Pair, Track
+from zxcut.equivalence.cancellation.passes import Truncation
+from zxcut.equivalence.pair import CircuitPair, GateSequence
 
 # No two isometries are further apart than these, at the best global phase: on average, and on one input.
 MOST_DISTANCE, MOST_BOUND = math.sqrt(2), 2.0
@@ -28,12 +28,12 @@ _SHARE_IN_DOUBT, _DOUBT_BESIDES = 0.01, 1e-6
 
 # The phase of the overlap is not the best one for every input, but it is within this factor of it.
 _FROM_THE_BEST_PHASE = 1 + math.pi / 2
-# A complex Gaussian is below the second with a chance of its square, so all of them are with its fourth power.
+# A complex Gaussian is below the second with a probability of its square, so all of them are with its fourth power.
 _RANDOM_INPUTS, _SELDOM_SMALLER = 2, 1e-3
 
 
 @dataclass(frozen=True)
-class Estimate:
+class DistanceEstimate:
     """`distance` is sqrt(2 - 2 |overlap|). Rounding apart, the true one lies from `low` to `high`.
 
     At the best global phase, no input differs by more than `bound`, and some input differs by `least` or more. Where
@@ -56,17 +56,19 @@ class Estimate:
     def is_sharp(self) -> bool:
         return self.doubt <= _SHARE_IN_DOUBT * self.distance + _DOUBT_BESIDES
 
-    def moved_by(self, loss: Loss) -> "Estimate":
-        """That of a pair which is within a loss of this one."""
-        low, high = max(self.low - loss.mean, 0), min(self.high + loss.mean, MOST_DISTANCE)
-        shrunk = self.overlap * (1 - loss.likely**2 / 2)
-        distance = min(_joint_distance([self.distance, loss.likely]), high)
+    def moved_by(self, truncation: Truncation) -> "DistanceEstimate":
+        """That of a pair which is within a truncation of this one."""
+        low, high = max(self.low - truncation.mean, 0), min(self.high + truncation.mean, MOST_DISTANCE)
+        shrunk = self.overlap * (1 - truncation.likely**2 / 2)
+        distance = min(_joint_distance([self.distance, truncation.likely]), high)
         # The bound may grow by its own error, since what is left was not quite an isometry either.
-        bound = min((self.bound + loss.worst) * (1 + loss.worst), MOST_BOUND)
-        overlap = widened(shrunk, log2(loss.mean + loss.likely**2))
-        return Estimate(overlap, distance, low, high, bound, max(self.least - loss.worst, 0), self.differs)
+        bound = min((self.bound + truncation.worst) * (1 + truncation.worst), MOST_BOUND)
+        overlap = widened(shrunk, log2(truncation.mean + truncation.likely**2))
+        return DistanceEstimate(
+            overlap, distance, low, high, bound, max(self.least - truncation.worst, 0), self.differs
+        )
 
-    def with_that_of(self, other: "Estimate") -> "Estimate":
+    def with_that_of(self, other: "DistanceEstimate") -> "DistanceEstimate":
         """All that two estimates of one pair know."""
         return replace(
             min(self, other, key=lambda own: (own.doubt, log2_error_of(own.overlap))),
@@ -85,7 +87,7 @@ class Estimate:
         return False if is_clearly_off and self.bound > allowed_bound(tolerance) else None
 
 
-UNKNOWN = Estimate(widened(Scalar(0), 0), MOST_DISTANCE, 0, MOST_DISTANCE, MOST_BOUND)
+UNKNOWN = DistanceEstimate(widened(Scalar(0), 0), MOST_DISTANCE, 0, MOST_DISTANCE, MOST_BOUND)
 
 
 def allowed_distance(tolerance: float) -> float:
@@ -97,9 +99,9 @@ def allowed_bound(tolerance: float) -> float:
     return MOST_BOUND * math.sqrt(math.sqrt(max(tolerance, _FINEST_TOLERANCE)))
 
 
-def of_product(parts: Sequence[Estimate]) -> Estimate:
+def of_product(parts: Sequence[DistanceEstimate]) -> DistanceEstimate:
     """That of parts on separate wires."""
-    return Estimate(
+    return DistanceEstimate(
         math.prod((part.overlap for part in parts), start=ONE),
         _joint_distance([part.distance for part in parts]),
         _joint_distance([part.low for part in parts]),
@@ -110,13 +112,13 @@ def of_product(parts: Sequence[Estimate]) -> Estimate:
     )
 
 
-def of_chain(first: Estimate, second: Estimate) -> Estimate:
+def of_chain(first: DistanceEstimate, second: DistanceEstimate) -> DistanceEstimate:
     """From a to c, given that from a to b and that from b to c."""
     overlap = widened(first.overlap * second.overlap, log2(first.high * second.high))
     low = max(first.low - second.high, second.low - first.high, 0)
     high = min(first.high + second.high, MOST_DISTANCE)
     distance = max(_joint_distance([first.distance, second.distance]), low)
-    return Estimate(overlap, distance, low, high, min(first.bound + second.bound, MOST_BOUND))
+    return DistanceEstimate(overlap, distance, low, high, min(first.bound + second.bound, MOST_BOUND))
 
 
 def distance_of(overlap: Scalar) -> float:
@@ -143,7 +145,7 @@ def _joint_distance(distances: Sequence[float]) -> float:
     return math.sqrt(-2 * math.expm1(sum(math.log1p(-(distance**2) / 2) for distance in distances)))
 
 
-def estimate_by_matrices(pair: Pair) -> Estimate:
+def estimate_by_matrices(pair: CircuitPair) -> DistanceEstimate:
     inputs = 1 << len(pair.free_wires)
     of_a, of_b, error = _outputs(pair, np.eye(inputs, dtype=np.complex128))
     error += 4 * ROUNDOFF * of_a.size  # that of the sums below
@@ -151,11 +153,12 @@ def estimate_by_matrices(pair: Pair) -> Estimate:
     difference = of_b - cmath.exp(1j * cmath.phase(overlap)) * of_a
     distance, worst = float(np.linalg.norm(difference)) / math.sqrt(inputs), float(np.linalg.norm(difference, 2))
     bound, least = min(worst + error, MOST_BOUND), max(worst / _FROM_THE_BEST_PHASE - error, 0)
-    return Estimate(from_float(overlap, 0, log2(error)), distance, distance, distance, bound, least)
+    return DistanceEstimate(from_float(overlap, 0, log2(error)), distance, distance, distance, bound, least)
 
 
-def bound_by_random_inputs(pair: Pair) -> float:
-    """A bound on every input that fails with a chance of 1e-12, for a pair whose states fit but whose matrices do not.
+def bound_by_random_inputs(pair: CircuitPair) -> float:
+    """A bound on every input that fails with a probability of 1e-12, for a pair whose states fit but whose matrices do
+    not.
 
     A Gaussian vector has a part along the worst input, and that is seldom small (Dixon, SIAM J. Numer. Anal. 20, 812).
     """
@@ -166,7 +169,7 @@ def bound_by_random_inputs(pair: Pair) -> float:
     return min(float(np.linalg.norm(of_b) + error * np.linalg.norm(columns)) / _SELDOM_SMALLER, MOST_BOUND)
 
 
-def _outputs(pair: Pair, columns: Matrix) -> tuple[Matrix, Matrix, float]:
+def _outputs(pair: CircuitPair, columns: Matrix) -> tuple[Matrix, Matrix, float]:
     """What a and b make of some states of the free wires, and a bound on the rounding as an operator norm."""
     wires, free = list(pair.starts), pair.free_wires
     of_a, error_a = _evolved(pair.a, columns, free, wires)
@@ -174,7 +177,7 @@ def _outputs(pair: Pair, columns: Matrix) -> tuple[Matrix, Matrix, float]:
     return of_a, of_b, error_a + error_b
 
 
-def _evolved(track: Track, columns: Matrix, inputs: list[int], outputs: list[int]) -> tuple[Matrix, float]:
+def _evolved(sequence: GateSequence, columns: Matrix, inputs: list[int], outputs: list[int]) -> tuple[Matrix, float]:
     """The rows of `columns` are in the order of the wires `inputs`, and those of the result in that of `outputs`."""
     place_of, width = {wire: place for place, wire in enumerate(outputs)}, len(outputs)
     rows = np.zeros(1, np.intp)
@@ -183,11 +186,11 @@ def _evolved(track: Track, columns: Matrix, inputs: list[int], outputs: list[int
     states: Matrix = np.zeros((1 << width, columns.shape[1]), np.complex128)
     states[rows] = columns
     error = 0.0
-    for block in gate_blocks(track.gates):
+    for block in gate_blocks(sequence.gates):
         places = [place_of[wire] for wire in block.wires]
         if block.matrix is not None:
             states = applied(block.matrix, places, states, width)
         else:
-            apply_under_controls(track.gates[block.places[0]]._replace(qubits=tuple(places)), states, width)
+            apply_under_controls(sequence.gates[block.places[0]]._replace(qubits=tuple(places)), states, width)
         error += block.error + 4 * ROUNDOFF * 2**WIDEST_MATRIX * math.sqrt(columns.shape[1])
     return states, error

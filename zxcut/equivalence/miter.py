@@ -19,11 +19,11 @@ from zxcut.circuit.gates import DEFINITIONS, Gate, distinct, on_qubits
 from zxcut.circuit.matrices import gate_matrix
 from zxcut.circuit.primitives import CNOT, HADAMARD, PHASE, Primitive, PrimitiveCircuit, adjoint, conjugated, lower
 from zxcut.engine.methods.state_vector import StateVector
-from zxcut.engine.pathsum.builders import Stream
-from zxcut.engine.pathsum.path_sum import Leniency, ParityForm
+from zxcut.engine.pathsum.builders import PathSumBuilder
+from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.equivalence.cancellation.blocks import GATE_ERROR
-from zxcut.equivalence.distance import MOST_BOUND, Estimate, distance_of
-from zxcut.equivalence.pair import Pair
+from zxcut.equivalence.distance import MOST_BOUND, DistanceEstimate, distance_of
+from zxcut.equivalence.pair import CircuitPair
 from zxcut.execution.checkpoint import digest
 from zxcut.execution.job import Evolution, Job
 from zxcut.execution.resources import Resources
@@ -34,15 +34,15 @@ from zxcut.queries.problems import CircuitProblem
 _MOST_WIRES_IN_FLOATS = 10
 
 
-class Loop(CircuitProblem):
+class Miter(CircuitProblem):
     """As a circuit, it runs between Bell pairs that join each free wire to a spare one.
 
-    Its form is streamed with a's conjugate on wires of its own instead, in step with b. Phases then cancel as they
-    come, so the form of two circuits that are alike stays small.
+    Its path sum is streamed with a's conjugate on wires of its own instead, in step with b. Phases then cancel as they
+    come, so the path sum of two circuits that are alike stays small.
     """
 
-    def __init__(self, pair: Pair, is_lenient: bool) -> None:
-        self._pair, self.is_lenient = pair, is_lenient
+    def __init__(self, pair: CircuitPair, snaps_angles: bool) -> None:
+        self._pair, self.snaps_angles = pair, snaps_angles
         of_b = {wire: place for place, wire in enumerate(sorted(pair.starts.values()))}
         of_a = {wire: of_b[partner] for wire, partner in pair.ends.items()}
         free = sorted(pair.free_wires)
@@ -61,18 +61,18 @@ class Loop(CircuitProblem):
         would_round = self.reduced_t_count is not None and self.is_exact and not self.circuit.is_clifford_t
         return None if would_round else super().state_vector(resources)
 
-    def form(self, leniency: Leniency) -> ParityForm:
+    def path_sum(self, snapping: AngleSnapping) -> PathSum:
         pair = self._pair
         if pair.shared_zeros:  # from such states, nothing cancels until the end
-            return super().form(leniency)
+            return super().path_sum(snapping)
         b, a = self._b, self._a
-        stream = Stream("", b.wires + a.wires, leniency, self.most_variables)
-        stream.apply(_bell_pairs(self._free_of_b, [b.wires + wire for wire in self._free_of_a]))
-        stream.apply(_in_step(b.primitives, [conjugated(primitive, b.wires) for primitive in a.primitives]))
-        stream.apply(adjoint(_bell_pairs(range(pair.width), range(b.wires, b.wires + pair.width))))
-        form = stream.project("")
-        form.sqrt2_power += len(pair.zeros)  # each had a Bell pair at one end only
-        return form
+        builder = PathSumBuilder("", b.wires + a.wires, snapping, self.most_variables)
+        builder.apply(_bell_pairs(self._free_of_b, [b.wires + wire for wire in self._free_of_a]))
+        builder.apply(_in_step(b.primitives, [conjugated(primitive, b.wires) for primitive in a.primitives]))
+        builder.apply(adjoint(_bell_pairs(range(pair.width), range(b.wires, b.wires + pair.width))))
+        path_sum = builder.project("")
+        path_sum.sqrt2_power += len(pair.zeros)  # each had a Bell pair at one end only
+        return path_sum
 
 
 def _moved(gates: list[Gate], wires: dict[int, int]) -> list[Gate]:
@@ -102,28 +102,28 @@ def _stretches(primitives: list[Primitive]) -> Iterator[tuple[float, list[Primit
         yield number / (len(ends) + 1), primitives[start:end]
 
 
-class Trace:
-    """It is planned at most once, and run at most once. One that `is_lenient` lets nearly equal angles cancel."""
+class MiterTrace:
+    """It is planned at most once, and run at most once. One that `snaps_angles` lets nearly equal angles cancel."""
 
-    def __init__(self, runner: Runner, pair: Pair, stage: str | None = None, is_lenient: bool = True) -> None:
-        self._is_lenient, self._resources = is_lenient, resources_for(runner, len(pair.free_wires))
+    def __init__(self, runner: Runner, pair: CircuitPair, stage: str | None = None, snaps_angles: bool = True) -> None:
+        self._snaps_angles, self._resources = snaps_angles, resources_for(runner, len(pair.free_wires))
         self._runner, self.pair, self._stage = runner, pair, stage
         self._job: Job | None = None
-        self._estimate: Estimate | None = None
+        self._estimate: DistanceEstimate | None = None
         self.operations = 0.0  # spent so far
 
     @cached_property
-    def problem(self) -> Loop:
-        return Loop(self.pair, self._is_lenient)
+    def problem(self) -> Miter:
+        return Miter(self.pair, self._snaps_angles)
 
     @property
-    def can_be_priced(self) -> bool:
+    def can_be_planned(self) -> bool:
         """Whether a plan takes no more than seconds to find. A state vector needs no reduction."""
         problem = self.problem
         return problem.state_vector(self._resources) is not None or problem.reduces_within(costs.LONGEST_REDUCTION)
 
     @property
-    def price(self) -> float:
+    def predicted_operations(self) -> float:
         """The operations that a run is predicted to take."""
         return self._plan().operations
 
@@ -132,19 +132,19 @@ class Trace:
             self._job = self.problem.job(self._runner.settings.strategy, self._resources)
         return self._job
 
-    def estimate_within(self, budget: float) -> Estimate | None:
+    def estimate_within(self, budget: float) -> DistanceEstimate | None:
         """None if it would take more operations."""
         checkpoint = self._runner.checkpoint
         is_begun = checkpoint is not None and self._stage_name in checkpoint.stages
         if self._job is None:
             self._job = self.problem.job_within(budget, self._runner.settings.strategy, self._resources)
             self.operations += costs.TRACED_PRIMITIVE * len(self.problem.circuit.primitives)
-        return self.estimate() if is_begun or (self._job is not None and self.price <= budget) else None
+        return self.estimate() if is_begun or (self._job is not None and self.predicted_operations <= budget) else None
 
-    def estimate(self) -> Estimate:
+    def estimate(self) -> DistanceEstimate:
         if self._estimate is None:
             job, result = self._runner.run(self._stage_name, self._plan)
-            if self._is_lenient and not any(isinstance(work, Evolution) for work in job.works):
+            if self._snaps_angles and not any(isinstance(subproblem, Evolution) for subproblem in job.subproblems):
                 self.problem.components()  # a saved plan does not say what its reduction dropped
             self.operations += result.operations
             self._estimate = self._estimate_from(result.value)
@@ -155,9 +155,11 @@ class Trace:
         """A digest, so that a saved trace is never taken for that of another pair."""
         if self._stage is not None or self._runner.checkpoint is None:
             return self._stage or ""
-        return f"trace {digest([self.problem.circuit.wires, repr(self.problem.circuit.primitives), self._is_lenient])}"
+        return (
+            f"trace {digest([self.problem.circuit.wires, repr(self.problem.circuit.primitives), self._snaps_angles])}"
+        )
 
-    def _estimate_from(self, overlap: Scalar) -> Estimate:
+    def _estimate_from(self, overlap: Scalar) -> DistanceEstimate:
         """The engine's value is that of a pair with nearby angles, and is exact if all its floats cancelled."""
         pair, dropped, distance = self.pair, self.problem.dropped, distance_of(overlap)
         differs, nearby = overlap.is_exact and distance > 0, 0.0
@@ -168,11 +170,11 @@ class Trace:
             nearby = dropped + GATE_ERROR * pair.size
             overlap = widened(inexact(overlap), log2(nearby))
         low, high = max(distance - dropped, 0), distance + dropped
-        return Estimate(overlap, distance, low, high, min(bound + nearby, MOST_BOUND), differs=differs)
+        return DistanceEstimate(overlap, distance, low, high, min(bound + nearby, MOST_BOUND), differs=differs)
 
 
 def resources_for(runner: Runner, inputs: int) -> Resources:
-    """Floats could not see one of very many inputs, so then the tables are exact wherever they can be."""
+    """Floats could not see one of very many inputs, so then the tensors are exact wherever they can be."""
     return replace(runner.resources, exact=True) if inputs > _MOST_WIRES_IN_FLOATS else runner.resources
 
 
@@ -184,7 +186,7 @@ def _bound_from_mean(overlap: Scalar, free_wires: int) -> float:
     return max(2.0 ** min((free_wires + log2_mean_square) / 2, 1), math.ulp(0))
 
 
-def _norm_of_gates(pair: Pair) -> float:
+def _norm_of_gates(pair: CircuitPair) -> float:
     """A bound from how far each gate is from the identity, which is of use where there are a few small rotations."""
     total = 0.0 if pair.starts == pair.ends else MOST_BOUND
     for gate in pair.a.gates + pair.b.gates:

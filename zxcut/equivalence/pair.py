@@ -31,34 +31,34 @@ Side = Circuit | Diagram
 FREE = "."
 
 
-class Track(NamedTuple):
+class GateSequence(NamedTuple):
     """What is left of one circuit: gates, and the position of each in the circuit as it was given."""
 
     gates: list[Gate]
     positions: list[int]
 
     @staticmethod
-    def added(gates: list[Gate]) -> "Track":
-        return Track(gates, [ADDED] * len(gates))
+    def added(gates: list[Gate]) -> "GateSequence":
+        return GateSequence(gates, [ADDED] * len(gates))
 
     @property
     def wires(self) -> set[int]:
         return {wire for gate in self.gates for wire in gate.qubits}
 
-    def then(self, after: "Track") -> "Track":
-        return Track(self.gates + after.gates, self.positions + after.positions)
+    def then(self, after: "GateSequence") -> "GateSequence":
+        return GateSequence(self.gates + after.gates, self.positions + after.positions)
 
-    def only(self, places: Iterable[int]) -> "Track":
+    def only(self, places: Iterable[int]) -> "GateSequence":
         """The gates at these places in `gates`."""
         kept = list(places)
-        return Track([self.gates[place] for place in kept], [self.positions[place] for place in kept])
+        return GateSequence([self.gates[place] for place in kept], [self.positions[place] for place in kept])
 
-    def backwards(self) -> "Track":
-        return Track(self.gates[::-1], self.positions[::-1])
+    def backwards(self) -> "GateSequence":
+        return GateSequence(self.gates[::-1], self.positions[::-1])
 
 
 @dataclass(frozen=True)
-class Pair:
+class CircuitPair:
     """Wire w of `a` starts as the wire `starts[w]` of `b`, and ends as its wire `ends[w]`. Both have as many wires.
 
     The wires of `a` in `zeros`, and their partners in `b`, start in |0>. The others are free, and take any input. So
@@ -66,8 +66,8 @@ class Pair:
     inner product of a x with b x.
     """
 
-    a: Track
-    b: Track
+    a: GateSequence
+    b: GateSequence
     starts: dict[int, int]
     ends: dict[int, int]
     zeros: frozenset[int]
@@ -111,10 +111,10 @@ class Pair:
         """Whether multiplying out its parts is as quick as any other way."""
         return (
             sum(part.dense_operations for part in self.parts)
-            < costs.QUICK_MATRICES + costs.unzipping_move(2) * self.width
+            < costs.QUICK_MATRICES + costs.cancellation_move(2) * self.width
         )
 
-    def without_idle_wires(self) -> "Pair":
+    def without_idle_wires(self) -> "CircuitPair":
         busy_a, busy_b = self.a.wires, self.b.wires
         kept = [
             wire
@@ -124,7 +124,7 @@ class Pair:
         return self._on(kept, self.a, self.b)
 
     @cached_property
-    def parts(self) -> list["Pair"]:
+    def parts(self) -> list["CircuitPair"]:
         """Pairs on separate wires, whose overlaps multiply. Idle wires are left out, and global phases are one part."""
         # A wire w of a is ~w here, to tell it from those of b.
         group_of = UnionFind()
@@ -149,23 +149,25 @@ class Pair:
             if in_a or in_b or len(wires) > 1
         ]
 
-    def _on(self, wires: list[int], a: Track, b: Track) -> "Pair":
+    def _on(self, wires: list[int], a: GateSequence, b: GateSequence) -> "CircuitPair":
         starts, ends = ({wire: partners[wire] for wire in wires} for partners in (self.starts, self.ends))
-        return Pair(a, b, starts, ends, self.zeros.intersection(wires))
+        return CircuitPair(a, b, starts, ends, self.zeros.intersection(wires))
 
 
-def without_common_start(pair: Pair) -> Pair:
+def without_common_start(pair: CircuitPair) -> CircuitPair:
     """A gate on a wire that starts in |0> stays, since the rest would no longer start there."""
     a, b = _cancelled(pair.a, pair.b, pair.starts, pair.zeros)
     return replace(pair, a=a, b=b)
 
 
-def without_common_end(pair: Pair) -> Pair:
+def without_common_end(pair: CircuitPair) -> CircuitPair:
     a, b = _cancelled(pair.a.backwards(), pair.b.backwards(), pair.ends, frozenset())
     return replace(pair, a=a.backwards(), b=b.backwards())
 
 
-def _cancelled(a: Track, b: Track, partners: Mapping[int, int], barred: Set[int]) -> tuple[Track, Track]:
+def _cancelled(
+    a: GateSequence, b: GateSequence, partners: Mapping[int, int], barred: Set[int]
+) -> tuple[GateSequence, GateSequence]:
     """Remove equal gates for as long as each is the first on all its wires."""
     queues_a, queues_b = _queues(a), _queues(b)
     gone_a: set[int] = set()
@@ -191,10 +193,10 @@ def _cancelled(a: Track, b: Track, partners: Mapping[int, int], barred: Set[int]
     return _without(a, gone_a), _without(b, gone_b)
 
 
-def _queues(track: Track) -> dict[int, deque[int]]:
+def _queues(sequence: GateSequence) -> dict[int, deque[int]]:
     """For each wire, the places of its gates."""
     queues = defaultdict[int, deque[int]](deque)
-    for place, gate in enumerate(track.gates):
+    for place, gate in enumerate(sequence.gates):
         for wire in gate.qubits:
             queues[wire].append(place)
     return queues
@@ -206,8 +208,8 @@ def _is_same(gate: Gate, other: Gate, partners: Mapping[int, int]) -> bool:
     ) == other.qubits
 
 
-def _without(track: Track, gone: set[int]) -> Track:
-    return track.only(place for place in range(len(track.gates)) if place not in gone) if gone else track
+def _without(sequence: GateSequence, gone: set[int]) -> GateSequence:
+    return sequence.only(place for place in range(len(sequence.gates)) if place not in gone) if gone else sequence
 
 
 @dataclass(frozen=True)
@@ -294,7 +296,7 @@ def _given_layouts(
     )
 
 
-def pair_of(a: Circuit, b: Circuit, wiring: Wiring) -> tuple[Pair, Wiring]:
+def pair_of(a: Circuit, b: Circuit, wiring: Wiring) -> tuple[CircuitPair, Wiring]:
     """The narrower gets idle wires, and the spare wires pair off in order. Also returns where the qubits really end.
 
     A measured qubit ends where its bit is measured, whatever the layout says.
@@ -307,7 +309,7 @@ def pair_of(a: Circuit, b: Circuit, wiring: Wiring) -> tuple[Pair, Wiring]:
     states = {wire: state for wire, state in zip(of_a.inputs, wiring.initial, strict=True) if state != FREE}
     zeros = frozenset(range(width)).difference(of_a.inputs).union(states)
     prepared_b = {starts[wire]: state for wire, state in states.items()}
-    pair = Pair(_track(a, states), _track(b, prepared_b), starts, ends, zeros)
+    pair = CircuitPair(_sequence(a, states), _sequence(b, prepared_b), starts, ends, zeros)
     return pair, Wiring(of_a, Layout(of_b.inputs, tuple(ends[wire] for wire in of_a.outputs)), wiring.initial)
 
 
@@ -321,8 +323,8 @@ def follow_measurements(ends: dict[int, int], of_a: dict[int, int], of_b: dict[i
         ends[wire], holder[wanted] = wanted, wire
 
 
-def _track(circuit: Circuit, states: dict[int, str]) -> Track:
+def _sequence(circuit: Circuit, states: dict[int, str]) -> GateSequence:
     flips = [Gate("x", (wire,)) for wire, state in states.items() if state in "1-"]
     turns = [Gate("h", (wire,)) for wire, state in states.items() if state in "+-"]
     gates = list(circuit.gates)
-    return Track.added(flips + turns).then(Track(gates, list(range(len(gates)))))
+    return GateSequence.added(flips + turns).then(GateSequence(gates, list(range(len(gates)))))

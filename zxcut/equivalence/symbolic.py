@@ -18,14 +18,14 @@ from zxcut.algebra.rounding import log2
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, inexact, is_close, log2_ceiling
 from zxcut.algebra.symbols import Expression, Symbol, Value, Variable, as_bind_takes, symbols_in
 from zxcut.calculus.diagram import Diagram
-from zxcut.circuit.circuit import Circuit, steps_of
+from zxcut.circuit.circuit import Circuit, instructions_of
 from zxcut.circuit.diagrams import with_bits_as_inputs
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import flattened
-from zxcut.engine.methods.cuts import Expander
+from zxcut.engine.methods.cuts import SymbolicExpansion
 from zxcut.engine.methods.selector import job_of_components
-from zxcut.engine.pathsum.builders import diagram_form
-from zxcut.engine.pathsum.path_sum import Leniency, ParityForm
+from zxcut.engine.pathsum.builders import diagram_path_sum
+from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.equivalence.channels import choi_states, trace_of_product
 from zxcut.equivalence.circuits import mismatch
 from zxcut.equivalence.diagrams import inner_product, wired_diagrams
@@ -195,50 +195,50 @@ class _Prover:
         self._as_channels = all(isinstance(side, Circuit) for side in (a, b)) and not all(map(_is_unitary, (a, b)))
 
     def finding(self, most_cuts: float) -> Finding:
-        expander = Expander(self._value_of, self.is_exact, most_cuts)
+        expansion = SymbolicExpansion(self._value_of, self.is_exact, most_cuts)
         bits = [symbol for symbol in self.symbols if symbol.boolean]
         if len(bits) > _FEW_BITS and not self._as_channels:
             first, second = (with_bits_as_inputs(own, bits) for own in wired_diagrams(*self._sides, self.wiring))
-            if (found := self._judge(expander, self._forms(first, second)).by_means()) is not None:
+            if (found := self._judge(expansion, self._path_sums(first, second)).by_means()) is not None:
                 return found
         findings = []
         for case in _cases(bits, self._runner.settings.force):
-            found = self._judge(expander, self._forms_at(case)).finding()
+            found = self._judge(expansion, self._path_sums_at(case)).finding()
             if found.values is not None:
                 return found._replace(values=found.values | {own.variables.pop(): case[own.name] for own in bits})
             findings.append(found)
         return _of_all_cases(findings, self._tolerance)
 
-    def _forms_at(self, case: Named) -> list[ParityForm]:
+    def _path_sums_at(self, case: Named) -> list[PathSum]:
         a, b = (side.bind(case) if case else side for side in self._sides)
         if not self._as_channels:
-            return self._forms(*wired_diagrams(a, b, self.wiring))
+            return self._path_sums(*wired_diagrams(a, b, self.wiring))
         assert isinstance(a, Circuit) and isinstance(b, Circuit)
         x, y = choi_states(a, b, self.wiring)
-        return [trace_of_product(*pair).form(Leniency.ROUNDING) for pair in ((x, y), (x, x), (y, y))]
+        return [trace_of_product(*pair).path_sum(AngleSnapping.ROUNDING) for pair in ((x, y), (x, x), (y, y))]
 
-    def _forms(self, first: Diagram, second: Diagram) -> list[ParityForm]:
-        forms = [diagram_form(inner_product(first, second))]
+    def _path_sums(self, first: Diagram, second: Diagram) -> list[PathSum]:
+        path_sums = [diagram_path_sum(inner_product(first, second))]
         for side, diagram in zip(self._sides, (first, second), strict=True):
             # The norm of a circuit is that of any isometry.
-            known = ParityForm()
+            known = PathSum()
             known.sqrt2_power = 2 * len(diagram.inputs)
-            forms.append(known if isinstance(side, Circuit) else diagram_form(inner_product(diagram, diagram)))
-        return forms
+            path_sums.append(known if isinstance(side, Circuit) else diagram_path_sum(inner_product(diagram, diagram)))
+        return path_sums
 
-    def _judge(self, expander: Expander, forms: list[ParityForm]) -> Judge:
-        products = Products(*map(expander.expand, forms))
+    def _judge(self, expansion: SymbolicExpansion, path_sums: list[PathSum]) -> Judge:
+        products = Products(*map(expansion.expand, path_sums))
         self.is_exact &= all(own.is_exact for own in products)
         if not self.is_exact:
             products = Products(*(Exponentials((phase, inexact(x)) for phase, x in own.items()) for own in products))
         return Judge(products, self._tolerance, only_equal=self._as_channels)
 
-    def _value_of(self, form: ParityForm) -> Scalar:
-        scalar, parts = form.components()
+    def _value_of(self, path_sum: PathSum) -> Scalar:
+        scalar, parts = path_sum.components()
         if not parts:
             return scalar
         runner = self._runner
-        stage = f"term {digest(form.record())}"
+        stage = f"term {digest(path_sum.record())}"
         with runner.unreported():
             return runner.run(stage, lambda: job_of_components(scalar, parts, "auto", runner.resources))[1].value
 
@@ -251,7 +251,12 @@ def _has_floats(side: Side) -> bool:
     if isinstance(side, Diagram):
         phases = [*map(side.phase, side.spiders()), ZERO_PHASE if side.scalar.is_exact else 0.0]
     else:
-        phases = [phase for step in flattened(steps_of(side)) if isinstance(step, Gate) for phase in step.phases]
+        phases = [
+            phase
+            for instruction in flattened(instructions_of(side))
+            if isinstance(instruction, Gate)
+            for phase in instruction.phases
+        ]
     return any(isinstance(own, float) or (isinstance(own, Expression) and not own.is_exact) for own in phases)
 
 
@@ -265,9 +270,11 @@ def _cases(bits: list[Symbol], forced: bool) -> Iterator[Named]:
 
 def _probes(symbols: tuple[Symbol, ...]) -> Iterator[Named]:
     rng = random.Random(0)
-    for steps in _PROBES:
+    for instructions in _PROBES:
         phases = {
-            own.name: Fraction(rng.randrange(2)) if own.boolean else Fraction(rng.randrange(2 * steps), steps)
+            own.name: Fraction(rng.randrange(2))
+            if own.boolean
+            else Fraction(rng.randrange(2 * instructions), instructions)
             for own in symbols
         }
         yield as_bind_takes(symbols, phases)

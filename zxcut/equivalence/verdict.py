@@ -125,8 +125,8 @@ class Verdict:
     where : tuple of two Location or None
         If two unitary circuits are different, the first gate of each that could not be undone. None stands for its end.
     same_bits : bool
-        True if two measured circuits are different, but were shown to give every input the same odds of all their
-        bits.
+        True if two measured circuits are different, but were shown to give every input the same probabilities of all
+        their bits.
     note : str
         What else there is to say, such as that only one side measures. It is mostly empty.
     name : str

@@ -56,7 +56,7 @@ def find_witness(a: Side, b: Side, wiring: Wiring, overlap: Scalar, memory: int,
                 return Witness(initial, outcome, x, y)
             if by_phase is None and _differ(x, y) and _differ(x * overlap, y * abs(overlap)):
                 by_phase = Witness(initial, outcome, x, y)
-            budget -= side.streaming + sum(own.streaming for own in sides)
+            budget -= side.building_cost + sum(own.building_cost for own in sides)
             if budget < 0:
                 break
     return by_phase
@@ -70,10 +70,10 @@ class _Placed:
         self._source = lower(side.gates, width) if isinstance(side, Circuit) else side
         self._widths = (width, width) if isinstance(side, Circuit) else wire_counts(side)
         if isinstance(self._source, Diagram):
-            self.streaming = costs.STREAMED_PRIMITIVE * len(self._source.graph)
+            self.building_cost = costs.BUILT_PRIMITIVE * len(self._source.graph)
         else:  # other angles are several times slower to add
-            each = costs.TRACED_PRIMITIVE if self._source.is_clifford_t else costs.STREAMED_PRIMITIVE
-            self.streaming = each * (len(self._source.primitives) + width)
+            each = costs.TRACED_PRIMITIVE if self._source.is_clifford_t else costs.BUILT_PRIMITIVE
+            self.building_cost = each * (len(self._source.primitives) + width)
 
     def amplitude(self, initial: str, outcome: str) -> Problem:
         initial, outcome = self._on_wires(initial, outcome)

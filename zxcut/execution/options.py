@@ -18,9 +18,9 @@ Query = TypeVar("Query", bound=Callable[..., object])
 STRATEGIES = ("auto", "contract", "cuts", "tiered", "bss")
 DEFAULT_MEMORY = 2 << 30
 MAX_WORKERS = 1024
-_MIN_TABLE_BYTES = 1 << 19
-# Where the budget does not even cover the processes, tables still get one part in this many of it.
-_MIN_TABLE_PARTS = 4
+_MIN_TENSOR_BYTES = 1 << 19
+# Where the budget does not even cover the processes, tensors still get one part in this many of it.
+_MIN_TENSOR_PARTS = 4
 _MAX_MEMORY = 2**80
 # Tasks to aim for: on an executor, whose size is unknown; for each local worker; and for progress or a checkpoint.
 _TASKS_ON_EXECUTOR, _TASKS_PER_WORKER, _TASKS_IF_WATCHED = 32, 2, 8
@@ -119,10 +119,10 @@ class Settings:
     @property
     def resources(self) -> Resources:
         processes = 1 if self.workers == 1 else self.workers + 1  # the parent only waits, but takes memory too
-        all_tables = max(self.memory - processes * costs.PROCESS_BYTES, self.memory // _MIN_TABLE_PARTS)
-        tables_of_each = max(all_tables // self.workers, _MIN_TABLE_BYTES)
+        all_tensors = max(self.memory - processes * costs.PROCESS_BYTES, self.memory // _MIN_TENSOR_PARTS)
+        tensors_of_each = max(all_tensors // self.workers, _MIN_TENSOR_BYTES)
         workers = self.workers if self.executor is None else _WORKERS_ON_EXECUTOR
-        return Resources(self.exact, tables_of_each, self._tasks, self.force, workers=workers)
+        return Resources(self.exact, tensors_of_each, self._tasks, self.force, workers=workers)
 
     @property
     def _tasks(self) -> int:

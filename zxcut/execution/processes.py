@@ -228,13 +228,13 @@ class Workers:
             self._idle.put(child)
 
 
-def with_kept_state(memory: int, task: Callable[[WorkerState], Answer]) -> Answer:
+def with_process_state(memory: int, task: Callable[[WorkerState], Answer]) -> Answer:
     """Run a task with the state that this worker process keeps for its life."""
-    return task(_kept_state(memory))
+    return task(_process_state(memory))
 
 
 @cache
-def _kept_state(memory: int) -> WorkerState:
+def _process_state(memory: int) -> WorkerState:
     return WorkerState(memory)
 
 

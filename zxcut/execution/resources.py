@@ -38,7 +38,7 @@ class Memo:
             self._entries[key] = value, size
 
 
-def kept(memo: Memo | None, key: Hashable, make: Callable[[], Value], size: int) -> Value:
+def memoised(memo: Memo | None, key: Hashable, make: Callable[[], Value], size: int) -> Value:
     """What is kept under a key, or else what `make` gives, which is then kept."""
     if memo is None:
         return make()
@@ -64,7 +64,7 @@ class Journal(Protocol):
 
 @dataclass(frozen=True)
 class Resources:
-    """`memory` is the bytes of tables for each worker, and `tasks` how many a long job should aim to make.
+    """`memory` is the bytes of tensors for each worker, and `tasks` how many a long job should aim to make.
 
     `spread` makes some calls of a given cost each, on the workers if there are any, and returns their answers in order.
     There are about `workers` of those. `search_effort`, if given, replaces the usual budget for a run of some cost.
@@ -87,12 +87,12 @@ class Resources:
 
     def refuses(self, operations: float) -> bool:
         """Whether a job this long is sure to be refused, so that more planning would be wasted."""
-        return operations > costs.HOPELESS * self.tasks and not self.forced
+        return operations > costs.INFEASIBLE * self.tasks and not self.forced
 
 
 @dataclass
 class WorkerState:
-    """What one worker may spend on tables, and what it keeps from one task to the next."""
+    """What one worker may spend on tensors, and what it keeps from one task to the next."""
 
     memory: int
-    kept: dict[str, Any] = field(default_factory=dict)
+    cache: dict[str, Any] = field(default_factory=dict)

@@ -14,9 +14,9 @@ from zxcut import costs
 from zxcut.algebra.records import scalar_from_record, scalar_record
 from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import Checkpoint, digest
-from zxcut.execution.job import Evolution, Job, Record, Snapshot, Subtotal, Task, Work
+from zxcut.execution.job import Evolution, Job, PartialResult, Record, Snapshot, Subproblem, Task
 from zxcut.execution.options import Settings
-from zxcut.execution.processes import Answer, Workers, with_kept_state
+from zxcut.execution.processes import Answer, Workers, with_process_state
 from zxcut.execution.remote import executor_errors, submit_to
 from zxcut.execution.resources import WorkerState, in_turn
 
@@ -24,7 +24,7 @@ from zxcut.execution.resources import WorkerState, in_turn
 _TASKS_IN_FLIGHT = 2048
 # A wait ends this often, which lets Ctrl-C through on platforms where a wait cannot be interrupted.
 _SECONDS_PER_WAIT = 0.5
-_MIN_LEGS = 8
+_MIN_SEGMENTS = 8
 # The stage of a checkpoint that has the best trees of searches that are under way.
 _SEARCHES = "searches"
 _SECONDS_IN = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60}
@@ -33,9 +33,11 @@ _SECONDS_IN = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60
 class Runner:
     """Use as a context manager. `identity` gives JSON that tells this query from any other."""
 
-    def __init__(self, settings: Settings, identity: Callable[[], Any], read_work: Callable[[Record], Work]) -> None:
+    def __init__(
+        self, settings: Settings, identity: Callable[[], Any], read_subproblem: Callable[[Record], Subproblem]
+    ) -> None:
         self.settings, self.resources = settings, settings.resources
-        self._read_work = read_work
+        self._read_subproblem = read_subproblem
         self._workers: Workers | None = None
         self._futures: set[Future[Any]] = set()
         self._stretch, self._reported = (0.0, 1.0), 0.0
@@ -78,46 +80,57 @@ class Runner:
         yield
         self._stretch = outer
 
-    def refuse_if_hopeless(self, operations: float) -> None:
+    def refuse_if_infeasible(self, operations: float) -> None:
         """Raise `LimitError` for over a day's work on each worker, unless the run is forced."""
-        if operations > costs.HOPELESS * self.settings.workers and not self.settings.force:
+        if operations > costs.INFEASIBLE * self.settings.workers and not self.settings.force:
             raise LimitError(
                 f"this run is predicted to take {duration_text(operations * costs.SECONDS_PER_OPERATION)} on one core "
                 f"({operations:.1e} operations). To run it anyway, pass force=True or --force"
             )
 
-    def run(self, stage: str, plan: Callable[[], Job]) -> tuple[Job, Subtotal]:
+    def run(self, stage: str, plan: Callable[[], Job]) -> tuple[Job, PartialResult]:
         """Run a job, or what is left of it. A saved job keeps its plan, so it resumes under any later planner."""
         saved = None if self.checkpoint is None else self.checkpoint.stages.get(stage)
-        results: dict[Task, Subtotal] = {}
+        results: dict[Task, PartialResult] = {}
         if saved is None:
             self.report(0)
             job = plan()
-            self.refuse_if_hopeless(job.operations)
+            self.refuse_if_infeasible(job.operations)
             if self.checkpoint is not None:
                 self.checkpoint.stages.pop(_SEARCHES, None)
                 saved = self.checkpoint.stages[stage] = {"plan": job.record(), "done": []}
                 self.checkpoint.write_if_due()
         else:
-            job = Job.from_record(saved["plan"], self._read_work)
-            for position, piece, value, terms, operations in saved["done"]:
-                results[position, piece] = Subtotal(scalar_from_record(value), terms, operations)
+            job = Job.from_record(saved["plan"], self._read_subproblem)
+            for position, task, value, terms, operations in saved["done"]:
+                results[position, task] = PartialResult(scalar_from_record(value), terms, operations)
 
         cost_of = job.tasks()
         # The longest go first, so that the workers finish together.
         todo = sorted((task for task in cost_of if task not in results), key=cost_of.__getitem__, reverse=True)
         total, done = job.operations or 1, sum(cost_of[task] for task in results)
-        answers: Iterable[tuple[int, Subtotal]]
-        if len(cost_of) == len(todo) == 1 and isinstance(work := job.works[0], Evolution) and self._is_watched:
-            answers = [(0, work.finish(self.evolve(f"{stage} state", work)))]
+        answers: Iterable[tuple[int, PartialResult]]
+        if (
+            len(cost_of) == len(todo) == 1
+            and isinstance(subproblem := job.subproblems[0], Evolution)
+            and self._is_watched
+        ):
+            answers = [(0, subproblem.finish(self.evolve(f"{stage} state", subproblem)))]
         else:
             self.report(done / total)
-            answers = self.call_all([partial(job.works[position].run, piece) for position, piece in todo], total - done)
-        for number, subtotal in answers:
-            results[todo[number]] = subtotal
+            answers = self.call_all(
+                [partial(job.subproblems[position].run, task) for position, task in todo], total - done
+            )
+        for number, partial_result in answers:
+            results[todo[number]] = partial_result
             if saved is not None and self.checkpoint is not None:
                 saved["done"].append(
-                    [*todo[number], scalar_record(subtotal.value), subtotal.terms, subtotal.operations]
+                    [
+                        *todo[number],
+                        scalar_record(partial_result.value),
+                        partial_result.terms,
+                        partial_result.operations,
+                    ]
                 )
                 self.checkpoint.write_if_due()
             done += cost_of[todo[number]]
@@ -136,18 +149,18 @@ class Runner:
         self.report(share)
 
     def evolve(self, stage: str, evolution: Evolution, here: bool = False) -> Snapshot:
-        """The last snapshot, reached in legs that are reported and saved. With `here`, no executor is used."""
+        """The last snapshot, reached in segments that are reported and saved. With `here`, no executor is used."""
         snapshot = None if self.checkpoint is None else self.checkpoint.snapshot(stage)
         done, steps = 0 if snapshot is None else snapshot.steps, max(evolution.steps, 1)
         is_remote = self.settings.executor is not None and not here
-        # A state that must travel there and back for each leg needs longer ones.
-        legs = evolution.forecast.operations / (costs.LONGEST_TASK if is_remote else costs.NEGLIGIBLE)
-        stride = math.ceil(steps / max(legs, _MIN_LEGS)) if self._is_watched else steps
+        # A state that must travel there and back for each segment needs longer ones.
+        segments = evolution.cost_estimate.operations / (costs.LONGEST_TASK if is_remote else costs.NEGLIGIBLE)
+        stride = math.ceil(steps / max(segments, _MIN_SEGMENTS)) if self._is_watched else steps
         self.report(done / steps)
         while snapshot is None or done < evolution.steps:
             call = partial(evolution.advance, snapshot, min(done + stride, evolution.steps))
             if is_remote:
-                [(_, snapshot)] = self.call_all([call], evolution.forecast.operations)
+                [(_, snapshot)] = self.call_all([call], evolution.cost_estimate.operations)
             else:
                 snapshot = call(WorkerState(self.resources.memory))
             done = snapshot.steps
@@ -166,7 +179,7 @@ class Runner:
         if executor is not None:
             submit, with_state = partial(submit_to, executor), _with_new_state
         elif self._workers is not None and len(calls) > 1 and operations > costs.NEGLIGIBLE:
-            submit, with_state = self._workers.submit, with_kept_state
+            submit, with_state = self._workers.submit, with_process_state
         else:
             worker = WorkerState(memory)
             yield from ((number, call(worker)) for number, call in enumerate(calls))
@@ -203,7 +216,7 @@ class Runner:
         return self.checkpoint is not None or self.settings.progress is not None
 
     def _pause(self, stage: str, snapshot: Snapshot, fraction: float) -> None:
-        """Only between two legs is a state whole, so it is saved now if it is due, or if reporting stops the run."""
+        """Only between two segments is a state whole, so it is saved now if it is due, or if reporting stops the run."""
         is_going_on = False
         try:
             self.report(fraction)

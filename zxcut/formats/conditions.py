@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Union
 
-from zxcut.circuit.instructions import Branch, Step
+from zxcut.circuit.instructions import IfElse, Instruction
 from zxcut.limits import MAX_NESTING, MAX_QUBITS, check_limit
 
 # An arm is repeated for each way of reaching it, so a long chain of exclusive ors would grow without end.
@@ -66,11 +66,13 @@ def comparison(bits: Sequence[int], operator: str, number: int) -> Condition:
     return is_less
 
 
-def branched(condition: Condition, then: Sequence[Step], otherwise: Sequence[Step]) -> tuple[Step, ...]:
-    """Steps that take one of the arms. All tests come before either, so an arm may write the bits."""
+def branched(
+    condition: Condition, then: Sequence[Instruction], otherwise: Sequence[Instruction]
+) -> tuple[Instruction, ...]:
+    """Instructions that take one of the arms. All tests come before either, so an arm may write the bits."""
     made = 0
 
-    def build(test: Condition, yes: tuple[Step, ...], no: tuple[Step, ...]) -> tuple[Step, ...]:
+    def build(test: Condition, yes: tuple[Instruction, ...], no: tuple[Instruction, ...]) -> tuple[Instruction, ...]:
         nonlocal made
         made += 1
         check_limit(made, _MAX_BRANCHES, "cases in one condition")
@@ -78,28 +80,28 @@ def branched(condition: Condition, then: Sequence[Step], otherwise: Sequence[Ste
             return yes if test else no
         if isinstance(test, Choice):
             return build(test.test, build(test.if_true, yes, no), build(test.if_false, yes, no))
-        return (Branch(test.bits, test.values, yes, no),) if yes or no else ()
+        return (IfElse(test.bits, test.values, yes, no),) if yes or no else ()
 
     return build(condition, tuple(then), tuple(otherwise))
 
 
-def size_of(steps: Sequence[Step]) -> int:
-    """How many steps there are once every arm is written out. Arms that are shared are gone through once.
+def size_of(instructions: Sequence[Instruction]) -> int:
+    """How many instructions there are once every arm is written out. Arms that are shared are gone through once.
 
     Too deep a nest is refused. One condition may be many levels, and whatever walks the branches recurses into each.
     """
     known: dict[int, tuple[int, int]] = {}
 
-    def size_and_levels(arm: Sequence[Step], levels_above: int) -> tuple[int, int]:
+    def size_and_levels(arm: Sequence[Instruction], levels_above: int) -> tuple[int, int]:
         _, known_levels = known.get(id(arm), (0, 0))
         check_limit(levels_above + known_levels, MAX_NESTING, "levels of tests on bits")
         if id(arm) not in known:
             size, levels = len(arm), 0
-            for step in arm:
-                for inner in (step.then, step.otherwise) if isinstance(step, Branch) else ():
+            for instruction in arm:
+                for inner in (instruction.then, instruction.otherwise) if isinstance(instruction, IfElse) else ():
                     inner_size, inner_levels = size_and_levels(inner, levels_above + 1)
                     size, levels = size + inner_size, max(levels, inner_levels + 1)
             known[id(arm)] = size, levels
         return known[id(arm)]
 
-    return size_and_levels(steps, 0)[0]
+    return size_and_levels(instructions, 0)[0]

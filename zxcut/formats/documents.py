@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any, BinaryIO
 
 from zxcut.calculus.diagram import Diagram
-from zxcut.circuit.circuit import Circuit, steps_of
+from zxcut.circuit.circuit import Circuit, instructions_of
 from zxcut.circuit.qasm_writer import is_beyond_qasm
 from zxcut.errors import FormatError, ZxcutError, errors_naming, quoted
 from zxcut.files import PathLike, write_atomically
@@ -231,7 +231,7 @@ def _formats_for(item: Circuit | Diagram) -> tuple[str, str]:
 def own_format(item: Circuit | Diagram) -> str:
     if not isinstance(item, Circuit):
         return "json"
-    return "stim" if not item.is_unitary and any(map(is_beyond_qasm, steps_of(item))) else "qasm"
+    return "stim" if not item.is_unitary and any(map(is_beyond_qasm, instructions_of(item))) else "qasm"
 
 
 def text_in(format_: str, item: Circuit | Diagram) -> str:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from zxcut.circuit.circuit import Circuit, assemble
 from zxcut.circuit.gates import DEFINITIONS, Gate, check_arity, unknown_gate
-from zxcut.circuit.instructions import Measure, Reset, Step
+from zxcut.circuit.instructions import Instruction, Measure, Reset
 from zxcut.circuit.layout import Layout
 from zxcut.errors import LimitError, ZxcutError, quoted, with_line
 from zxcut.formats.expression import PI, Expression, Value, divided, multiplied, negated, number
@@ -197,26 +197,28 @@ def read_quipper(text: str) -> Circuit:
         raise with_line(error, reader.line) from None
 
 
-def _expanded(calls: list[Call], call_lines: list[int], expansion: Expansion) -> tuple[list[Step], Sequence[int]]:
-    """The steps and their lines. Bits are numbered by the wires that are measured, and then by time."""
+def _expanded(
+    calls: list[Call], call_lines: list[int], expansion: Expansion
+) -> tuple[list[Instruction], Sequence[int]]:
+    """The instructions and their lines. Bits are numbered by the wires that are measured, and then by time."""
     measured = sorted((call.qubits, place) for place, call in enumerate(calls) if call.target == "measure")
     bit_at = {place: bit for bit, (_, place) in enumerate(measured)}
-    steps: list[Step] = []
+    instructions: list[Instruction] = []
     lines = array("I")
     made: dict[int, list[Gate]] = {}  # so that a repeated line is expanded once
     for place, (call, line) in enumerate(zip(calls, call_lines, strict=True)):
         if call.target == "measure":
-            steps.append(Measure(call.qubits, bit_at[place]))
+            instructions.append(Measure(call.qubits, bit_at[place]))
         elif call.target == "discard":  # with no gate before it, a reset would be taken to do nothing
-            steps += [Gate("id", call.qubits), Reset(call.qubits[0])]
+            instructions += [Gate("id", call.qubits), Reset(call.qubits[0])]
         else:
             if id(call) not in made:
                 before = len(expansion.gates)
                 expansion.add(call)
                 made[id(call)] = expansion.gates[before:]
-            steps += made[id(call)]
-        lines.extend([line] * (len(steps) - len(lines)))
-    return steps, lines
+            instructions += made[id(call)]
+        lines.extend([line] * (len(instructions) - len(lines)))
+    return instructions, lines
 
 
 class _Reader:
@@ -232,30 +234,33 @@ class _Reader:
             self.line = section.last_line
             if self.subroutines.setdefault(subroutine_name(section.name, section.shape), section) is not section:
                 raise ZxcutError(f"subroutine {quoted(section.name)} is defined twice")
-        wires = {*(main.inputs or ()), *(wire for step in set(main.operations) for wire in step.wires + step.outputs)}
+        wires = {
+            *(main.inputs or ()),
+            *(wire for instruction in set(main.operations) for wire in instruction.wires + instruction.outputs),
+        }
         places = {wire: place for place, wire in enumerate(sorted(wires))}
         calls, call_lines = self.calls(main, places)
         check_limit(len(places) + self.ancillas, MAX_QUBITS, "qubits")
-        steps, lines = _expanded(calls, call_lines, Expansion(first_ancilla=len(places)))
+        instructions, lines = _expanded(calls, call_lines, Expansion(first_ancilla=len(places)))
         inputs, outputs = (tuple(sorted(places[wire] for wire in end or ())) for end in (main.inputs, main.outputs))
         width, layout = len(places) + self.ancillas, Layout(inputs, outputs)
-        bits = sum(isinstance(step, Measure) for step in steps)
+        bits = sum(isinstance(instruction, Measure) for instruction in instructions)
         has_ancillas = layout != Layout.plain(width)
-        return assemble(width, steps, bits, layout if has_ancillas else None, lines)
+        return assemble(width, instructions, bits, layout if has_ancillas else None, lines)
 
     def sections(self, text: str) -> list[_Section]:
         sections = [_Section()]
         remembered: dict[str, Operation] = {}
         for self.line, line in numbered_lines(text):
-            section, step = sections[-1], remembered.get(line)
-            if step is None and _REMARK.match(line):
+            section, instruction = sections[-1], remembered.get(line)
+            if instruction is None and _REMARK.match(line):
                 continue
-            if step is None and (match := _HEADING.fullmatch(line)):
+            if instruction is None and (match := _HEADING.fullmatch(line)):
                 self.heading(sections, match[1].lower(), match[2].strip())
             elif section.inputs is None or section.outputs is not None:
                 raise ZxcutError("a gate must come between an Inputs line and an Outputs line")
             else:
-                section.operations.append(step or remembered.setdefault(line, operation(line)))
+                section.operations.append(instruction or remembered.setdefault(line, operation(line)))
                 section.lines.append(self.line)
         self.heading(sections, "subroutine", "")
         return sections[:-1]
@@ -281,14 +286,14 @@ class _Reader:
         calls: list[Call] = []
         lines: list[int] = []
         remembered: dict[int, list[Call]] = {}
-        for step, line in zip(section.operations, section.lines, strict=True):
+        for instruction, line in zip(section.operations, section.lines, strict=True):
             self.line = line
-            self.track(step, alive)
-            if id(step) not in remembered:
-                remembered[id(step)] = self.calls_of(step, places)
-            calls += remembered[id(step)]
-            lines += [line] * len(remembered[id(step)])
-            size += sum(call.size for call in remembered[id(step)])
+            self.track(instruction, alive)
+            if id(instruction) not in remembered:
+                remembered[id(instruction)] = self.calls_of(instruction, places)
+            calls += remembered[id(instruction)]
+            lines += [line] * len(remembered[id(instruction)])
+            size += sum(call.size for call in remembered[id(instruction)])
             if size > MAX_GATES and not self.active:
                 check_limit(size, MAX_GATES, "gates")
         self.line = section.last_line
@@ -296,49 +301,65 @@ class _Reader:
             raise ZxcutError(f"wire {min(alive ^ set(section.outputs or ()))} does not match the Outputs line")
         return calls, lines
 
-    def track(self, step: Operation, alive: set[int]) -> None:
-        needed = step.controls if step.action == "init" else step.controls + step.wires
+    def track(self, instruction: Operation, alive: set[int]) -> None:
+        needed = instruction.controls if instruction.action == "init" else instruction.controls + instruction.wires
         if not alive.issuperset(needed):
             raise ZxcutError(f"wire {min(set(needed) - alive)} is not an input, and is not initialised here")
-        if step.action == "gate":
+        if instruction.action == "gate":
             return
-        if step.action != "call" and step.controls:
-            raise ZxcutError(f"{quoted(step.name)} cannot have controls")
-        if step.action in ("measure", "discard") and self.active:
-            raise ZxcutError(f"{quoted(step.name)} in a subroutine is not supported")
-        if step.action == "measure":
+        if instruction.action != "call" and instruction.controls:
+            raise ZxcutError(f"{quoted(instruction.name)} cannot have controls")
+        if instruction.action in ("measure", "discard") and self.active:
+            raise ZxcutError(f"{quoted(instruction.name)} in a subroutine is not supported")
+        if instruction.action == "measure":
             return
-        alive.difference_update(() if step.action == "init" else step.wires)
-        born = step.wires if step.action == "init" else step.outputs
+        alive.difference_update(() if instruction.action == "init" else instruction.wires)
+        born = instruction.wires if instruction.action == "init" else instruction.outputs
         if not alive.isdisjoint(born):
             raise ZxcutError(f"wire {min(alive.intersection(born))} is already in use, and a reset is not supported")
         alive.update(born)
 
-    def calls_of(self, step: Operation, places: dict[int, int]) -> list[Call]:
+    def calls_of(self, instruction: Operation, places: dict[int, int]) -> list[Call]:
         def qubits(*wires: int) -> tuple[int, ...]:
             for wire in wires:
                 if wire not in places:
                     places[wire], self.ancillas = ~self.ancillas, self.ancillas + 1
             return tuple(places[wire] for wire in wires)
 
-        if step.action == "call":
-            macro, wires = self.called(step)
-            return [Call(macro, qubits(*step.controls, *wires), (), step.states, step.power, step.controllable)]
-        if step.action in ("measure", "discard"):
-            return [Call(step.action, qubits(*step.wires))]
-        if step.action != "gate":
-            flip = Call("x", qubits(*step.wires), controllable=step.controllable)
-            return [flip] if step.power else []
-        groups = [(wire,) for wire in step.wires] if step.name == "x" else [step.wires]
+        if instruction.action == "call":
+            macro, wires = self.called(instruction)
+            return [
+                Call(
+                    macro,
+                    qubits(*instruction.controls, *wires),
+                    (),
+                    instruction.states,
+                    instruction.power,
+                    instruction.controllable,
+                )
+            ]
+        if instruction.action in ("measure", "discard"):
+            return [Call(instruction.action, qubits(*instruction.wires))]
+        if instruction.action != "gate":
+            flip = Call("x", qubits(*instruction.wires), controllable=instruction.controllable)
+            return [flip] if instruction.power else []
+        groups = [(wire,) for wire in instruction.wires] if instruction.name == "x" else [instruction.wires]
         return [
-            Call(step.name, qubits(*step.controls, *group), step.arguments, step.states, step.power, step.controllable)
+            Call(
+                instruction.name,
+                qubits(*instruction.controls, *group),
+                instruction.arguments,
+                instruction.states,
+                instruction.power,
+                instruction.controllable,
+            )
             for group in groups
         ]
 
-    def called(self, step: Operation) -> tuple[Macro, list[int]]:
+    def called(self, instruction: Operation) -> tuple[Macro, list[int]]:
         """The subroutine of a call, and the caller's wire for each of its own."""
-        name, line = quoted(step.name.partition("\n")[0]), self.line
-        section = self.subroutines.get(step.name)
+        name, line = quoted(instruction.name.partition("\n")[0]), self.line
+        section = self.subroutines.get(instruction.name)
         if section is None:
             raise ZxcutError(f"subroutine {name} is not defined")
         inputs, outputs = section.inputs or [], section.outputs or []
@@ -352,11 +373,11 @@ class _Reader:
             body, _ = self.calls(section, {wire: place for place, wire in enumerate(formal)})
             self.active.pop()
             self.line, section.macro = line, Macro(section.name, len(formal), 0, body)
-        if step.power < 0:
+        if instruction.power < 0:
             inputs, outputs = outputs, inputs
-        if (len(inputs), len(outputs)) != (len(step.wires), len(step.outputs)):
+        if (len(inputs), len(outputs)) != (len(instruction.wires), len(instruction.outputs)):
             raise ZxcutError(f"subroutine {name} takes {len(inputs)} wires and returns {len(outputs)}")
-        pairs = {*zip(inputs, step.wires, strict=True), *zip(outputs, step.outputs, strict=True)}
+        pairs = {*zip(inputs, instruction.wires, strict=True), *zip(outputs, instruction.outputs, strict=True)}
         if not len(pairs) == len(formal) == len({wire for _, wire in pairs}):
             raise ZxcutError(f"this call of {name} renames its wires, which is not supported")
         actual = dict(pairs)

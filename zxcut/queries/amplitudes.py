@@ -196,7 +196,7 @@ def state_and_error(
             lowered, initial, "", in_floats
         )
         assert plan is not None
-        runner.refuse_if_hopeless(plan.forecast.operations)
+        runner.refuse_if_infeasible(plan.cost_estimate.operations)
         state = final_state(runner, "state", plan)
         return state.as_floats(), state.error_as_floats, plan.exact
 

@@ -1,4 +1,4 @@
-"""Amplitudes for a list of outcomes: from one state vector, from one form with parameters, or one at a time."""
+"""Amplitudes for a list of outcomes: from one state vector, from one path sum with parameters, or one at a time."""
 
 import math
 import time
@@ -17,14 +17,14 @@ from zxcut.calculus.validation import check_string
 from zxcut.circuit.circuit import Circuit, gates_of_unitary
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.primitives import Lowering, PrimitiveCircuit, lower
-from zxcut.engine.methods.batches import ManySettings
+from zxcut.engine.methods.batches import ParameterBatch
 from zxcut.engine.methods.contraction import Contraction
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
-from zxcut.engine.pathsum.builders import Stream
-from zxcut.engine.pathsum.path_sum import Leniency, ParityForm
+from zxcut.engine.pathsum.builders import PathSumBuilder
+from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.checkpoint import digest
-from zxcut.execution.job import Job, Record, Subtotal
+from zxcut.execution.job import Job, PartialResult, Record
 from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.resources import Memo
 from zxcut.execution.runner import Runner
@@ -105,16 +105,16 @@ def _checked_outcomes(outcomes: Iterable[str], length: int) -> list[str]:
 
 
 class _OpenProblem(CircuitProblem):
-    """Its outcome has "." for each qubit that is a parameter. The parameters of a form rise with their qubits."""
+    """Its outcome has "." for each qubit that is a parameter. The parameters of a path sum rise with their qubits."""
 
-    def form(self, leniency: Leniency) -> ParityForm:
-        stream = Stream(self.initial, self.circuit.wires, leniency)
-        stream.apply(self.circuit.primitives)
+    def path_sum(self, snapping: AngleSnapping) -> PathSum:
+        builder = PathSumBuilder(self.initial, self.circuit.wires, snapping)
+        builder.apply(self.circuit.primitives)
         opened = [wire for wire, state in enumerate(self.outcome) if state == "."]
-        stream.open_parameters(opened)
+        builder.open_parameters(opened)
         for wire in opened:
-            stream.wires[wire] = 0  # it has been projected already
-        return stream.project(self.outcome.replace(".", "0"))
+            builder.wires[wire] = 0  # it has been projected already
+        return builder.project(self.outcome.replace(".", "0"))
 
 
 class _Group:
@@ -129,17 +129,17 @@ class _Group:
     def results(self) -> dict[str, Result]:
         runner = self._runner
         is_shared = len(self._outcomes) > 1 and runner.settings.strategy in ("auto", "contract")
-        subtotals = self._shared(self._source) if is_shared and isinstance(self._source, Circuit) else None
-        if subtotals is None:
-            runner.refuse_if_hopeless(len(self._outcomes) * self._cost_of_one)
+        partial_results = self._shared(self._source) if is_shared and isinstance(self._source, Circuit) else None
+        if partial_results is None:
+            runner.refuse_if_infeasible(len(self._outcomes) * self._cost_of_one)
             return self._one_at_a_time(self._outcomes)
         assert isinstance(self._first, CircuitProblem)
         results, strategy = {}, runner.settings.strategy
-        for outcome, (value, _, operations) in zip(self._outcomes, subtotals, strict=True):
+        for outcome, (value, _, operations) in zip(self._outcomes, partial_results, strict=True):
             problem = CircuitProblem(self._first.circuit, self._initial, outcome)  # in case its T-count is asked for
             value = value if runner.settings.exact else inexact(value)
             results[outcome] = Result(value, 1, strategy, 0, operations, True, problem)
-        # Shared tables have one scale, and a shared reduction cancels less, so a small value may be lost in them.
+        # Shared tensors have one scale, and a shared reduction cancels less, so a small value may be lost in them.
         lost = [outcome for outcome, result in results.items() if not holds_to(result.value, _BITS_WANTED)]
         if lost and self._is_worth_another_try(len(lost)):
             again = self._one_at_a_time(lost).items()
@@ -147,15 +147,15 @@ class _Group:
         return results
 
     def _is_worth_another_try(self, count: int) -> bool:
-        is_state_vector = any(isinstance(work, StateVector) for work in self._first_job.works)
-        return not is_state_vector and count * self._cost_of_one < costs.HOPELESS
+        is_state_vector = any(isinstance(subproblem, StateVector) for subproblem in self._first_job.subproblems)
+        return not is_state_vector and count * self._cost_of_one < costs.INFEASIBLE
 
-    def _shared(self, circuit: Circuit) -> list[Subtotal] | None:
-        """By the cheaper of the two ways that share work, unless that is dearer than sharing none."""
+    def _shared(self, circuit: Circuit) -> list[PartialResult] | None:
+        """By the cheaper of the two ways that share work, unless that is more expensive than sharing none."""
         resources, gates = self._runner.resources, [*circuit.gates, *self._turns]
         lowered, whole = (lower(gates, circuit.num_qubits, own) for own in (Lowering.EXACT, Lowering.WHOLE))
         plan = plan_state_vector(whole, self._initial, "", resources)
-        by_state = math.inf if plan is None else plan.forecast.operations
+        by_state = math.inf if plan is None else plan.cost_estimate.operations
         # Phases such as pi/8 may add up in a reduction, which is then exact where a state vector is not.
         may_lose_exactness = resources.exact and not whole.is_clifford_t and lowered.t_count <= costs.ALWAYS_REDUCED
         if plan is not None and by_state < costs.setup(lowered.t_count) and not may_lose_exactness:
@@ -170,23 +170,25 @@ class _Group:
             return self._by_state_vector(plan)
         return None if self._is_beaten(many.operations) else self._by_contraction(many, log2_error)
 
-    def _parametrised(self, lowered: PrimitiveCircuit) -> tuple[ManySettings, float]:
+    def _parametrised(self, lowered: PrimitiveCircuit) -> tuple[ParameterBatch, float]:
         """With a parameter for each qubit on which the outcomes differ. Also returns the error of its reduction."""
         pattern = "".join(column[0] if len(set(column)) == 1 else "." for column in zip(*self._bits, strict=True))
         problem = _OpenProblem(lowered, self._initial, pattern)
-        form, opened = problem.chosen_form(), [wire for wire, state in enumerate(pattern) if state == "."]
-        parameter_of = dict(zip(opened, sorted(ones(form.parameters)), strict=False))  # a form that is zero has none
+        path_sum, opened = problem.chosen_path_sum(), [wire for wire, state in enumerate(pattern) if state == "."]
+        parameter_of = dict(
+            zip(opened, sorted(ones(path_sum.parameters)), strict=False)
+        )  # a path sum that is zero has none
         settings = [mask_of(own for wire, own in parameter_of.items() if bits[wire] == "1") for bits in self._bits]
-        return ManySettings(form, settings, self._runner.resources), problem.log2_error
+        return ParameterBatch(path_sum, settings, self._runner.resources), problem.log2_error
 
     def _is_beaten(self, operations: float) -> bool:
         """Whether one amplitude at a time takes fewer. The first is planned only if that could be so."""
         each = operations / len(self._outcomes)
         return each > self._first.planning_cost() and each > self._cost_of_one
 
-    def _by_contraction(self, many: ManySettings, log2_error: float) -> list[Subtotal]:
-        self._runner.refuse_if_hopeless(many.operations)
-        sums = [Subtotal(ONE, 1)] * len(self._bits)
+    def _by_contraction(self, many: ParameterBatch, log2_error: float) -> list[PartialResult]:
+        self._runner.refuse_if_infeasible(many.operations)
+        sums = [PartialResult(ONE, 1)] * len(self._bits)
         if many.plan is not None:
             sums = self._contracted(many.plan, many.batches, many.operations)
         return [
@@ -202,37 +204,37 @@ class _Group:
     def _cost_of_one(self) -> float:
         return self._first_job.operations + self._first.planning_cost()
 
-    def _by_state_vector(self, plan: StateVector) -> list[Subtotal]:
-        self._runner.refuse_if_hopeless(plan.forecast.operations)
-        state, each = final_state(self._runner, "state", plan), plan.forecast.operations / len(self._bits)
-        return [Subtotal(state.amplitude(int(bits, 2)), 1, each) for bits in self._bits]
+    def _by_state_vector(self, plan: StateVector) -> list[PartialResult]:
+        self._runner.refuse_if_infeasible(plan.cost_estimate.operations)
+        state, each = final_state(self._runner, "state", plan), plan.cost_estimate.operations / len(self._bits)
+        return [PartialResult(state.amplitude(int(bits, 2)), 1, each) for bits in self._bits]
 
-    def _contracted(self, plan: Contraction, batches: list[list[int]], operations: float) -> list[Subtotal]:
+    def _contracted(self, plan: Contraction, batches: list[list[int]], operations: float) -> list[PartialResult]:
         """A checkpoint keeps each task under a digest of all that it depends on."""
         runner, checkpoint = self._runner, self._runner.checkpoint
-        tasks = list(product(range(len(batches)), range(plan.pieces)))
+        tasks = list(product(range(len(batches)), range(plan.task_count)))
         saved: Record = {}
         if checkpoint is not None:
             saved = checkpoint.stages.setdefault(
                 f"batches {digest([plan.record(), [[*map(hex, own)] for own in batches]])}", {}
             )
         done = {
-            task: [Subtotal(scalar_from_record(value), 0, cost) for value, cost in saved[str(task)]]
+            task: [PartialResult(scalar_from_record(value), 0, cost) for value, cost in saved[str(task)]]
             for task in tasks
             if str(task) in saved
         }
         todo = [task for task in tasks if task not in done]
-        calls = [partial(plan.run_batch, batches[batch], piece) for batch, piece in todo]
-        for number, subtotals in runner.call_all(calls, operations):
-            done[todo[number]] = subtotals
+        calls = [partial(plan.run_batch, batches[batch], task) for batch, task in todo]
+        for number, partial_results in runner.call_all(calls, operations):
+            done[todo[number]] = partial_results
             if checkpoint is not None:
-                saved[str(todo[number])] = [[scalar_record(own.value), own.operations] for own in subtotals]
+                saved[str(todo[number])] = [[scalar_record(own.value), own.operations] for own in partial_results]
                 checkpoint.write_if_due()
             runner.report(len(done) / len(tasks))
         return [
-            Subtotal(sum((own.value for own in pieces), ZERO), 1, sum(own.operations for own in pieces))
+            PartialResult(sum((own.value for own in task_count), ZERO), 1, sum(own.operations for own in task_count))
             for batch in range(len(batches))
-            for pieces in zip(*(done[batch, piece] for piece in range(plan.pieces)), strict=True)
+            for task_count in zip(*(done[batch, task] for task in range(plan.task_count)), strict=True)
         ]
 
     def _one_at_a_time(self, outcomes: list[str]) -> dict[str, Result]:

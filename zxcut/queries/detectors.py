@@ -1,4 +1,4 @@
-"""Logical error rates and the chances of syndromes, computed with no sampling.
+"""Logical error rates and the probabilities of syndromes, computed with no sampling.
 
 The values of the detectors and observables in a run without noise, which must be the same in every such run.
 
@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from zxcut.algebra.scalar import ONE, Scalar, error_of, log2_ceiling, log2_error_of
 from zxcut.calculus.validation import check_string
 from zxcut.circuit.circuit import Circuit, places_of
-from zxcut.circuit.deferred_measurement import Purified, purified
+from zxcut.circuit.deferred_measurement import DeferredCircuit, defer_measurements
 from zxcut.circuit.instructions import Detector, Observable
 from zxcut.engine.pathsum.density_matrix import SIGNED, SUMMED
 from zxcut.errors import ZxcutError, errors_naming, quoted
@@ -28,12 +28,12 @@ from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.resources import Memo
 from zxcut.execution.runner import Runner
 from zxcut.queries.marginals import NoisySampler
-from zxcut.queries.probabilities import chance_of
+from zxcut.queries.probabilities import probability_of
 from zxcut.queries.problems import NoisyProblem, need_circuit
 from zxcut.queries.runs import Result, finished, open_runner, solve
 from zxcut.queries.samples import batches, checked_shots
 
-# In floats, a chance is taken to be 1 if it is within 2^this of that, or within twice its error.
+# In floats, a probability is taken to be 1 if it is within 2^this of that, or within twice its error.
 _LOG2_CERTAIN = -40
 
 
@@ -44,11 +44,11 @@ class ErrorRate:
     Attributes
     ----------
     accepted : Scalar
-        The chance that no detector fires.
+        The probability that no detector fires.
     rate : Scalar
-        The chance that some observable is flipped, given that.
+        The probability that some observable is flipped, given that.
     scale : float
-        What every chance of an error was multiplied by.
+        What every probability of an error was multiplied by.
     seconds : float
         The time that it took, by the clock.
 
@@ -113,7 +113,7 @@ def logical_error_rates(circuit: Circuit, scales: Iterable[float], **options: Un
     circuit : Circuit
         As `logical_error_rate` takes it.
     scales : iterable of float
-        For each, every chance of an error is multiplied by it.
+        For each, every probability of an error is multiplied by it.
     **options
         Any of the `RunOptions`.
 
@@ -125,7 +125,7 @@ def logical_error_rates(circuit: Circuit, scales: Iterable[float], **options: Un
     Raises
     ------
     ZxcutError
-        As for `logical_error_rate`, or if a scale is negative or takes a chance above 1.
+        As for `logical_error_rate`, or if a scale is negative or takes a probability above 1.
     LimitError
         If a run is predicted to take over a day and is not forced, or cannot fit the memory.
 
@@ -136,29 +136,29 @@ def logical_error_rates(circuit: Circuit, scales: Iterable[float], **options: Un
     [0.05, 0.2]
     """
     start, factors = time.perf_counter(), _checked_scales(scales)
-    pure = with_observable(circuit)
+    deferred = with_observable(circuit)
     with errors_naming(f"at the scale {float(max(factors, default=0)):g}"):
-        purified(circuit, noise_scale=max(factors, default=None))  # so that it fails before any work is done
+        defer_measurements(circuit, noise_scale=max(factors, default=None))  # so that it fails before any work is done
     rates = []
     with open_runner(options, "error rate", circuit, list(map(str, factors))) as runner:
         runner.resources = replace(runner.resources, sharp=True, memo=runner.resources.memo or Memo(), may_cut=False)
-        values = reference_values(runner, circuit, pure)
+        values = reference_values(runner, circuit, deferred)
         for number, factor in enumerate(factors):
             with runner.part(number, len(factors)):
-                accepted, rate = _rate(runner, f"{factor} ", purified(circuit, True, factor), values)
+                accepted, rate = _rate(runner, f"{factor} ", defer_measurements(circuit, True, factor), values)
             rates.append(ErrorRate(accepted, rate, float(factor), time.perf_counter() - start))
             start = time.perf_counter()
     return rates
 
 
-def with_observable(circuit: Circuit) -> Purified:
+def with_observable(circuit: Circuit) -> DeferredCircuit:
     need_circuit(circuit, "an error rate")
-    pure = purified(circuit, with_parities=True)
-    if not pure.observables:
+    deferred = defer_measurements(circuit, with_parities=True)
+    if not deferred.observables:
         raise ZxcutError(
             "an error rate needs an observable, such as OBSERVABLE_INCLUDE gives, and this circuit has none"
         )
-    return pure
+    return deferred
 
 
 def _checked_scales(scales: Iterable[float]) -> list[Fraction]:
@@ -169,28 +169,29 @@ def _checked_scales(scales: Iterable[float]) -> list[Fraction]:
     return [Fraction(repr(float(scale))) for scale in listed if scale is not None]
 
 
-def rate_problems(pure: Purified, values: dict[int, str]) -> tuple[NoisyProblem, NoisyProblem]:
-    """The chance that no detector fires, and the same with no observable flipped.
+def rate_problems(deferred: DeferredCircuit, values: dict[int, str]) -> tuple[NoisyProblem, NoisyProblem]:
+    """The probability that no detector fires, and the same with no observable flipped.
 
     One observable is taken with its sign instead, as right less wrong, which costs half as much.
     """
-    quiet = {wire: values[wire] for wire in pure.detectors}
-    watched = dict.fromkeys(pure.observables, SIGNED) if len(pure.observables) == 1 else values
+    quiet = {wire: values[wire] for wire in deferred.detectors}
+    watched = dict.fromkeys(deferred.observables, SIGNED) if len(deferred.observables) == 1 else values
     first, second = (
-        NoisyProblem(pure.steps, pure.padded(""), pure.spread(own, SUMMED)) for own in (quiet, quiet | watched)
+        NoisyProblem(deferred.instructions, deferred.padded(""), deferred.spread(own, SUMMED))
+        for own in (quiet, quiet | watched)
     )
     return first, second
 
 
-def _rate(runner: Runner, stage: str, pure: Purified, values: dict[int, str]) -> tuple[Scalar, Scalar]:
-    """The chance of being accepted, and the rate."""
+def _rate(runner: Runner, stage: str, deferred: DeferredCircuit, values: dict[int, str]) -> tuple[Scalar, Scalar]:
+    """The probability of being accepted, and the rate."""
     found = []
-    for number, problem in enumerate(rate_problems(pure, values)):
+    for number, problem in enumerate(rate_problems(deferred, values)):
         with runner.part(number, 2):
             found.append(solve(runner, f"{stage}{number}", problem).value.real)
     accepted, right = found
-    if len(pure.observables) == 1:
-        right = (accepted - right if values[pure.observables[0]] == "1" else accepted + right) / 2
+    if len(deferred.observables) == 1:
+        right = (accepted - right if values[deferred.observables[0]] == "1" else accepted + right) / 2
     if not accepted or log2_error_of(accepted) > log2_ceiling(accepted) - 2:
         raise ZxcutError(
             "some detector fires in every run, or nearly, so there is no rate among the runs in which none does"
@@ -202,7 +203,7 @@ def _rate(runner: Runner, stage: str, pure: Purified, values: dict[int, str]) ->
 def syndrome_probability(
     circuit: Circuit, detectors: str, observables: str | None = None, **options: Unpack[RunOptions]
 ) -> Result:
-    """Compute the chance that some detectors fire and some observables are flipped.
+    """Compute the probability that some detectors fire and some observables are flipped.
 
     Parameters
     ----------
@@ -236,34 +237,36 @@ def syndrome_probability(
     """
     start = time.perf_counter()
     need_circuit(circuit, "syndrome_probability")
-    pure = purified(circuit, with_parities=True)
-    observables = "." * len(pure.observables) if observables is None else observables
-    pattern = check_string(detectors, len(pure.detectors), "detectors", "01.", each="detector")
-    pattern += check_string(observables, len(pure.observables), "observables", "01.", each="observable")
+    deferred = defer_measurements(circuit, with_parities=True)
+    observables = "." * len(deferred.observables) if observables is None else observables
+    pattern = check_string(detectors, len(deferred.detectors), "detectors", "01.", each="detector")
+    pattern += check_string(observables, len(deferred.observables), "observables", "01.", each="observable")
     with open_runner(options, "syndrome", circuit, pattern) as runner:
         runner.resources = replace(runner.resources, sharp=True)
-        values = reference_values(runner, circuit, pure)
-        flips = zip(pure.detectors + pure.observables, pattern, strict=True)
+        values = reference_values(runner, circuit, deferred)
+        flips = zip(deferred.detectors + deferred.observables, pattern, strict=True)
         wanted = [(wire, "01"[values[wire] != flip]) for wire, flip in flips if flip != "."]
-        return finished(chance_of(runner, "", pure, "", wanted), start)
+        return finished(probability_of(runner, "", deferred, "", wanted), start)
 
 
-def reference_values(runner: Runner, circuit: Circuit, pure: Purified) -> dict[int, str]:
+def reference_values(runner: Runner, circuit: Circuit, deferred: DeferredCircuit) -> dict[int, str]:
     """For the wire of each detector and observable, its bit."""
-    wires, zeros = pure.detectors + pure.observables, pure.padded("")
+    wires, zeros = deferred.detectors + deferred.observables, deferred.padded("")
     with runner.unreported():
-        drawn = NoisySampler(runner, pure.gates, zeros, wires).draw(1, np.random.default_rng(0))
+        drawn = NoisySampler(runner, deferred.gates, zeros, wires).draw(1, np.random.default_rng(0))
         values = {wire: str(drawn[wire][0]) for wire in wires}
 
         def is_random_among_first(count: int) -> bool:
-            problem = NoisyProblem(pure.gates, zeros, pure.spread({wire: values[wire] for wire in wires[:count]}, "."))
+            problem = NoisyProblem(
+                deferred.gates, zeros, deferred.spread({wire: values[wire] for wire in wires[:count]}, ".")
+            )
             _, total = runner.run(f"reference {count}", lambda: problem.job("auto", runner.resources))
             gap = total.value - ONE
             return bool(gap) if gap.is_exact else log2_ceiling(gap) > max(_LOG2_CERTAIN, log2_error_of(gap) + 1)
 
         if is_random_among_first(len(wires)):
             first = bisect_left(range(1, len(wires)), True, key=is_random_among_first)
-            raise ZxcutError(f"{_name_of(circuit, first, len(pure.detectors))} is random even without noise")
+            raise ZxcutError(f"{_name_of(circuit, first, len(deferred.detectors))} is random even without noise")
     return values
 
 
@@ -271,7 +274,7 @@ def _name_of(circuit: Circuit, number: int, detectors: int) -> str:
     if number < detectors:
         return f"{places_of(circuit, Detector)[number][1]}: detector {number}"
     own = number - detectors
-    places = [place for step, place in places_of(circuit, Observable) if step[0] == own]
+    places = [place for instruction, place in places_of(circuit, Observable) if instruction[0] == own]
     return f"{places[-1]}: observable {own}"
 
 
@@ -312,14 +315,14 @@ def sample_detectors(
     ([[1, 0], [1, 0], [1, 0]], (3, 0))
     """
     need_circuit(circuit, "sample_detectors")
-    pure = purified(circuit, with_parities=True)
-    wires = pure.detectors + pure.observables
+    deferred = defer_measurements(circuit, with_parities=True)
+    wires = deferred.detectors + deferred.observables
     shots, seed = checked_shots(shots, seed, len(wires))
     flips, done = np.zeros((shots, len(wires)), np.bool_), 0
     with open_runner(options, "detectors", circuit, shots, seed) as runner:
-        values = reference_values(runner, circuit, pure)
-        for size, columns in batches(runner, pure, "", wires, shots, seed, 0):
+        values = reference_values(runner, circuit, deferred)
+        for size, columns in batches(runner, deferred, "", wires, shots, seed, 0):
             for place, wire in enumerate(wires):
                 flips[done : done + size, place] = columns[wire] != int(values[wire])
             done += size
-    return flips[:, : len(pure.detectors)].copy(), flips[:, len(pure.detectors) :].copy()
+    return flips[:, : len(deferred.detectors)].copy(), flips[:, len(deferred.detectors) :].copy()

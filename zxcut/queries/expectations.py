@@ -12,7 +12,7 @@ from zxcut import costs
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, as_meant, is_surely_zero
 from zxcut.calculus.validation import check_string
 from zxcut.circuit.circuit import Circuit
-from zxcut.circuit.deferred_measurement import purified
+from zxcut.circuit.deferred_measurement import defer_measurements
 from zxcut.circuit.gates import Gate, turns_to_z
 from zxcut.circuit.primitives import Lowering, pauli_primitives
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
@@ -34,7 +34,7 @@ from zxcut.queries.problems import (
 )
 from zxcut.queries.runs import Result, combined, finished, open_runner, solve
 
-# A sum is priced from this many of its strings.
+# A sum is costed from this many of its strings.
 _PROBES = 3
 
 
@@ -138,17 +138,19 @@ class _Strings:
     """Some Pauli strings, in one state."""
 
     def __init__(self, runner: Runner, circuit: Circuit, initial: str, paulis: list[str]) -> None:
-        self._runner, self._circuit, self._pure = runner, circuit, purified(circuit)
-        self._initial, self._paulis = self._pure.padded(initial), paulis
+        self._runner, self._circuit, self._deferred = runner, circuit, defer_measurements(circuit)
+        self._initial, self._paulis = self._deferred.padded(initial), paulis
         self._planned: dict[int, tuple[Problem, Job]] = {}
 
     def results(self) -> list[Result]:
         runner, count = self._runner, len(self._paulis)
-        least = count * (costs.SMALLEST_PROBLEM + costs.GATE_INTO_BLOCK * len(self._pure.steps))  # to find the cones
+        least = count * (
+            costs.SMALLEST_PROBLEM + costs.GATE_INTO_BLOCK * len(self._deferred.instructions)
+        )  # to find the cones
         reading = self._reading()
         if reading is not None and (reading.operations < least or reading.operations < self._cost_of_each()):
             return self._by_state_vector(reading)
-        runner.refuse_if_hopeless(self._cost_of_each())
+        runner.refuse_if_infeasible(self._cost_of_each())
         results = []
         for number in range(count):
             with runner.part(number, count):
@@ -157,22 +159,22 @@ class _Strings:
         return results
 
     def problem(self, number: int) -> Problem:
-        pure, letters = self._pure, self._letters(self._paulis[number])
-        if pure.is_noisy:
+        deferred, letters = self._deferred, self._letters(self._paulis[number])
+        if deferred.is_noisy:
             turns = turns_to_z(list(letters), "".join(letters.values()))
             return NoisyProblem(
-                [*pure.steps, *turns], self._initial, pure.spread(dict.fromkeys(letters, SIGNED), SUMMED)
+                [*deferred.instructions, *turns], self._initial, deferred.spread(dict.fromkeys(letters, SIGNED), SUMMED)
             )
 
         def make(gates: Sequence[Gate]) -> CircuitProblem:
             cone = light_cone(gates, letters)
-            middle = pauli_primitives(cone.restrict(pure.spread(letters, "I")))
+            middle = pauli_primitives(cone.restrict(deferred.spread(letters, "I")))
             return sandwich(cone.circuit, cone.restrict(self._initial), middle)
 
-        return shared_problem(self._circuit, pure.gates, ("expectation", self._initial, self._paulis[number]), make)
+        return shared_problem(self._circuit, deferred.gates, ("expectation", self._initial, self._paulis[number]), make)
 
     def _letters(self, pauli: str) -> dict[int, str]:
-        return {wire: letter for wire, letter in zip(self._pure.qubits, pauli, strict=True) if letter != "I"}
+        return {wire: letter for wire, letter in zip(self._deferred.qubits, pauli, strict=True) if letter != "I"}
 
     def _cost_of_each(self) -> float:
         """The operations for all the strings, one at a time. The plans that this makes are kept."""
@@ -188,8 +190,8 @@ class _Strings:
 
     def _reading(self) -> _Reading | None:
         """The plan for one state vector of all the light cones, if that can be done."""
-        runner, pure = self._runner, self._pure
-        if pure.is_noisy or runner.settings.strategy not in ("auto", "contract"):
+        runner, deferred = self._runner, self._deferred
+        if deferred.is_noisy or runner.settings.strategy not in ("auto", "contract"):
             return None
         resources = replace(runner.resources, memory=runner.resources.memory // 2)  # the rest is for copies of it
 
@@ -200,22 +202,22 @@ class _Strings:
                 return None
             paulis = ["".join(own.get(qubit, "I") for qubit in cone.qubits) for own in letters]
             flips = len({pauli.replace("Z", "I").replace("Y", "X") for pauli in paulis})
-            entries = plan.forecast.memory / 2 / costs.ENTRY_BYTES
+            entries = plan.cost_estimate.memory / 2 / costs.ENTRY_BYTES
             reading = costs.pauli_strings(len(paulis), len(paulis) if plan.exact else flips, entries)
-            return _Reading(plan.in_order(), paulis, plan.forecast.operations + reading)
+            return _Reading(plan.in_order(), paulis, plan.cost_estimate.operations + reading)
 
         question = "strings", self._initial, tuple(self._paulis), resources.exact, resources.memory
-        reading, binding = made_once(self._circuit, pure.gates, question, make)
+        reading, binding = made_once(self._circuit, deferred.gates, question, make)
         if reading is None or binding is None:
             return reading
         plan = replace(reading.plan, circuit=binding.put_into(reading.plan.circuit))
         if resources.exact and plan.circuit.is_clifford_t and not plan.exact:  # the floats lie outside the cones
-            return make(pure.gates)
+            return make(deferred.gates)
         return reading._replace(plan=plan)
 
     def _by_state_vector(self, reading: _Reading) -> list[Result]:
         runner = self._runner
-        runner.refuse_if_hopeless(reading.operations)
+        runner.refuse_if_infeasible(reading.operations)
         values = final_state(runner, "state", reading.plan).expectations(
             reading.paulis, runner.resources.memory * 3 // 4
         )

@@ -1,16 +1,16 @@
-"""The forms of a chain of marginals, within a budget of memory.
+"""The path sums of a chain of marginals, within a budget of memory.
 
-The chance of the first j qubits comes from that of j + 1, by summing over a parameter. Only the part of the form around
-that parameter changes, and only that part is needed to draw its qubit. But sampling needs the parts from the first
-qubit up, and all of them together can take memory cubic in the qubits. So those that do not fit are made again in their
-turn.
+The probability of the first j qubits comes from that of j + 1, by summing over a parameter. Only the part of the path
+sum around that parameter changes, and only that part is needed to draw its qubit. But sampling needs the parts from the
+first qubit up, and all of them together can take memory cubic in the qubits. So those that do not fit are made again in
+their turn.
 
 Drawing one bit after another, each given those before, for all shots at once.
 
 Samples of a noisy circuit. The errors are drawn first, in numpy, and the outcomes are then drawn given those.
 
-Each error is a parameter of one form that is reduced once. Most errors act on it alike, so a few parameters stand for
-all, and shots that set them alike share a contraction.
+Each error is a parameter of one path sum that is reduced once. Most errors act on it alike, so a few parameters stand
+for all, and shots that set them alike share a contraction.
 """
 
 import math
@@ -27,19 +27,19 @@ from zxcut.algebra.gf2 import Bits, bit_matrix, combine, highest, mask_of, ones,
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Noise
 from zxcut.engine.methods.batches import Conditional, conditional_of
-from zxcut.engine.pathsum.density_matrix import OPEN, SUMMED, Channel, doubled
-from zxcut.engine.pathsum.path_sum import Leniency, ParityForm
-from zxcut.engine.pathsum.reduction import reduce_form
+from zxcut.engine.pathsum.density_matrix import OPEN, SUMMED, Channel, density_matrix_path_sum
+from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
+from zxcut.engine.pathsum.reduction import reduce_path_sum
 from zxcut.engine.tensors.tensor import Reals
 from zxcut.execution.checkpoint import digest
 from zxcut.execution.runner import Runner
-from zxcut.queries.problems import steps_in_cone
+from zxcut.queries.problems import instructions_in_cone
 
 # Bytes that Python takes for an entry of a dict of integers, besides their bits.
 _ENTRY_BYTES = 100
 
-# The forms of a chain of marginals get one part in this many of the memory.
-_MEMORY_PER_FORMS = 4
+# The path sums of a chain of marginals get one part in this many of the memory.
+_MEMORY_PER_PATH_SUMS = 4
 
 _WORD_BITS = 64
 # Errors are drawn for about this many at a time.
@@ -47,16 +47,16 @@ _EVENTS_PER_BATCH = 1 << 16
 
 
 class Marginals:
-    """Iterates over a form for each of the `parameters` of `joint`, with the later ones summed over.
+    """Iterates over a path sum for each of the `parameters` of `joint`, with the later ones summed over.
 
     Each is right up to a factor that does not depend on its own parameter.
     """
 
-    def __init__(self, joint: ParityForm, parameters: list[int], memory: int) -> None:
+    def __init__(self, joint: PathSum, parameters: list[int], memory: int) -> None:
         self._joint, self._parameters, self._memory = joint, parameters, memory
         self._first_parts = self._parts_from(0)
 
-    def __iter__(self) -> Iterator[ParityForm]:
+    def __iter__(self) -> Iterator[PathSum]:
         yield from self._first_parts
         given = len(self._first_parts)
         while given < len(self._parameters):
@@ -65,74 +65,79 @@ class Marginals:
             while parts:
                 yield parts.popleft()
 
-    def _parts_from(self, first: int) -> deque[ParityForm]:
+    def _parts_from(self, first: int) -> deque[PathSum]:
         """As many as fit half of the memory, since the first lot is kept beside any later one."""
-        form, held = self._joint.copy(), 0
-        parts: deque[ParityForm] = deque()
+        path_sum, held = self._joint.copy(), 0
+        parts: deque[PathSum] = deque()
         for parameter in reversed(self._parameters[first:]):
-            part = form.take_around(parameter)
+            part = path_sum.take_around(parameter)
             parts.appendleft(part.copy())
             held += _bytes_of(part)
             while held > self._memory // 2 and len(parts) > 1:
                 held -= _bytes_of(parts.pop())
             part.parameters ^= 1 << parameter
             if part.parameters:  # otherwise it is a constant factor
-                reduce_form(part)
-                form.put_back(part)
+                reduce_path_sum(part)
+                path_sum.put_back(part)
         return parts
 
 
-def _bytes_of(form: ParityForm) -> int:
-    return (len(form.neighbours) + len(form.masks)) * (_ENTRY_BYTES + form.live.bit_length() // 8)
+def _bytes_of(path_sum: PathSum) -> int:
+    return (len(path_sum.neighbours) + len(path_sum.phase_terms)) * (_ENTRY_BYTES + path_sum.live.bit_length() // 8)
 
 
 class ChainStep(NamedTuple):
-    """One step of a chain: a form, the parameter to draw, and the wire whose bit sets each of its other parameters."""
+    """One step of a chain: a path sum, the parameter to draw, and the wire whose bit sets each of its other parameters."""
 
-    form: ParityForm
+    path_sum: PathSum
     asked: int
     wire_of: dict[int, int]
 
     def conditional(self, bits: Bits) -> Conditional:
         """`bits` has a row for each shot, and a column for each wire."""
-        return conditional_of(self.form, list(self.wire_of), bits[:, list(self.wire_of.values())], self.asked)
+        return conditional_of(self.path_sum, list(self.wire_of), bits[:, list(self.wire_of.values())], self.asked)
 
 
 class MarginalChain:
-    """A step for each `asked` parameter of a joint chance. The bits have a column for each, then for each `given`."""
+    """A step for each `asked` parameter of a joint probability.
 
-    def __init__(self, joint: ParityForm, asked: list[int], given: list[int], memory: int) -> None:
+    The bits have a column for each, then for each `given`.
+    """
+
+    def __init__(self, joint: PathSum, asked: list[int], given: list[int], memory: int) -> None:
         self._asked, self._column_of = asked, {parameter: column for column, parameter in enumerate(asked + given)}
-        self._forms = Marginals(joint, asked, memory // _MEMORY_PER_FORMS)
+        self._path_sums = Marginals(joint, asked, memory // _MEMORY_PER_PATH_SUMS)
 
     def __iter__(self) -> Iterator[ChainStep]:
-        for asked, form in zip(self._asked, self._forms, strict=True):
+        for asked, path_sum in zip(self._asked, self._path_sums, strict=True):
             yield ChainStep(
-                form, asked, {known: self._column_of[known] for known in ones(form.parameters) if known != asked}
+                path_sum,
+                asked,
+                {known: self._column_of[known] for known in ones(path_sum.parameters) if known != asked},
             )
 
     def draw(self, runner: Runner, bits: Bits, rng: np.random.Generator) -> None:
         """Fill in the asked columns."""
-        for column, step in enumerate(self):
+        for column, instruction in enumerate(self):
             with runner.part(column, len(self._asked)):
-                bits[:, column] = toss(runner, step.conditional(bits), 1, rng)
+                bits[:, column] = toss(runner, instruction.conditional(bits), 1, rng)
 
 
 def toss(runner: Runner, conditional: Conditional, power: int, rng: np.random.Generator) -> Bits:
-    """Draw the asked bit for every shot, where chances go as the modulus to this power."""
-    chances = conditional.chances(_log2_moduli(runner, conditional), power)
-    return (rng.random(len(chances)) < chances).astype(np.uint8)
+    """Draw the asked bit for every shot, where probabilities go as the modulus to this power."""
+    probabilities = conditional.probabilities(_log2_moduli(runner, conditional), power)
+    return (rng.random(len(probabilities)) < probabilities).astype(np.uint8)
 
 
 def _log2_moduli(runner: Runner, conditional: Conditional) -> Reals:
-    """Those that were dear to find are kept in the checkpoint, under a digest of what was asked."""
+    """Those that were expensive to find are kept in the checkpoint, under a digest of what was asked."""
     checkpoint, stage = runner.checkpoint, ""
     if checkpoint is not None:
         stage = f"moduli {digest([conditional.network.record(), conditional.flips.tobytes().hex()])}"
         if stage in checkpoint.stages:
             return np.array(checkpoint.stages[stage]["log2"])
     calls, operations = conditional.calls(replace(runner.resources, exact=False))
-    runner.refuse_if_hopeless(operations)
+    runner.refuse_if_infeasible(operations)
     answers = dict(runner.call_all(calls, operations))
     moduli: Reals = np.concatenate([[], *(answers[number] for number in range(len(calls)))])
     if checkpoint is not None and operations > costs.NEGLIGIBLE:
@@ -144,16 +149,16 @@ def _log2_moduli(runner: Runner, conditional: Conditional) -> Reals:
 class NoisySampler:
     """Draws the final bits of some different `wires`."""
 
-    def __init__(self, runner: Runner, steps: Sequence[Gate | Noise], initial: str, wires: list[int]) -> None:
+    def __init__(self, runner: Runner, instructions: Sequence[Gate | Noise], initial: str, wires: list[int]) -> None:
         self._runner, self._wires, opened = runner, wires, set(wires)
         endings = "".join(OPEN if wire in opened else SUMMED for wire in range(len(initial)))
-        form, outcomes, errors = doubled(
-            steps_in_cone(steps, wires), initial, endings, Leniency.ROUNDING, errors_open=True
+        path_sum, outcomes, errors = density_matrix_path_sum(
+            instructions_in_cone(instructions, wires), initial, endings, AngleSnapping.ROUNDING, errors_open=True
         )
-        self._given, stand_ins = _keep_a_basis(form, [parameter for _, own in errors for parameter in own])
+        self._given, stand_ins = _keep_a_basis(path_sum, [parameter for _, own in errors for parameter in own])
         self._words = -(-len(self._given) // _WORD_BITS)
         self._column_of = {wire: column for column, wire in enumerate(outcomes)}
-        self._chain = MarginalChain(form, list(outcomes.values()), self._given, runner.resources.memory)
+        self._chain = MarginalChain(path_sum, list(outcomes.values()), self._given, runner.resources.memory)
         alike: dict[int, tuple[Channel, list[list[int]]]] = {}
         for channel, parameters in errors:
             alike.setdefault(id(channel), (channel, []))[1].append([stand_ins[parameter] for parameter in parameters])
@@ -176,18 +181,21 @@ class NoisySampler:
         return {wire: bits[:, self._column_of[wire]] for wire in self._wires}
 
 
-def _keep_a_basis(form: ParityForm, errors: list[int]) -> tuple[list[int], dict[int, int]]:
+def _keep_a_basis(path_sum: PathSum, errors: list[int]) -> tuple[list[int], dict[int, int]]:
     """Fix to 0 each error that acts as a sum of earlier ones. Returns those left, and for each error its sum of them.
 
-    A factor that depends on the errors alone is a phase, and is left out of account, since the form is a chance.
+    A factor that depends on the errors alone is a phase, and is left out of account, since the path sum is a
+    probability.
     """
-    others = form.live & ~mask_of(errors)
-    in_masks = transposed([mask for mask in form.masks if mask & others], ones(form.live))
+    others = path_sum.live & ~mask_of(errors)
+    in_phase_terms = transposed(
+        [phase_term for phase_term in path_sum.phase_terms if phase_term & others], ones(path_sum.live)
+    )
     basis: list[int] = []
     stand_ins: dict[int, int] = {}
     by_lead: dict[int, tuple[int, int]] = {}
     for error in errors:
-        effect, sum_of = (in_masks[error] << others.bit_length()) | (form.neighbours[error] & others), 0
+        effect, sum_of = (in_phase_terms[error] << others.bit_length()) | (path_sum.neighbours[error] & others), 0
         while effect and highest(effect) in by_lead:
             vector, its_sum = by_lead[highest(effect)]
             effect, sum_of = effect ^ vector, sum_of ^ its_sum
@@ -196,7 +204,7 @@ def _keep_a_basis(form: ParityForm, errors: list[int]) -> tuple[list[int], dict[
             sum_of = 1 << len(basis)
             basis.append(error)
         stand_ins[error] = sum_of
-    form.fix_to_zero(mask_of(errors) & ~mask_of(basis))
+    path_sum.fix_to_zero(mask_of(errors) & ~mask_of(basis))
     return basis, stand_ins
 
 
@@ -204,19 +212,21 @@ class _Source:
     """All the uses of one channel. `generators` has, for each use, the stand-ins that each of its generators flips."""
 
     def __init__(self, channel: Channel, generators: list[list[int]], words: int) -> None:
-        chances = {error: chance for error, chance in channel.chances.items() if error and chance}
-        total = sum(chances.values())
-        self._chance, self._uses = float(total), len(generators)
-        self._thresholds = np.cumsum([float(chance / total) for chance in chances.values()])[:-1]
-        rows = bit_matrix((combine(own, error) for own in generators for error in chances), _WORD_BITS * words)
-        self._flips = np.packbits(rows, 1, "little").view("<u8").reshape(self._uses, len(chances), words)
+        probabilities = {
+            error: probability for error, probability in channel.probabilities.items() if error and probability
+        }
+        total = sum(probabilities.values())
+        self._probability, self._uses = float(total), len(generators)
+        self._thresholds = np.cumsum([float(probability / total) for probability in probabilities.values()])[:-1]
+        rows = bit_matrix((combine(own, error) for own in generators for error in probabilities), _WORD_BITS * words)
+        self._flips = np.packbits(rows, 1, "little").view("<u8").reshape(self._uses, len(probabilities), words)
 
     def add_to(self, packed: NDArray[np.uint64], rng: np.random.Generator) -> None:
         """Go by the gaps between errors, so that the time is that of the errors that happen."""
         trials, last = len(packed) * self._uses, -1.0
-        rate = -math.log1p(-self._chance) if self._chance < 1 else math.inf
+        rate = -math.log1p(-self._probability) if self._probability < 1 else math.inf
         while rate and last < trials - 1:
-            count = min(_EVENTS_PER_BATCH, int(1.1 * self._chance * trials) + 16)
+            count = min(_EVENTS_PER_BATCH, int(1.1 * self._probability * trials) + 16)
             gaps = np.minimum(rng.standard_exponential(count), rate * (trials + 1)) / rate
             places = last + np.cumsum(np.floor(gaps) + 1)
             last = places[-1]

@@ -10,14 +10,14 @@ from zxcut import costs
 from zxcut.algebra.snapping import fits_a_float
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
-from zxcut.circuit.deferred_measurement import purified
+from zxcut.circuit.deferred_measurement import defer_measurements
 from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.options import RunOptions, Settings, takes_run_options
 from zxcut.execution.resources import Memo
 from zxcut.execution.runner import duration_text
 from zxcut.queries.amplitudes import amplitude_problem
 from zxcut.queries.detectors import rate_problems, reference_values
-from zxcut.queries.probabilities import noisy_chance
+from zxcut.queries.probabilities import noisy_probability
 from zxcut.queries.problems import Problem, checked_states
 from zxcut.queries.runs import open_runner
 
@@ -35,13 +35,13 @@ class Plan:
     cuts : int
         The splits that were made while planning.
     tasks : int
-        The independent pieces of the work.
+        The independent tasks of the work.
     width : int
-        log2 of the number of entries of the largest table.
+        log2 of the number of entries of the largest tensor.
     terms : float
         The predicted leaves of the decomposition, as in `Result.terms`.
     operations : float
-        The predicted work. An operation is about one pass over one table entry.
+        The predicted work. An operation is about one pass over one tensor entry.
     memory : int
         The predicted peak of one process, in bytes.
     seconds : float
@@ -143,7 +143,7 @@ def plan(
     resources = replace(settings.resources, search_effort=_search_effort(effort, settings.force))
     if isinstance(circuit, Circuit) and not circuit.is_unitary:
         resources = replace(resources, sharp=outcome is None, memo=Memo(), may_cut=False)
-        problems = _chances(circuit, initial, outcome, options)
+        problems = _probabilities(circuit, initial, outcome, options)
     else:
         problems = [amplitude_problem(circuit, *checked_states(circuit, initial, outcome))]
     with open_runner({**options, "checkpoint": None}, "plan") as runner:
@@ -151,19 +151,19 @@ def plan(
         jobs = [problem.job(settings.strategy, resources) for problem in problems]
     if not jobs[-1].contracts:
         problems[-1].t_count()  # so that the printed plan shows it
-    works = [work for job in jobs for work in job.works]
+    subproblems = [subproblem for job in jobs for subproblem in job.subproblems]
     operations = sum(job.operations for job in jobs)
     return Plan(
         settings.strategy,
         problems[-1].raw_t_count(),
         cuts=sum(job.splits for job in jobs),
-        tasks=sum(work.pieces for work in works),
-        width=max((work.forecast.width or 0 for work in works), default=0),
+        tasks=sum(subproblem.task_count for subproblem in subproblems),
+        width=max((subproblem.cost_estimate.width or 0 for subproblem in subproblems), default=0),
         terms=sum(job.terms for job in jobs),
         operations=operations,
-        memory=costs.PROCESS_BYTES + max((work.forecast.memory for work in works), default=0),
+        memory=costs.PROCESS_BYTES + max((subproblem.cost_estimate.memory for subproblem in subproblems), default=0),
         seconds=operations * costs.SECONDS_PER_OPERATION,
-        hopeless=any(job.operations > costs.HOPELESS * settings.workers for job in jobs),
+        hopeless=any(job.operations > costs.INFEASIBLE * settings.workers for job in jobs),
         _problem=problems[-1],
     )
 
@@ -181,11 +181,11 @@ def _search_effort(seconds: float | None, forced: bool) -> Callable[[float], flo
     return partial(min, float(seconds) / costs.SECONDS_PER_OPERATION)
 
 
-def _chances(circuit: Circuit, initial: str | None, outcome: str | None, options: RunOptions) -> list[Problem]:
+def _probabilities(circuit: Circuit, initial: str | None, outcome: str | None, options: RunOptions) -> list[Problem]:
     """Those of the error rate, if there is one and no state is given; or else that of the outcome."""
-    pure = purified(circuit, with_parities=initial is outcome is None)
-    if not pure.observables:
+    deferred = defer_measurements(circuit, with_parities=initial is outcome is None)
+    if not deferred.observables:
         initial, outcome = checked_states(circuit, initial, outcome)
-        return [noisy_chance(pure, initial, dict(zip(pure.qubits, outcome, strict=True)))]
+        return [noisy_probability(deferred, initial, dict(zip(deferred.qubits, outcome, strict=True)))]
     with open_runner({"memory": options.get("memory")}, "plan") as runner:
-        return [*rate_problems(pure, reference_values(runner, circuit, pure))]
+        return [*rate_problems(deferred, reference_values(runner, circuit, deferred))]

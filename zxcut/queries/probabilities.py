@@ -11,7 +11,7 @@ from zxcut import costs
 from zxcut.algebra.scalar import ZERO
 from zxcut.calculus.validation import STATES, check_string
 from zxcut.circuit.circuit import Circuit
-from zxcut.circuit.deferred_measurement import Purified, purified
+from zxcut.circuit.deferred_measurement import DeferredCircuit, defer_measurements
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.primitives import (
     GLOBAL_PHASE,
@@ -39,7 +39,7 @@ Wanted = Sequence[tuple[int | None, str]]
 def probability(
     circuit: Circuit, pattern: str, *, initial: str | None = None, measured: bool = False, **options: Unpack[RunOptions]
 ) -> Result:
-    """Compute the chance that measuring some or all of the qubits, or reading the classical bits, gives a pattern.
+    """Compute the probability that measuring some or all of the qubits, or reading the classical bits, gives a pattern.
 
     Parameters
     ----------
@@ -74,40 +74,40 @@ def probability(
     """
     start = time.perf_counter()
     need_circuit(circuit, "probability")
-    pure, initial = purified(circuit), check_string(initial, circuit.num_qubits, "initial")
+    deferred, initial = defer_measurements(circuit), check_string(initial, circuit.num_qubits, "initial")
     if measured:
-        need_measurements(pure)
+        need_measurements(deferred)
         pattern = check_string(pattern, circuit.num_bits, "pattern", "01.", each="classical bit")
-        wanted = [(pure.bits.get(bit), state) for bit, state in enumerate(pattern)]
+        wanted = [(deferred.bits.get(bit), state) for bit, state in enumerate(pattern)]
     else:
         pattern = check_string(pattern, circuit.num_qubits, "pattern", STATES + ".")
-        wanted = list(zip(pure.qubits, pattern, strict=True))
+        wanted = list(zip(deferred.qubits, pattern, strict=True))
     with open_runner(options, "probability", circuit, initial, wanted if measured else pattern) as runner:
-        return finished(chance_of(runner, "", pure, initial, wanted), start)
+        return finished(probability_of(runner, "", deferred, initial, wanted), start)
 
 
-def need_measurements(pure: Purified) -> None:
-    if not pure.bits:
+def need_measurements(deferred: DeferredCircuit) -> None:
+    if not deferred.bits:
         raise ZxcutError("this circuit has no measurements; leave out `measured` to report every qubit")
 
 
-def chance_of(runner: Runner, stage: str, pure: Purified, initial: str, wanted: Wanted) -> Result:
-    """The chance that each of some wires ends in a state."""
+def probability_of(runner: Runner, stage: str, deferred: DeferredCircuit, initial: str, wanted: Wanted) -> Result:
+    """The probability that each of some wires ends in a state."""
     states = _states_by_wire(wanted)
     if states is None:  # an idle wire, which cannot be 1, makes that an answer like any other
-        pure, states = Purified(1, [0]), {0: "1"}
+        deferred, states = DeferredCircuit(1, [0]), {0: "1"}
         initial = "0"
-    if pure.is_noisy:
-        result = solve(runner, f"{stage}noisy", noisy_chance(pure, initial, states))
+    if deferred.is_noisy:
+        result = solve(runner, f"{stage}noisy", noisy_probability(deferred, initial, states))
         return replace(result, value=abs(result.value.real))
-    cone, pattern = light_cone(pure.gates, states), pure.spread(states, ".")
-    return marginal(runner, stage, cone.circuit, cone.restrict(pure.padded(initial)), cone.restrict(pattern))
+    cone, pattern = light_cone(deferred.gates, states), deferred.spread(states, ".")
+    return marginal(runner, stage, cone.circuit, cone.restrict(deferred.padded(initial)), cone.restrict(pattern))
 
 
-def noisy_chance(pure: Purified, initial: str, states: Mapping[int, str]) -> NoisyProblem:
+def noisy_probability(deferred: DeferredCircuit, initial: str, states: Mapping[int, str]) -> NoisyProblem:
     turns = [Gate("h", (wire,)) for wire, state in states.items() if state in "+-"]
-    endings = pure.spread(states, SUMMED).replace("+", "0").replace("-", "1")
-    return NoisyProblem([*pure.steps, *turns], pure.padded(initial), endings)
+    endings = deferred.spread(states, SUMMED).replace("+", "0").replace("-", "1")
+    return NoisyProblem([*deferred.instructions, *turns], deferred.padded(initial), endings)
 
 
 def _states_by_wire(wanted: Wanted) -> dict[int, str] | None:
@@ -120,7 +120,9 @@ def _states_by_wire(wanted: Wanted) -> dict[int, str] | None:
 
 
 def marginal(runner: Runner, stage: str, circuit: PrimitiveCircuit, initial: str, pattern: str) -> Result:
-    """The chance of a pattern: as the circuit and its inverse around a projector, or as a sum of squared amplitudes."""
+    """The probability of a pattern: as the circuit and its inverse around a projector, or as a sum of squared
+    amplitudes.
+    """
     summed = pattern.count(".")
     if summed:
         doubled = sandwich(circuit, initial, _projector(pattern))
@@ -132,7 +134,7 @@ def marginal(runner: Runner, stage: str, circuit: PrimitiveCircuit, initial: str
         if job.operations <= (each + costs.ONE_MORE_AMPLITUDE) * costs.power_of_two(summed):
             result = solve(runner, f"{stage}doubled", doubled, job)
             return replace(result, value=abs(result.value.real))
-        runner.refuse_if_hopeless(each * 2**summed)
+        runner.refuse_if_infeasible(each * 2**summed)
     return _sum_of_squares(runner, stage, circuit, initial, pattern)
 
 

@@ -28,27 +28,27 @@ from zxcut.circuit.instructions import Noise
 from zxcut.circuit.primitives import Lowering, PrimitiveCircuit, lower
 from zxcut.engine.methods.selector import cheapest_job, may_fit
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
-from zxcut.engine.pathsum.builders import MAX_VARIABLES, Stream, diagram_form, log2_sum_of_moduli
-from zxcut.engine.pathsum.density_matrix import SUMMED, doubled
-from zxcut.engine.pathsum.path_sum import Damped, Leniency, ParityForm
-from zxcut.engine.pathsum.reduction import reduce_form
+from zxcut.engine.pathsum.builders import MAX_VARIABLES, PathSumBuilder, diagram_path_sum, log2_sum_of_moduli
+from zxcut.engine.pathsum.density_matrix import SUMMED, density_matrix_path_sum
+from zxcut.engine.pathsum.path_sum import AngleSnapping, Damped, PathSum
+from zxcut.engine.pathsum.reduction import reduce_path_sum
 from zxcut.errors import LimitError, ZxcutError, quoted
 from zxcut.execution.job import Branch, Job
-from zxcut.execution.resources import Memo, Resources, kept
-from zxcut.execution.stabiliser_sums import branching_job
+from zxcut.execution.resources import Memo, Resources, memoised
+from zxcut.execution.stabiliser_sums import stabiliser_sum_job
 from zxcut.tiered.procedure import Simplified
 from zxcut.tiered.simplification import partly_simplified
 from zxcut.tiered.strategy import Tiered, branch_of
 
 GateOrNoise = TypeVar("GateOrNoise", bound=Gate | Noise)
 
-# Masks that are kept rather than dropped: so many more add about two to the width, and so few in all are quick.
-_MORE_MASKS_AFFORDED, _MASKS_ALWAYS_AFFORDED = 4, 20
+# Phase terms that are kept rather than dropped: so many more add about two to the width, and so few in all are quick.
+_MORE_PHASE_TERMS_AFFORDED, _PHASE_TERMS_ALWAYS_AFFORDED = 4, 20
 
 Made = TypeVar("Made")
 
-# What a problem and its forms hold, roughly.
-_KEPT_BYTES_PER_GATE = 1000
+# What a problem and its path sums hold, roughly.
+_CACHED_BYTES_PER_GATE = 1000
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class LightCone:
 def light_cone(gates: Sequence[Gate], observed: Iterable[int], lowering: Lowering = Lowering.EXACT) -> LightCone:
     """The gates that can affect the observed qubits. The others cancel against their inverses."""
     watched = set(observed)
-    kept = steps_in_cone(gates, watched)
+    kept = instructions_in_cone(gates, watched)
     qubits = sorted(watched.union(*{gate.qubits for gate in kept}))
     wire = {qubit: place for place, qubit in enumerate(qubits)}
     different, order = distinct(kept)
@@ -74,36 +74,36 @@ def light_cone(gates: Sequence[Gate], observed: Iterable[int], lowering: Lowerin
     return LightCone(qubits, lower([renumbered[place] for place in order], len(qubits), lowering))
 
 
-def steps_in_cone(steps: Sequence[GateOrNoise], observed: Iterable[int]) -> list[GateOrNoise]:
+def instructions_in_cone(instructions: Sequence[GateOrNoise], observed: Iterable[int]) -> list[GateOrNoise]:
     """Noise does not widen the cone: what it does to one qubit depends on no other."""
     active, kept = set(observed), []
-    for step in reversed(steps):
-        if not active.isdisjoint(step.qubits):
-            kept.append(step)
-            if isinstance(step, Gate):
-                active.update(step.qubits)
+    for instruction in reversed(instructions):
+        if not active.isdisjoint(instruction.qubits):
+            kept.append(instruction)
+            if isinstance(instruction, Gate):
+                active.update(instruction.qubits)
     return kept[::-1]
 
 
 class Problem(ABC):
     """`reduced_t_count` is None until the problem has been reduced, which a state vector does without.
 
-    A problem that `is_lenient` may answer for nearby angles, with no error, and says in `dropped` how near they are.
+    A problem that `snaps_angles` may answer for nearby angles, with no error, and says in `dropped` how near they are.
     """
 
     reduced_t_count: int | None = None
-    is_lenient, dropped = False, 0.0
+    snaps_angles, dropped = False, 0.0
     most_variables = MAX_VARIABLES
     log2_error = NO_ERROR
-    _components: Branch[ParityForm] | None = None
+    _components: Branch[PathSum] | None = None
 
     @abstractmethod
     def diagram(self) -> Diagram:
         """A new closed diagram."""
 
     @abstractmethod
-    def form(self, leniency: Leniency) -> ParityForm:
-        """A new reduced parity form."""
+    def path_sum(self, snapping: AngleSnapping) -> PathSum:
+        """A new reduced path sum."""
 
     @abstractmethod
     def log2_ceiling(self) -> float:
@@ -129,7 +129,7 @@ class Problem(ABC):
         return costs.SMALLEST_PROBLEM + costs.setup(self.reduced_t_count or 0)
 
     def reduces_within(self, budget: float) -> bool:
-        """Reduce, but give up if the form grows too large for these operations."""
+        """Reduce, but give up if the path sum grows too large for these operations."""
         self.most_variables = int(min(costs.variables_within(budget), MAX_VARIABLES))
         try:
             self.components()
@@ -143,37 +143,39 @@ class Problem(ABC):
     def is_exact(self) -> bool:
         """Whether reduction leaves an exact scalar and T gates alone."""
         scalar, parts = self.components()
-        return scalar.is_exact and all(type(eighths) is int for part in parts for eighths in part.masks.values())
+        return scalar.is_exact and all(type(eighths) is int for part in parts for eighths in part.phase_terms.values())
 
-    def components(self) -> Branch[ParityForm]:
-        """The number as a scalar times the connected components of its reduced form. They must not be changed."""
+    def components(self) -> Branch[PathSum]:
+        """The number as a scalar times the connected components of its reduced path sum. They must not be changed."""
         if self._components is None:
             self._components = self._reduced()
         return self._components
 
-    def _reduced(self) -> Branch[ParityForm]:
-        scalar, parts = self.chosen_form().components()
-        self.reduced_t_count = sum(len(part.masks) for part in parts)
+    def _reduced(self) -> Branch[PathSum]:
+        scalar, parts = self.chosen_path_sum().components()
+        self.reduced_t_count = sum(len(part.phase_terms) for part in parts)
         return scalar, parts
 
-    def chosen_form(self) -> ParityForm:
+    def chosen_path_sum(self) -> PathSum:
         """Floats that cancel but for rounding are dropped, which sets `log2_error`, unless keeping them is cheap."""
-        form = self.form(Leniency.NEARBY if self.is_lenient else Leniency.ROUNDING)
-        if self.is_lenient:
-            self.dropped = form.dropped
-        elif form.dropped:
-            whole = self.form(Leniency.NONE)
-            if len(whole.masks) <= max(len(form.masks) + _MORE_MASKS_AFFORDED, _MASKS_ALWAYS_AFFORDED):
-                form = whole
+        path_sum = self.path_sum(AngleSnapping.NEARBY if self.snaps_angles else AngleSnapping.ROUNDING)
+        if self.snaps_angles:
+            self.dropped = path_sum.dropped
+        elif path_sum.dropped:
+            whole = self.path_sum(AngleSnapping.NONE)
+            if len(whole.phase_terms) <= max(
+                len(path_sum.phase_terms) + _MORE_PHASE_TERMS_AFFORDED, _PHASE_TERMS_ALWAYS_AFFORDED
+            ):
+                path_sum = whole
             else:
-                self.log2_error = log2(form.dropped) + self.log2_ceiling()
-        return form
+                self.log2_error = log2(path_sum.dropped) + self.log2_ceiling()
+        return path_sum
 
     def job_within(self, budget: float, strategy: str, resources: Resources) -> Job | None:
         """The plan that a strategy makes, if it takes no more operations than this. If not, little is spent on it."""
         state_vector = self.state_vector(resources)
-        is_dear = state_vector is None or state_vector.forecast.operations > budget
-        if is_dear and not (self.reduces_within(budget) and may_fit(self.components()[1], budget, resources)):
+        is_expensive = state_vector is None or state_vector.cost_estimate.operations > budget
+        if is_expensive and not (self.reduces_within(budget) and may_fit(self.components()[1], budget, resources)):
             return None
         job = self.job(strategy, resources)
         return job if job.operations <= budget else None
@@ -181,11 +183,13 @@ class Problem(ABC):
     def job(self, strategy: str, resources: Resources) -> Job:
         """The plan that a strategy makes."""
         if strategy == "tiered":
-            return branching_job(Tiered(), branch_of(Simplified.of(partly_simplified(self._diagram_of_fractions()))))
+            return stabiliser_sum_job(
+                Tiered(), branch_of(Simplified.of(partly_simplified(self._diagram_of_fractions())))
+            )
         if strategy == "bss":
             diagram = self._diagram_of_fractions()
             full_reduce_unchecked(diagram)
-            return branching_job(Bss(), as_branch(diagram))
+            return stabiliser_sum_job(Bss(), as_branch(diagram))
         state_vector = None if strategy == "cuts" else self.state_vector(resources)
         job = cheapest_job(self.components, state_vector, strategy, resources)
         job.log2_error = self.log2_error
@@ -210,10 +214,10 @@ class CircuitProblem(Problem):
     def diagram(self) -> Diagram:
         return primitives_diagram(self.circuit, len(self.initial)).plug(self.initial, self.outcome)
 
-    def form(self, leniency: Leniency) -> ParityForm:
-        stream = Stream(self.initial, self.circuit.wires, leniency, self.most_variables)
-        stream.apply(self.circuit.primitives)
-        return stream.project(self.outcome)
+    def path_sum(self, snapping: AngleSnapping) -> PathSum:
+        builder = PathSumBuilder(self.initial, self.circuit.wires, snapping, self.most_variables)
+        builder.apply(self.circuit.primitives)
+        return builder.project(self.outcome)
 
     def log2_ceiling(self) -> float:
         return 0  # no gate or projection lengthens a state
@@ -229,33 +233,38 @@ class CircuitProblem(Problem):
 
 
 class NoisyProblem(Problem):
-    """The chance that the wires of a noisy circuit end as `endings` says, in the characters of `doubling`."""
+    """The probability that the wires of a noisy circuit end as `endings` says, in the characters of `doubling`."""
 
     def __init__(
-        self, steps: Sequence[Gate | Noise], initial: str, endings: str, crossed: Sequence[tuple[int, int]] = ()
+        self, instructions: Sequence[Gate | Noise], initial: str, endings: str, crossed: Sequence[tuple[int, int]] = ()
     ) -> None:
         watched = [wire for wire, ending in enumerate(endings) if ending != SUMMED]
-        self._steps = steps_in_cone(steps, chain(watched, *crossed))
+        self._instructions = instructions_in_cone(instructions, chain(watched, *crossed))
         self._initial, self._endings, self._crossed = initial, endings, crossed
 
     def diagram(self) -> Diagram:
         raise ZxcutError("the strategies bss and tiered work on diagrams, which hold no noise or channels; use auto")
 
-    def form(self, leniency: Leniency) -> ParityForm:
-        return doubled(
-            self._steps,
+    def path_sum(self, snapping: AngleSnapping) -> PathSum:
+        return density_matrix_path_sum(
+            self._instructions,
             self._initial,
             self._endings,
-            leniency,
+            snapping,
             most_variables=self.most_variables,
             crossed=self._crossed,
-        ).form
+        ).path_sum
 
     def log2_ceiling(self) -> float:
         return 0
 
     def raw_t_count(self) -> int:
-        return 2 * lower([step for step in self._steps if isinstance(step, Gate)], len(self._initial)).t_count
+        return (
+            2
+            * lower(
+                [instruction for instruction in self._instructions if isinstance(instruction, Gate)], len(self._initial)
+            ).t_count
+        )
 
 
 class DiagramProblem(Problem):
@@ -266,8 +275,8 @@ class DiagramProblem(Problem):
     def diagram(self) -> Diagram:
         return self._closed.copy()
 
-    def form(self, leniency: Leniency) -> ParityForm:
-        return diagram_form(self._closed, leniency)
+    def path_sum(self, snapping: AngleSnapping) -> PathSum:
+        return diagram_path_sum(self._closed, snapping)
 
     def log2_ceiling(self) -> float:
         return log2_sum_of_moduli(self._closed)
@@ -301,7 +310,7 @@ def need_circuit(source: Circuit, query: str) -> None:
 
 
 def memo_of(binding: Binding) -> Memo:
-    memo: Memo = binding.template.kept.setdefault("memo", Memo())
+    memo: Memo = binding.template.cache.setdefault("memo", Memo())
     return memo
 
 
@@ -317,7 +326,7 @@ def made_once(
         return make(gates), None
     general = binding.template.gates
     assert general is not None
-    return kept(memo_of(binding), question, lambda: make(general), _KEPT_BYTES_PER_GATE * len(general)), binding
+    return memoised(memo_of(binding), question, lambda: make(general), _CACHED_BYTES_PER_GATE * len(general)), binding
 
 
 def shared_problem(
@@ -329,10 +338,10 @@ def shared_problem(
 
 
 class _General(NamedTuple):
-    """A problem with symbols, and its reduced forms so far."""
+    """A problem with symbols, and its reduced path sums so far."""
 
     problem: CircuitProblem
-    forms: dict[Leniency, ParityForm]
+    path_sums: dict[AngleSnapping, PathSum]
 
 
 class _BoundProblem(CircuitProblem):
@@ -341,20 +350,20 @@ class _BoundProblem(CircuitProblem):
         super().__init__(binding.put_into(problem.circuit), problem.initial, problem.outcome)
         self._general, self._binding = general, binding
 
-    def form(self, leniency: Leniency) -> ParityForm:
-        problem, forms = self._general
-        if leniency not in forms:
-            forms[leniency] = problem.form(leniency)
-        form = forms[leniency].copy()
-        masks, form.masks = form.masks, {}
-        for mask, weight in masks.items():
+    def path_sum(self, snapping: AngleSnapping) -> PathSum:
+        problem, path_sums = self._general
+        if snapping not in path_sums:
+            path_sums[snapping] = problem.path_sum(snapping)
+        path_sum = path_sums[snapping].copy()
+        phase_terms, path_sum.phase_terms = path_sum.phase_terms, {}
+        for phase_term, weight in phase_terms.items():
             assert not isinstance(weight, Damped)
-            form.add_phase(mask, self._binding.eighths(weight))
-        form.rotate(self._binding.eighths(form.symbolic_eighths))
-        form.symbolic_eighths = 0
-        if len(form.masks) < len(masks):  # some are Clifford at these values
-            reduce_form(form)
-        return form
+            path_sum.add_phase(phase_term, self._binding.eighths(weight))
+        path_sum.rotate(self._binding.eighths(path_sum.symbolic_eighths))
+        path_sum.symbolic_eighths = 0
+        if len(path_sum.phase_terms) < len(phase_terms):  # some are Clifford at these values
+            reduce_path_sum(path_sum)
+        return path_sum
 
     def __reduce__(self) -> tuple[object, ...]:
         """A result that is pickled needs only the plain problem."""

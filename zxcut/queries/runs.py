@@ -1,4 +1,4 @@
-"""Opening a query's runner: how a checkpoint tells the query from any other, and reads its works back.
+"""Opening a query's runner: how a checkpoint tells the query from any other, and reads its subproblems back.
 
 What a query that computes one number returns.
 """
@@ -15,16 +15,16 @@ from zxcut.algebra.records import scalar_record
 from zxcut.algebra.scalar import Scalar, error_of, inexact
 from zxcut.calculus.decomposition import Bss
 from zxcut.calculus.diagram import Diagram, checked_copy
-from zxcut.circuit.circuit import Circuit, binding_of, steps_of
+from zxcut.circuit.circuit import Circuit, binding_of, instructions_of
 from zxcut.circuit.instructions import stored_text
-from zxcut.engine.methods.brute_force import Enumeration
+from zxcut.engine.methods.brute_force import BruteForceSum
 from zxcut.engine.methods.contraction import Contraction
 from zxcut.engine.methods.cuts import Cuts
 from zxcut.engine.methods.state_vector import StateVector
-from zxcut.execution.job import Forecast, Job, Record, Work
+from zxcut.execution.job import CostEstimate, Job, Record, Subproblem
 from zxcut.execution.options import RunOptions, Settings
 from zxcut.execution.runner import Runner
-from zxcut.execution.stabiliser_sums import Branching, Splitter
+from zxcut.execution.stabiliser_sums import Splitter, StabiliserSum
 from zxcut.queries.problems import Problem, memo_of
 from zxcut.tiered.strategy import Tiered
 
@@ -33,7 +33,7 @@ _SPLITTERS: dict[str, Splitter[Any]] = {splitter.name: splitter for splitter in 
 
 def open_runner(options: RunOptions, query: str, *arguments: object) -> Runner:
     """A runner for one query. Its arguments make the fingerprint of a checkpoint, so their spelling must not change."""
-    runner = Runner(Settings.of(options), lambda: [query, *map(_identity, arguments)], _read_work)
+    runner = Runner(Settings.of(options), lambda: [query, *map(_identity, arguments)], _read_subproblem)
     if arguments and isinstance(arguments[0], Circuit) and (binding := binding_of(arguments[0])) is not None:
         runner.resources = replace(runner.resources, memo=memo_of(binding))
     return runner
@@ -41,7 +41,7 @@ def open_runner(options: RunOptions, query: str, *arguments: object) -> Runner:
 
 def _identity(argument: object) -> object:
     if isinstance(argument, Circuit) and not argument.is_unitary:
-        content: object = [argument.num_qubits, argument.num_bits, stored_text(steps_of(argument))]
+        content: object = [argument.num_qubits, argument.num_bits, stored_text(instructions_of(argument))]
     elif isinstance(argument, Circuit):
         gates = [[name, qubits, list(map(str, phases)), controls] for name, qubits, phases, controls in argument.gates]
         content = [argument.num_qubits, gates]
@@ -55,12 +55,14 @@ def _identity(argument: object) -> object:
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
-def _read_work(record: Record) -> Work:
+def _read_subproblem(record: Record) -> Subproblem:
     if record["kind"] in _SPLITTERS:
         splitter = _SPLITTERS[record["kind"]]
-        return Branching(splitter, splitter.from_record(record["problem"]), Forecast.from_record(record["forecast"]))
-    if record["kind"] == Enumeration.kind:
-        return Enumeration.from_record(record)
+        return StabiliserSum(
+            splitter, splitter.from_record(record["problem"]), CostEstimate.from_record(record["forecast"])
+        )
+    if record["kind"] == BruteForceSum.kind:
+        return BruteForceSum.from_record(record)
     return StateVector.from_record(record) if record["kind"] == StateVector.kind else Contraction.from_record(record)
 
 

@@ -19,11 +19,11 @@ from zxcut.circuit.primitives import CNOT, HADAMARD, NOT, Primitive, PrimitiveCi
 from zxcut.engine.methods.contraction import begin_search, plan_key
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
 from zxcut.engine.methods.tree_state import draw_from, most_operations, tree_state
-from zxcut.engine.pathsum.builders import Stream
+from zxcut.engine.pathsum.builders import PathSumBuilder
 from zxcut.engine.pathsum.network import open_network
-from zxcut.engine.pathsum.path_sum import ParityForm
-from zxcut.engine.rank_decomposition.tree import Batch, Objective, RankedTree, Tree
-from zxcut.execution.resources import Resources, kept
+from zxcut.engine.pathsum.path_sum import PathSum
+from zxcut.engine.rank_decomposition.tree import Batch, Objective, RankDecomposition, RankedTree
+from zxcut.execution.resources import Resources, memoised
 from zxcut.execution.runner import Runner
 from zxcut.queries.amplitudes import final_state
 from zxcut.queries.marginals import ChainStep, MarginalChain, toss
@@ -31,28 +31,28 @@ from zxcut.queries.probabilities import marginal
 
 # A state is tried even where its bound on the operations is so many times its budget.
 _SLACK_OF_BOUND = 1000
-# The search takes each node to have so many tables. That makes a narrow tree worth more than one with few nodes.
-_TABLES_EXPECTED = 256
+# The search takes each node to have so many tensors. That makes a narrow tree worth more than one with few nodes.
+_TENSORS_EXPECTED = 256
 # The search may take one part in this many of that bound.
 _BOUND_OVER_SEARCH = 16
 # For each vertex of a tree that is kept, beside its row.
-_KEPT_BYTES = 100
+_CACHED_BYTES = 100
 
-# A chain is priced from this many of its steps, with at most this many made-up samples.
+# A chain is costed from this many of its steps, with at most this many made-up samples.
 _PROBES, _MAX_PROBING_SHOTS = 3, 1000
 # A tree is tried again if the others are predicted to cost this many times what it was given at first.
 _WORTH_ANOTHER_TREE = 4
 # With no more, each step of a chain of marginals is sure to be cheap.
 _FEW_T_GATES = 40
-# A chance below 2^this is never drawn, so it is clipped there and cannot underflow.
+# A probability below 2^this is never drawn, so it is clipped there and cannot underflow.
 _MIN_EXPONENT = -1000
 
 
 class TreeSampler:
-    """Draws the qubits of a stream that has been compacted."""
+    """Draws the qubits of a builder that has been compacted."""
 
-    def __init__(self, runner: Runner, stream: Stream, qubits: int, shots: int) -> None:
-        self._runner, self._shots, self._state = runner, shots, open_network(stream, qubits)
+    def __init__(self, runner: Runner, builder: PathSumBuilder, qubits: int, shots: int) -> None:
+        self._runner, self._shots, self._state = runner, shots, open_network(builder, qubits)
 
     def draw(self, budget: float, rng: np.random.Generator) -> Bits | None:
         """A row for each shot, or None if that would take more operations."""
@@ -61,8 +61,8 @@ class TreeSampler:
             return self._wires(np.zeros((0, self._shots), np.uint8))
         tree = self._tree(budget)
         most = self._most_operations(tree)
-        is_hopeless = most > costs.HOPELESS and not self._runner.settings.force
-        if most > _SLACK_OF_BOUND * budget or (is_hopeless and budget > costs.HOPELESS):
+        is_infeasible = most > costs.INFEASIBLE and not self._runner.settings.force
+        if most > _SLACK_OF_BOUND * budget or (is_infeasible and budget > costs.INFEASIBLE):
             return None
         if (root := tree_state(state, tree, self._shots, budget, memory)) is None:
             return None
@@ -73,12 +73,12 @@ class TreeSampler:
             self._runner.report(drawn / self._shots)
         return self._wires(np.concatenate(lots, axis=1))
 
-    def _tree(self, budget: float) -> Tree:
+    def _tree(self, budget: float) -> RankDecomposition:
         """The search goes on, in rounds that double its effort, while the tree may cost far more than it has taken."""
         network, resources = self._state.network, replace(self._runner.resources, exact=False)
-        batch, vertices = Batch(_TABLES_EXPECTED), len(network.adjacency)
+        batch, vertices = Batch(_TENSORS_EXPECTED), len(network.adjacency)
 
-        def searched() -> Tree:
+        def searched() -> RankDecomposition:
             search = begin_search(network, resources, batch)
             effort, most = max(search.spent, costs.first_order(vertices)), costs.search_effort(budget)
             best = self._most_operations(search.tree), search.tree
@@ -92,11 +92,11 @@ class TreeSampler:
             "sampled tree",
             plan_key(network, resources, batch),
             self._shots,
-            round(math.log2(min(budget, costs.HOPELESS))),
+            round(math.log2(min(budget, costs.INFEASIBLE))),
         )
-        return kept(resources.memo, key, searched, size=vertices * (_KEPT_BYTES + vertices // 8))
+        return memoised(resources.memo, key, searched, size=vertices * (_CACHED_BYTES + vertices // 8))
 
-    def _most_operations(self, tree: Tree) -> float:
+    def _most_operations(self, tree: RankDecomposition) -> float:
         return most_operations(
             self._state, RankedTree.of(self._state.network.adjacency, tree, Objective()), self._shots
         )
@@ -110,10 +110,10 @@ class TreeSampler:
 
 
 class _Prefix(NamedTuple):
-    """The first few bits of an outcome, their chance, and the shots that have drawn them."""
+    """The first few bits of an outcome, their probability, and the shots that have drawn them."""
 
     bits: str
-    chance: Scalar
+    probability: Scalar
     shots: NDArray[np.intp]
 
 
@@ -133,7 +133,7 @@ class Sampler:
         if self.runner.settings.strategy not in ("auto", "contract"):
             return self.by_strategy()
         state_vector = plan_state_vector(self.circuit, self.initial, "", self._resources)
-        by_state_vector = math.inf if state_vector is None else state_vector.forecast.operations
+        by_state_vector = math.inf if state_vector is None else state_vector.cost_estimate.operations
         if state_vector is not None and by_state_vector < max(costs.NEGLIGIBLE, costs.setup(self.circuit.t_count)):
             return self.by_state_vector(state_vector)
         if (bits := self.if_uniform()) is not None:
@@ -149,7 +149,7 @@ class Sampler:
         cheapest = min(by_state_vector, by_marginals, by_gates)
         if cheapest > _WORTH_ANOTHER_TREE * least and (bits := self.by_tree(cheapest / 2)) is not None:
             return bits
-        self.runner.refuse_if_hopeless(cheapest)
+        self.runner.refuse_if_infeasible(cheapest)
         if state_vector is not None and by_state_vector <= min(by_marginals, by_gates):
             return self.by_state_vector(state_vector)
         return self.by_marginals() if by_marginals <= by_gates else self.gate_by_gate()
@@ -157,16 +157,16 @@ class Sampler:
     def draw_if_cheap(self, budget: float) -> Bits | None:
         """Draw only if that plainly takes no more operations than this, with no planning."""
         state_vector = plan_state_vector(self.circuit, self.initial, "", self._resources)
-        if state_vector is not None and state_vector.forecast.operations < min(budget, costs.WITNESS_STATE_VECTOR):
+        if state_vector is not None and state_vector.cost_estimate.operations < min(budget, costs.WITNESS_STATE_VECTOR):
             return self.by_state_vector(state_vector)
         if (bits := self.if_uniform()) is not None:
             return bits
-        masks = len(self._final_state.form.masks)
-        is_cheap = masks <= _FEW_T_GATES and self._qubits * costs.sampling_step(0, masks) <= budget
+        phase_terms = len(self._final_state.path_sum.phase_terms)
+        is_cheap = phase_terms <= _FEW_T_GATES and self._qubits * costs.sampling_step(0, phase_terms) <= budget
         return self.by_marginals() if is_cheap else None
 
     def by_state_vector(self, state_vector: StateVector) -> Bits:
-        cumulative = np.abs(final_state(self.runner, f"{self.stage} state", state_vector).table.data.reshape(-1))
+        cumulative = np.abs(final_state(self.runner, f"{self.stage} state", state_vector).tensor.data.reshape(-1))
         np.square(cumulative, out=cumulative)
         np.cumsum(cumulative, out=cumulative)
         outcomes = np.searchsorted(cumulative, self.rng.random(self.shots) * cumulative[-1], "right")
@@ -175,7 +175,7 @@ class Sampler:
 
     def if_uniform(self) -> Bits | None:
         """Where the outcome fixes every variable, as in a Clifford circuit, each setting of them is equally likely."""
-        variables, parities = self._final_state.form.neighbours, self._final_state.wires[: self._qubits]
+        variables, parities = self._final_state.path_sum.neighbours, self._final_state.wires[: self._qubits]
         if len(echelon(parity & ~CONSTANT for parity in parities)) < len(variables):
             return None
         values = {variable: self.rng.integers(0, 2, self.shots, np.uint8) for variable in variables}
@@ -217,14 +217,17 @@ class Sampler:
         prefixes = [_Prefix("", ONE, np.arange(self.shots))]
         for wire in range(self._qubits):
             parents, prefixes = prefixes, []
-            for number, (prefix, chance, shots) in enumerate(parents):
+            for number, (prefix, probability, shots) in enumerate(parents):
                 with self.runner.part(wire * len(parents) + number, self._qubits * len(parents)):
                     pattern = f"{prefix}1".ljust(self._qubits, ".")
                     one = marginal(self.runner, f"{self.stage} {pattern} ", self.circuit, self.initial, pattern).value
-                mantissa, exponent = (one / chance).frexp()
+                mantissa, exponent = (one / probability).frexp()
                 drawn = self.rng.random(len(shots)) < math.ldexp(mantissa.real, max(exponent, _MIN_EXPONENT))
                 bits[shots, wire] = drawn
-                children = _Prefix(f"{prefix}0", chance - one, shots[~drawn]), _Prefix(f"{prefix}1", one, shots[drawn])
+                children = (
+                    _Prefix(f"{prefix}0", probability - one, shots[~drawn]),
+                    _Prefix(f"{prefix}1", one, shots[drawn]),
+                )
                 prefixes += [child for child in children if len(child.shots)]
         return bits
 
@@ -235,7 +238,7 @@ class Sampler:
 
     @cached_property
     def _resources(self) -> Resources:
-        # A chance is rounded to a float to be drawn from, so exact tables would buy nothing.
+        # A probability is rounded to a float to be drawn from, so exact tensors would buy nothing.
         return replace(self.runner.resources, exact=False)
 
     @cached_property
@@ -251,39 +254,39 @@ class Sampler:
         return sum(kind == HADAMARD for kind, _, _ in self._from_zeros)
 
     @cached_property
-    def _final_state(self) -> Stream:
-        stream = Stream(self.initial, self.circuit.wires)
-        stream.apply(self.circuit.primitives)
-        stream.compact()
-        return stream
+    def _final_state(self) -> PathSumBuilder:
+        builder = PathSumBuilder(self.initial, self.circuit.wires)
+        builder.apply(self.circuit.primitives)
+        builder.compact()
+        return builder
 
     @cached_property
     def _tree_sampler(self) -> TreeSampler:
         return TreeSampler(self.runner, self._final_state, self._qubits, self.shots)
 
     @cached_property
-    def _joint_form(self) -> tuple[ParityForm, list[int]]:
-        """The chance of a whole outcome, and the parameter of each qubit."""
-        stream = self._final_state.copy()
-        parameters = stream.open_parameters(range(self._qubits))
-        stream.apply(adjoint(self.circuit.primitives))
-        return stream.project(self.initial), parameters
+    def _joint_path_sum(self) -> tuple[PathSum, list[int]]:
+        """The probability of a whole outcome, and the parameter of each qubit."""
+        builder = self._final_state.copy()
+        parameters = builder.open_parameters(range(self._qubits))
+        builder.apply(adjoint(self.circuit.primitives))
+        return builder.project(self.initial), parameters
 
     @cached_property
     def _marginals(self) -> MarginalChain:
-        """A step for each qubit. Its form is the chance of that qubit and those before, up to a factor."""
-        return MarginalChain(*self._joint_form, [], self._resources.memory)
+        """A step for each qubit. Its path sum is the probability of that qubit and those before, up to a factor."""
+        return MarginalChain(*self._joint_path_sum, [], self._resources.memory)
 
     def _gate_steps(self) -> Iterator[ChainStep]:
-        """One for each Hadamard. Its form is an amplitude of the state just after."""
-        stream = Stream("", self.circuit.wires)
+        """One for each Hadamard. Its path sum is an amplitude of the state just after."""
+        builder = PathSumBuilder("", self.circuit.wires)
         for primitive in self._from_zeros:
-            stream.apply([primitive])
+            builder.apply([primitive])
             kind, wire, _ = primitive
             if kind == HADAMARD:
-                opened, others = stream.copy(), [other for other in range(self.circuit.wires) if other != wire]
+                opened, others = builder.copy(), [other for other in range(self.circuit.wires) if other != wire]
                 *known, asked = opened.open_parameters([*others, wire])
-                yield ChainStep(opened.form, asked, dict(zip(known, others, strict=True)))
+                yield ChainStep(opened.path_sum, asked, dict(zip(known, others, strict=True)))
 
     def _chain_cost(self, steps: Iterable[ChainStep], length: int) -> float:
         """The predicted operations, from a few evenly spaced steps with made-up samples."""
@@ -292,7 +295,7 @@ class Sampler:
         for number, step in enumerate(steps):
             if number in probed:
                 values = np.random.default_rng(0).integers(0, 2, (probing_shots, self.circuit.wires), np.uint8)
-                values = np.concatenate([values, 1 - values[:1]])  # a made-up constant could make the form zero
+                values = np.concatenate([values, 1 - values[:1]])  # a made-up constant could make the path sum zero
                 probed_cost += step.conditional(values).rough_cost(self._resources)
         contracting = probed_cost / _PROBES * max(1, self.shots / _MAX_PROBING_SHOTS)
         return length * (self._step_cost + contracting)

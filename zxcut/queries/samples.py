@@ -12,7 +12,7 @@ from networkx.utils import UnionFind
 from zxcut.algebra.gf2 import Bits
 from zxcut.calculus.validation import check_string
 from zxcut.circuit.circuit import Circuit
-from zxcut.circuit.deferred_measurement import Purified, purified
+from zxcut.circuit.deferred_measurement import DeferredCircuit, defer_measurements
 from zxcut.circuit.gates import Gate
 from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.options import RunOptions, takes_run_options
@@ -75,10 +75,10 @@ def sample(
     """
     need_circuit(circuit, "sample")
     initial = check_string(initial, circuit.num_qubits, "initial")
-    pure = purified(circuit)
+    deferred = defer_measurements(circuit)
     if measured:
-        need_measurements(pure)
-    sources = pure.bits if measured else dict(enumerate(pure.qubits))
+        need_measurements(deferred)
+    sources = deferred.bits if measured else dict(enumerate(deferred.qubits))
     width = circuit.num_bits if measured else circuit.num_qubits
     shots, seed = checked_shots(shots, seed, max(width, circuit.num_qubits))
 
@@ -86,7 +86,7 @@ def sample(
         if not shots or not width:
             return Counter({"": shots} if shots else {})
         counts: Counter[str] = Counter()
-        for size, columns in batches(runner, pure, initial, sorted(set(sources.values())), shots, seed, width):
+        for size, columns in batches(runner, deferred, initial, sorted(set(sources.values())), shots, seed, width):
             counts.update(_counted({bit: columns[wire] for bit, wire in sources.items()}, size, width))
         return counts
 
@@ -101,17 +101,17 @@ def checked_shots(shots: int, seed: int | None, width: int) -> tuple[int, int | 
 
 
 def batches(
-    runner: Runner, pure: Purified, initial: str, wires: list[int], shots: int, seed: int | None, width: int
+    runner: Runner, deferred: DeferredCircuit, initial: str, wires: list[int], shots: int, seed: int | None, width: int
 ) -> Iterator[tuple[int, dict[int, Bits]]]:
     """The size and each wire's bits, for batches that fit the memory beside `width` more bits for each shot."""
     rng = np.random.default_rng(_fresh_seed(runner) if seed is None else seed)
     draw: Callable[[int, np.random.Generator], dict[int, Bits]]
-    if pure.is_noisy or pure.detectors:
-        sampler = NoisySampler(runner, pure.steps, pure.padded(initial), wires)
+    if deferred.is_noisy or deferred.detectors:
+        sampler = NoisySampler(runner, deferred.instructions, deferred.padded(initial), wires)
         draw, held = sampler.draw, sampler.columns
     else:
-        cones = list(_independent_cones(pure.gates, set(wires)))
-        draw, held = partial(_drawn_columns, runner, cones, pure.padded(initial)), pure.wires
+        cones = list(_independent_cones(deferred.gates, set(wires)))
+        draw, held = partial(_drawn_columns, runner, cones, deferred.padded(initial)), deferred.wires
     batch = max(runner.resources.memory // (_BYTES_PER_SHOT + _BYTES_PER_BIT * max(width, held)), _MIN_BATCH)
     sizes = [min(batch, shots - start) for start in range(0, shots, batch)]
     for number, size in enumerate(sizes):
@@ -133,7 +133,7 @@ def _drawn_columns(
 
 
 def _fresh_seed(runner: Runner) -> int:
-    """A checkpoint keeps it, so that a resumed run asks for the same chances."""
+    """A checkpoint keeps it, so that a resumed run asks for the same probabilities."""
     seed = secrets.randbits(_SEED_BITS)
     if runner.checkpoint is not None:
         seed = runner.checkpoint.stages.setdefault("seed", {"value": seed})["value"]

@@ -155,7 +155,7 @@ class ParametricDiagram:
         0
         """
         for spider in list(self._phases):
-            parity = self._hub_parity(spider)
+            parity = self._parity_spider_parity(spider)
             if parity is not None and not self._skeleton._neighbours(spider):
                 self._remove(spider)
                 self._skeleton._scale(2)
@@ -178,9 +178,9 @@ class ParametricDiagram:
         size = -1
         while size != len(self._phases):
             size = len(self._phases)
-            for hub in list(self._phases):
-                if hub in self._phases and 1 <= self._skeleton._neighbour_count(hub) <= 2:
-                    self._solve(hub)
+            for parity_spider in list(self._phases):
+                if parity_spider in self._phases and 1 <= self._skeleton._neighbour_count(parity_spider) <= 2:
+                    self._solve(parity_spider)
             self.correct_cut_order()
 
     def terms(self) -> Iterator[Diagram]:
@@ -211,23 +211,26 @@ class ParametricDiagram:
 
     def _next_cut(self) -> int | None:
         t_spiders = {spider for spider, phase in self._phases.items() if not all(map(is_clifford, phase.values()))}
-        groups = best_by_tier(tier_weights(list(self._hubs().values()), t_spiders), t_spiders)
+        groups = best_by_tier(tier_weights(list(self._parity_spiders().values()), t_spiders), t_spiders)
         return groups[0][0] if groups else None
 
     def _copy(self) -> "ParametricDiagram":
-        twin = copy.copy(self)
-        twin._skeleton, twin._phases = self._skeleton.copy(), self._phases.copy()  # polynomials are never edited
-        return twin
+        duplicate = copy.copy(self)
+        duplicate._skeleton, duplicate._phases = (
+            self._skeleton.copy(),
+            self._phases.copy(),
+        )  # polynomials are never edited
+        return duplicate
 
-    def _hubs(self) -> dict[int, Collection[int]]:
+    def _parity_spiders(self) -> dict[int, Collection[int]]:
         """The neighbours of each spider that fixes their parity in every branch."""
         return {
             spider: self._skeleton._neighbours(spider)
             for spider in self._phases
-            if self._hub_parity(spider) is not None
+            if self._parity_spider_parity(spider) is not None
         }
 
-    def _hub_parity(self, spider: int) -> int | None:
+    def _parity_spider_parity(self, spider: int) -> int | None:
         return None if boundaries_of(self._skeleton, spider) else as_parity(self._phases[spider])
 
     def _add(self, spider: int, terms: list[tuple[int, Phase]]) -> None:
@@ -251,14 +254,19 @@ class ParametricDiagram:
             self._skeleton._scale(-1)
         self._remove(spider)
 
-    def _solve(self, hub: int) -> None:
-        """A hub with one leg fixes its neighbour. One with two makes a neighbour the other, plus the hub's parity."""
-        skeleton, parity = self._skeleton, self._hub_parity(hub)
+    def _solve(self, parity_spider: int) -> None:
+        """A parity spider with one leg fixes its neighbour.
+
+        One with two makes a neighbour the other, plus the parity spider's parity.
+        """
+        skeleton, parity = self._skeleton, self._parity_spider_parity(parity_spider)
         # A spider on a boundary cannot be fused away, so it is the one to keep.
-        gone, *kept = sorted(skeleton._neighbours(hub), key=lambda spider: bool(boundaries_of(skeleton, spider)))
+        gone, *kept = sorted(
+            skeleton._neighbours(parity_spider), key=lambda spider: bool(boundaries_of(skeleton, spider))
+        )
         if parity is None or (kept and boundaries_of(skeleton, gone)):
             return
-        self._remove(hub)
+        self._remove(parity_spider)
         if not kept:
             skeleton._scale(1)
             self._fix(gone, parity)

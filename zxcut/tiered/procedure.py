@@ -1,6 +1,6 @@
 """Steps 2 to 5 of the procedure: the weights of every tier, and the choice of a cut.
 
-In graph-like form, the target end of some fused CNOTs is a *hub*: a Pauli spider that fixes the parity of its
+In graph-like form, the target end of some fused CNOTs is a *parity spider*: a Pauli spider that fixes the parity of its
 neighbours. Any two of those would fuse if the other k were cut, so the k are their *blockers*. Nothing here needs
 to know which two lie on a qubit's wire.
 
@@ -43,16 +43,16 @@ def gamma(weight: Fraction) -> Fraction:
     return _CERTAIN if weight >= THRESHOLD else weight / THRESHOLD
 
 
-def tier_weights(hubs: Sequence[Collection[int]], t_spiders: Collection[int]) -> Tiers:
-    """The positive weights of tier 1, tier 2, and so on. `hubs` gives the neighbours of each hub.
+def tier_weights(parity_spiders: Sequence[Collection[int]], t_spiders: Collection[int]) -> Tiers:
+    """The positive weights of tier 1, tier 2, and so on. `parity_spiders` gives the neighbours of each parity spider.
 
-    A hub counts in the first tier at which it holds a pair apart, and in no later one. Otherwise weight would flow
-    back from a blocker to its own children, for ever.
+    A parity spider counts in the first tier at which it holds a pair apart, and in no later one. Otherwise weight would
+    flow back from a blocker to its own children, for ever.
     """
     tiers: Tiers = []
     worth = dict.fromkeys(t_spiders, _CERTAIN)
     partners = set(t_spiders)
-    waiting = [neighbours for neighbours in hubs if len(neighbours) > 2]
+    waiting = [neighbours for neighbours in parity_spiders if len(neighbours) > 2]
     while True:
         active, idle = [], []
         for neighbours in waiting:
@@ -69,13 +69,15 @@ def tier_weights(hubs: Sequence[Collection[int]], t_spiders: Collection[int]) ->
         worth, waiting = {spider: gamma(weight) for spider, weight in weights.items()}, idle
 
 
-def _one_tier(hubs: list[tuple[Collection[int], list[int]]], worth: Mapping[int, Fraction]) -> dict[int, Fraction]:
+def _one_tier(
+    parity_spiders: list[tuple[Collection[int], list[int]]], worth: Mapping[int, Fraction]
+) -> dict[int, Fraction]:
     """Each blocker gets 1/k of the worth of each child. Where several pairs could fuse, they divide that between them.
 
     A blocker counts a child once, at its least share. Sums are in integers over one denominator, for speed.
     """
     divisors: dict[int, dict[int, int]] = {}
-    for neighbours, paired in hubs:
+    for neighbours, paired in parity_spiders:
         children = [spider for spider in paired if spider in worth]
         for blocker in neighbours:
             others = len(paired) - (blocker in paired)
@@ -308,10 +310,12 @@ def terms(diagram: Diagram) -> Iterator[Diagram]:
 def weigh(partial: Diagram) -> tuple[Tiers, list[list[int]]]:
     """The weights, computed afresh, and the best spiders of each tier from the highest down."""
     t_spiders = set(partial._spiders_whose_phase(lambda phase: not is_clifford(phase)))
-    hubs = [
-        partial._neighbours(hub) for hub in partial._spiders_whose_phase(is_pauli) if not boundaries_of(partial, hub)
+    parity_spiders = [
+        partial._neighbours(parity_spider)
+        for parity_spider in partial._spiders_whose_phase(is_pauli)
+        if not boundaries_of(partial, parity_spider)
     ]
-    tiers = tier_weights(hubs, t_spiders)
+    tiers = tier_weights(parity_spiders, t_spiders)
     return tiers, best_by_tier(tiers, t_spiders)
 
 

@@ -1,8 +1,8 @@
 """What a cut and the tidying after it come to, on a graph-like diagram.
 
 By the rules alone, each leg of a fixed spider gets a state, which changes colour and then fuses. These rewrites go
-straight to the result, and leave the diagram graph-like. A *hub* is a spider of phase j pi: summing over it makes the
-parity of its neighbours j. No phase here holds a symbol.
+straight to the result, and leave the diagram graph-like. A *parity spider* is a spider of phase j pi: summing over it
+makes the parity of its neighbours j. No phase here holds a symbol.
 
 Steps 1 and 6 of the procedure: simplification that keeps a circuit's structure. It never pivots or complements.
 
@@ -45,24 +45,29 @@ def fix(diagram: Diagram, spider: int, bit: int) -> list[int]:
     return neighbours
 
 
-def _find_hub(diagram: Diagram, hub: int) -> Iterator[Match]:
-    """The match is (hub, the neighbour that it fixes), and then its other neighbour, if it has two."""
-    if 0 < diagram._neighbour_count(hub) <= 2 and is_pauli(diagram.phase(hub)):
+def _find_parity_spider(diagram: Diagram, parity_spider: int) -> Iterator[Match]:
+    """The match is (parity spider, the neighbour that it fixes), and then its other neighbour, if it has two."""
+    if 0 < diagram._neighbour_count(parity_spider) <= 2 and is_pauli(diagram.phase(parity_spider)):
         # Moving the fewer edges keeps a long run of fusions from being quadratic.
-        neighbours = sorted(diagram._neighbours(hub), key=diagram._neighbour_count)
+        neighbours = sorted(diagram._neighbours(parity_spider), key=diagram._neighbour_count)
         has_wires = diagram.inputs or diagram.outputs
-        if not has_wires or (is_spider(diagram, hub) and not _meets_boundary(diagram, hub, neighbours[0])):
-            yield hub, *neighbours
+        if not has_wires or (
+            is_spider(diagram, parity_spider) and not _meets_boundary(diagram, parity_spider, neighbours[0])
+        ):
+            yield parity_spider, *neighbours
 
 
 def _meets_boundary(diagram: Diagram, *spiders: int) -> bool:
     return any(boundaries_of(diagram, spider) for spider in spiders)
 
 
-def _solve_hub(diagram: Diagram, hub: int, solved: int, kept: int | None = None) -> Iterable[int]:
-    """With one leg, a hub makes its neighbour's bit j. With two, it makes one neighbour's bit j plus the other's."""
-    bit = 1 if diagram.phase(hub) else 0
-    diagram._remove(hub)
+def _solve_parity_spider(diagram: Diagram, parity_spider: int, solved: int, kept: int | None = None) -> Iterable[int]:
+    """With one leg, a parity spider makes its neighbour's bit j.
+
+    With two, it makes one neighbour's bit j plus the other's.
+    """
+    bit = 1 if diagram.phase(parity_spider) else 0
+    diagram._remove(parity_spider)
     if kept is None:
         diagram._scale(1)
         return fix(diagram, solved, bit)
@@ -75,7 +80,7 @@ def _solve_hub(diagram: Diagram, hub: int, solved: int, kept: int | None = None)
 
 
 # For a diagram that is graph-like everywhere.
-small_hub = Rule("small_hub", _find_hub, _solve_hub, _keeps_graph_like=True)
+small_parity_spider = Rule("small_hub", _find_parity_spider, _solve_parity_spider, _keeps_graph_like=True)
 
 
 def _has_few_legs(diagram: Diagram, vertex: int) -> bool:
@@ -86,7 +91,7 @@ def _is_interior(diagram: Diagram, spider: int, *_: int) -> bool:
     return not boundaries_of(diagram, spider)
 
 
-def _keeps_hubs_apart(diagram: Diagram, spider: int) -> bool:
+def _keeps_parity_spiders_apart(diagram: Diagram, spider: int) -> bool:
     return all(
         is_pauli_spider(diagram, other) and diagram._neighbour_count(other) > 2 for other in diagram._neighbours(spider)
     )
@@ -94,13 +99,13 @@ def _keeps_hubs_apart(diagram: Diagram, spider: int) -> bool:
 
 # A pi spider that is pushed ends in a neighbour's phase, or at a boundary, where it stays.
 _PUSH_PI = rules.pi_commutation._where(_is_interior)
-_SAFE_IDENTITY = rules.identity_removal._where(lambda diagram, spider: not _keeps_hubs_apart(diagram, spider))
+_SAFE_IDENTITY = rules.identity_removal._where(lambda diagram, spider: not _keeps_parity_spiders_apart(diagram, spider))
 _BEFORE_CUTS: RuleGroups = (graph_like_rules, where(_has_few_legs, *_SCALARS, _SAFE_IDENTITY, _PUSH_PI))
-# For the hubs that `small_hub` leaves.
+# For the parity spiders that `small_parity_spider` leaves.
 _BESIDE_A_BOUNDARY = (rules.identity_removal, _PUSH_PI, rules.state_copy)
 _AFTER_A_CUT: RuleGroups = (
     graph_like_rules,
-    where(_has_few_legs, rules.lone_spider, small_hub, rules.spider_pair, *_BESIDE_A_BOUNDARY),
+    where(_has_few_legs, rules.lone_spider, small_parity_spider, rules.spider_pair, *_BESIDE_A_BOUNDARY),
 )
 
 

@@ -16,7 +16,7 @@ _MAX_REMEMBERED_SPIDERS = 128
 
 
 @dataclass(frozen=True)
-class TieredProblem:
+class TieredComponent:
     """A diagram that is either partly simplified and still `cutting`, or fully reduced and left to BSS."""
 
     diagram: Diagram
@@ -24,47 +24,47 @@ class TieredProblem:
     cutting: bool
 
 
-class Tiered(Splitter[TieredProblem]):
+class Tiered(Splitter[TieredComponent]):
     name = "tiered"
 
-    def split(self, problem: TieredProblem) -> list[Branch[TieredProblem]]:
-        if not problem.cutting:
-            return [_for_bss(term) for term in bss_step(problem.diagram)]
-        if cut := next_cut(problem.diagram, problem.t_count):
+    def split(self, component: TieredComponent) -> list[Branch[TieredComponent]]:
+        if not component.cutting:
+            return [_for_bss(term) for term in bss_step(component.diagram)]
+        if cut := next_cut(component.diagram, component.t_count):
             return [branch_of(branch) for branch in cut.branches]
-        return [_for_bss(Simplified.of(problem.diagram).reduced)]
+        return [_for_bss(Simplified.of(component.diagram).reduced)]
 
-    def size(self, problem: TieredProblem) -> int:
-        return problem.t_count
+    def size(self, component: TieredComponent) -> int:
+        return component.t_count
 
-    def split_cost(self, problem: TieredProblem) -> float:
-        weighing = costs.weighing(problem.t_count) if problem.cutting else 0
-        return _BSS.split_cost(problem.diagram) + weighing
+    def split_cost(self, component: TieredComponent) -> float:
+        weighing = costs.weighing(component.t_count) if component.cutting else 0
+        return _BSS.split_cost(component.diagram) + weighing
 
-    def key(self, problem: TieredProblem) -> Hashable | None:
+    def key(self, component: TieredComponent) -> Hashable | None:
         """Branches often meet again, where the same spiders were cut and only the scalar keeps a trace of the bits."""
-        diagram = problem.diagram
+        diagram = component.diagram
         if len(spiders := diagram._all_vertices()) > _MAX_REMEMBERED_SPIDERS:
             return None
-        return problem.cutting, *(
+        return component.cutting, *(
             (spider, *diagram.phase(spider).as_integer_ratio(), *sorted(diagram._neighbours(spider)))
             for spider in spiders
         )
 
-    def record(self, problem: TieredProblem) -> Record:
-        return _BSS.record(problem.diagram) | {"t_count": problem.t_count, "cutting": problem.cutting}
+    def record(self, component: TieredComponent) -> Record:
+        return _BSS.record(component.diagram) | {"t_count": component.t_count, "cutting": component.cutting}
 
-    def from_record(self, record: Record) -> TieredProblem:
-        return TieredProblem(_BSS.from_record(record), record["t_count"], record["cutting"])
+    def from_record(self, record: Record) -> TieredComponent:
+        return TieredComponent(_BSS.from_record(record), record["t_count"], record["cutting"])
 
 
-def branch_of(node: Simplified) -> Branch[TieredProblem]:
+def branch_of(node: Simplified) -> Branch[TieredComponent]:
     if node.is_for_bss:
         return _for_bss(node.reduced)
     scalar, parts = as_branch(node.partial)
-    return scalar, [TieredProblem(part, node.t_count, cutting=True) for part in parts]
+    return scalar, [TieredComponent(part, node.t_count, cutting=True) for part in parts]
 
 
-def _for_bss(reduced: Diagram) -> Branch[TieredProblem]:
+def _for_bss(reduced: Diagram) -> Branch[TieredComponent]:
     scalar, parts = as_branch(reduced)
-    return scalar, [TieredProblem(part, part.t_count(), cutting=False) for part in parts]
+    return scalar, [TieredComponent(part, part.t_count(), cutting=False) for part in parts]

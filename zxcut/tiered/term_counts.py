@@ -166,15 +166,20 @@ def optimum(diagram: Diagram) -> Optimum:
     candidates = z_spiders(diagram, start)
     check_limit(len(candidates), MAX_SPIDERS, "Z spiders for a brute-force search")
     places = {spider: place for place, spider in enumerate(candidates)}
-    # A hub whose neighbours are all cut is left legless, and so removes a parameter.
-    hubs = [
-        (mask_of(places[neighbour] for neighbour in neighbours), 1 << places[hub] if hub in places else 0)
-        for hub, neighbours in start._hubs().items()
+    # A parity spider whose neighbours are all cut is left legless, and so removes a parameter.
+    parity_spiders = [
+        (
+            mask_of(places[neighbour] for neighbour in neighbours),
+            1 << places[parity_spider] if parity_spider in places else 0,
+        )
+        for parity_spider, neighbours in start._parity_spiders().items()
         if all(neighbour in places for neighbour in neighbours)
     ]
     by_cuts: dict[int, list[int]] = {}
     for chosen in range(1 << len(candidates)):
-        constraints = [neighbours for neighbours, itself in hubs if not neighbours & ~chosen and not itself & chosen]
+        constraints = [
+            neighbours for neighbours, itself in parity_spiders if not neighbours & ~chosen and not itself & chosen
+        ]
         by_cuts.setdefault(chosen.bit_count() - len(echelon(constraints)), []).append(chosen)
     best = Optimum((), 0, 2 * MAX_SPIDERS + diagram.t_count())  # worse than making no cut, which is tried first
     for cuts, sets in sorted(by_cuts.items()):

@@ -5,30 +5,30 @@ import pytest
 from hypothesis import given
 
 import zxcut
-from tests.engine.path_sums import form_value, forms
+from tests.engine.path_sums import path_sum_value, path_sums
 from tests.support import assert_close
 from zxcut import generators
-from zxcut.engine.methods.brute_force import Enumeration
+from zxcut.engine.methods.brute_force import BruteForceSum
 from zxcut.execution.resources import Resources, WorkerState
 from zxcut.queries.amplitudes import amplitude_problem
 
 
 def is_enumerated(circuit, strategy="auto", memory=1 << 30):
     zeros = "0" * circuit.num_qubits
-    works = amplitude_problem(circuit, zeros, zeros).job(strategy, Resources(True, memory)).works
-    return any(isinstance(work, Enumeration) for work in works)
+    subproblems = amplitude_problem(circuit, zeros, zeros).job(strategy, Resources(True, memory)).subproblems
+    return any(isinstance(subproblem, BruteForceSum) for subproblem in subproblems)
 
 
-@given(forms(kind="clifford+t").filter(lambda form: form.live))
-def test_truth_tables_give_the_sum(form):
-    total = Enumeration(form).run(0, WorkerState(0)).value
-    assert_close(form.scalar * total, form_value(form), 2 ** len(form.neighbours))
+@given(path_sums(kind="clifford+t").filter(lambda path_sum: path_sum.live))
+def test_truth_tensors_give_the_sum(path_sum):
+    total = BruteForceSum(path_sum).run(0, WorkerState(0)).value
+    assert_close(path_sum.scalar * total, path_sum_value(path_sum), 2 ** len(path_sum.neighbours))
 
 
 @pytest.mark.parametrize(
     "circuit", [generators.iqp(18, 75, 1), generators.pauli(50, 16, 7), generators.clifford_t(30, 30, 7)], ids=repr
 )
-def test_auto_enumerates_small_forms_and_contract_agrees(circuit):
+def test_auto_enumerates_small_path_sums_and_contract_agrees(circuit):
     assert is_enumerated(circuit)
     assert not is_enumerated(circuit, "contract")
     exact = zxcut.amplitude(circuit)
@@ -48,7 +48,7 @@ def test_other_angles_many_variables_and_little_memory_are_left_to_contraction()
     assert not is_enumerated(generators.iqp(20, 75, 1), memory=1 << 20)
 
 
-def test_an_enumeration_is_recorded_whole():
+def test_an_brute_force_sum_is_recorded_whole():
     _, (part,) = amplitude_problem(generators.iqp(12, 75, 1), "0" * 12, "0" * 12).components()
-    read = Enumeration.from_record(json.loads(json.dumps(Enumeration(part).record())))
-    assert_close(read.run(0, WorkerState(0)).value, form_value(part))
+    read = BruteForceSum.from_record(json.loads(json.dumps(BruteForceSum(part).record())))
+    assert_close(read.run(0, WorkerState(0)).value, path_sum_value(part))

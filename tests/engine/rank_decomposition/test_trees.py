@@ -9,21 +9,21 @@ from tests.engine.path_sums import random_network
 from zxcut import costs
 from zxcut.algebra.gf2 import bit_matrix, echelon, low_bits, mask_of, ones
 from zxcut.engine.rank_decomposition.intervals import interval_ranks
-from zxcut.engine.rank_decomposition.local_search import HOT, Climber, anneal, free_vertices, shuffled_order
+from zxcut.engine.rank_decomposition.local_search import HOT, LocalSearch, anneal, free_vertices, shuffled_order
 from zxcut.engine.rank_decomposition.orders import (
     elimination_order,
     elimination_tree,
     greedy_order,
     narrow_blocks,
-    thinned,
+    sparsified,
 )
 from zxcut.engine.rank_decomposition.search import Means, TreeSearch
 from zxcut.engine.rank_decomposition.tree import (
     MAX_BLOCK_SIZE,
     Objective,
     blocks_of,
-    line_tree,
-    sharing_of,
+    ghz_fraction_of,
+    linear_tree,
     subtrees,
     vertices_of,
 )
@@ -47,9 +47,9 @@ def test_the_ranks_of_all_intervals(rng, size):
 
 
 @given(randoms, st.integers(2, 30))
-def test_thinning_keeps_every_cut_rank(rng, size):
+def test_sparsification_keeps_every_cut_rank(rng, size):
     adjacency = random_network(rng, size).adjacency
-    thin = thinned(adjacency)
+    thin = sparsified(adjacency)
     assert sum(map(int.bit_count, thin)) <= sum(map(int.bit_count, adjacency))
     for members in (rng.getrandbits(size) for _ in range(10)):
         assert cut_rank(thin, members) == cut_rank(adjacency, members)
@@ -63,10 +63,10 @@ def test_the_search_finds_a_narrow_tree_of_a_shuffled_grid(ordering):
         for other in [cell + 1] * (cell % 6 < 5) + [cell + 6] * (cell < 114):
             adjacency[place[cell]] |= 1 << place[other]
             adjacency[place[other]] |= 1 << place[cell]
-    climber = Climber(adjacency, Objective(1e6, 30), seed=0)
-    found = climber.start(ordering)
+    searcher = LocalSearch(adjacency, Objective(1e6, 30), seed=0)
+    found = searcher.start(ordering)
     for _ in range(60):
-        found = climber.step(found.tree)
+        found = searcher.step(found.tree)
     assert sorted(vertex for block in found.tree for vertex in block) == list(range(120))
     assert max(len(node.basis) for node in subtrees(adjacency, found.tree)) <= 8
 
@@ -76,7 +76,7 @@ def test_annealing_keeps_the_blocks(rng, size):
     adjacency = random_network(rng, size).adjacency
     blocks = narrow_blocks(adjacency)
     assert [vertex for block in blocks for vertex in block] == list(range(size))
-    found, _ = anneal(adjacency, Objective(1, 30), line_tree(blocks), HOT, 1e6, seed=0)
+    found, _ = anneal(adjacency, Objective(1, 30), linear_tree(blocks), HOT, 1e6, seed=0)
     assert sorted(filter(None, found.tree)) == blocks
     assert vertices_of(found.tree) == subtrees(adjacency, found.tree)[-1].members
 
@@ -93,13 +93,13 @@ def test_a_graph_of_thousands_of_vertices_is_searched():
     assert search.ranked().width <= 12
 
 
-@pytest.mark.parametrize(("edges", "sharing"), [([(0, 1), (0, 2)], 1), ([(0, 1), (0, 2), (1, 2)], 1), ([], 0)])
-def test_sharing_tells_ghz_triples_from_bell_pairs(edges, sharing):
+@pytest.mark.parametrize(("edges", "ghz_fraction"), [([(0, 1), (0, 2)], 1), ([(0, 1), (0, 2), (1, 2)], 1), ([], 0)])
+def test_ghz_fraction_tells_ghz_triples_from_bell_pairs(edges, ghz_fraction):
     """Three blocks of eight. With no edges given, each shares four Bell pairs with each of the others."""
     pairs = [(8 * a + k, 8 * b + k) for a, b in edges for k in range(8)]
     pairs = pairs or [(8 * a + k, 8 * ((a + 1) % 3) + 4 + k) for a in range(3) for k in range(4)]
     adjacency = [mask_of(sum(pair) - vertex for pair in pairs if vertex in pair) for vertex in range(24)]
-    assert sharing_of(adjacency, line_tree(blocks_of(range(24)))) == sharing
+    assert ghz_fraction_of(adjacency, linear_tree(blocks_of(range(24)))) == ghz_fraction
 
 
 @given(randoms, st.integers(2, 16))
@@ -113,7 +113,7 @@ def test_free_vertices_are_those_that_do_not_raise_the_rank(rng, size):
 
 
 @given(randoms, st.integers(1, 60), st.integers(0, 6))
-def test_every_order_and_tree_holds_each_vertex_once(rng, size, pulls):
+def test_every_order_and_tree_holds_each_vertex_once(rng, size, relocations):
     adjacency = [0] * size
     for a, b in (rng.choices(range(size), k=2) for _ in range(size)):
         if a != b:
@@ -122,11 +122,11 @@ def test_every_order_and_tree_holds_each_vertex_once(rng, size, pulls):
     tree = elimination_tree(adjacency, rng)
     assert max(map(len, tree)) <= MAX_BLOCK_SIZE
     assert subtrees(adjacency, tree)[-1].members == low_bits(size)
-    for blocks in (tree, shuffled_order(adjacency, tree, pulls, rng), [greedy_order(adjacency, rng)]):
+    for blocks in (tree, shuffled_order(adjacency, tree, relocations, rng), [greedy_order(adjacency, rng)]):
         assert sorted(vertex for block in blocks for vertex in block) == list(range(size))
 
 
-def test_a_hopeless_tree_gets_more_search_the_nearer_it_is_to_hope():
-    efforts = [costs.search_effort(costs.HOPELESS * 2.0**bits) for bits in (-20, -10, 0, 1, 10, 100)]
+def test_a_infeasible_tree_gets_more_search_the_nearer_it_is_to_hope():
+    efforts = [costs.search_effort(costs.INFEASIBLE * 2.0**bits) for bits in (-20, -10, 0, 1, 10, 100)]
     assert efforts[0] < efforts[1] < efforts[2] > efforts[3] > efforts[4] > efforts[5]
     assert efforts[5] * costs.SECONDS_PER_OPERATION < 1

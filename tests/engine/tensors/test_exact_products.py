@@ -5,15 +5,15 @@ import pytest
 
 from zxcut.engine.tensors import product
 from zxcut.engine.tensors.product import Mirrored, Packed, Product, Schoolbook
-from zxcut.engine.tensors.tensor import Table
+from zxcut.engine.tensors.tensor import Tensor
 from zxcut.engine.tensors.workspace import Workspace
 
 INNER, SIDE = 7, 7
 
 
-def table(parts, bits):
+def tensor(parts, bits):
     """`parts` has the axes (plane, real or imaginary, inner, outer)."""
-    return Table((parts[:, 0] + 1j * parts[:, 1]).reshape(1, 2, 1, -1), bits=bits)
+    return Tensor((parts[:, 0] + 1j * parts[:, 1]).reshape(1, 2, 1, -1), bits=bits)
 
 
 def in_integers(small, large):
@@ -41,9 +41,9 @@ def test_each_way_is_exact(bits, way, is_extreme, in_reals, monkeypatch):
     small, large = (rng.integers(-(2**own), 2**own + 1, shape) for own in sizes)
     if is_extreme:  # every term of a sum has one sign, and is about as large as it can be
         small, large = (2**own - rng.integers(0, 2, shape) for own in sizes)
-    merging, tables = Product(0, INNER, SIDE, SIDE), (table(large, sizes[1]), table(small, sizes[0]))
-    assert type(merging._exact_way(*tables, workspace)) is way
-    result = merging.apply(*tables, workspace)
+    merging, tensors = Product(0, INNER, SIDE, SIDE), (tensor(large, sizes[1]), tensor(small, sizes[0]))
+    assert type(merging._exact_way(*tensors, workspace)) is way
+    result = merging.apply(*tensors, workspace)
     found = result.data.reshape(2, 1 << SIDE, 1 << SIDE) * 2.0 ** (result.sqrt2_power / 2)
     expected = in_integers(small, large)
     assert np.array_equal(np.stack([found.real, found.imag], axis=1).astype(np.int64), expected)

@@ -15,17 +15,17 @@ randoms = st.randoms(use_true_random=True)
 @pytest.mark.parametrize("name", ["_dense_wiring", "_factored_wiring"])
 @examples(400)
 @given(rng=randoms, size=st.integers(1, 15), exact=st.booleans())
-def test_any_tree_gives_the_sum_with_either_wiring(name, rng, size, exact):
+def test_any_tree_gives_the_sum_with_either_assignment(name, rng, size, exact):
     network = random_network(rng, size, exact)
     with pytest.MonkeyPatch.context() as patch:
         chosen = getattr(normal_form, name)
-        patch.setattr(normal_form, "_dense_wiring", chosen)
-        patch.setattr(normal_form, "_factored_wiring", chosen)
+        patch.setattr(normal_form, "_dense_assignment", chosen)
+        patch.setattr(normal_form, "_factored_assignment", chosen)
         program = Program(network, random_tree(rng, range(size)), exact)
     flips = [rng.getrandbits(size) for _ in range(3)]
-    table = program.run(bit_matrix(flips, size), Workspace(1 << 28))
+    tensor = program.run(bit_matrix(flips, size), Workspace(1 << 28))
     for sample, flipped in enumerate(flips):
-        value = table.scalar(min(sample, table.data.shape[2] - 1))
+        value = tensor.scalar(min(sample, tensor.data.shape[2] - 1))
         assert value.is_exact == exact
         assert_close(value, network_value(network, flipped), 1e3)
 

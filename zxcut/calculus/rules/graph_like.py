@@ -195,9 +195,9 @@ def find_supplementary_pair(diagram: Diagram, u: int) -> Iterator[Match]:
     first = first_neighbour(diagram, u)
     candidates = first, *diagram._neighbours(first)  # a twin is this neighbour, or a neighbour of it
     for v in diagram._with_neighbour_count(candidates, len(neighbours)):
-        are_twins = v != u and neighbours ^ diagram._neighbours(v) <= {u, v}
+        have_same_neighbours = v != u and neighbours ^ diagram._neighbours(v) <= {u, v}
         if (
-            are_twins
+            have_same_neighbours
             and _are_supplementary(diagram, u, v)
             and diagram._is_graph_like_at(u)
             and diagram._is_graph_like_at(v)

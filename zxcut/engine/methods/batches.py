@@ -1,10 +1,10 @@
-"""The values of one reduced form at many settings of its parameters, from one plan.
+"""The values of one reduced path sum at many settings of its parameters, from one plan.
 
 A parameter only negates weights in the network, and gives a phase together with other parameters. So one program serves
-every setting, and settings that agree on a subtree share its table. Invariant: each value is that of the form with its
-parameters fixed, scalar included. Source: our own, on top of `trees.batches`.
+every setting, and settings that agree on a subtree share its tensor. Invariant: each value is that of the path sum with
+its parameters fixed, scalar included. Source: our own, on top of `trees.batches`.
 
-The chance of one parameter of a form, given the others, for many samples at once.
+The probability of one parameter of a path sum, given the others, for many samples at once.
 
 Parameters only flip signs in the network, so one program serves every sample, and samples with the same flips share a
 run. Invariant: only a ratio of moduli is asked for, so phases and common factors may be dropped, and floats are enough.
@@ -34,15 +34,15 @@ from zxcut.engine.methods.contraction import (
     planned,
 )
 from zxcut.engine.pathsum.network import Network, network_of
-from zxcut.engine.pathsum.path_sum import ParityForm, value_of
-from zxcut.engine.pathsum.reduction import reduce_form
+from zxcut.engine.pathsum.path_sum import PathSum, value_of
+from zxcut.engine.pathsum.reduction import reduce_path_sum
 from zxcut.engine.rank_decomposition.search import TreeSearch
 from zxcut.engine.rank_decomposition.tree import MAX_BLOCK_SIZE, Batch, RankedTree
 from zxcut.engine.tensors.tensor import Reals
 from zxcut.engine.tensors.workspace import OverBudgetError, Workspace
-from zxcut.execution.resources import Resources, WorkerState, kept
+from zxcut.execution.resources import Resources, WorkerState, memoised
 
-# Tables of a batch are kept to about this many bytes where that costs little, since larger ones run slower.
+# Tensors of a batch are kept to about this many bytes where that costs little, since larger ones run slower.
 _BATCH_BYTES = 1 << 26
 # The logarithm of zero: far below any other, but finite, so that it can be subtracted and stored.
 _LOG2_OF_ZERO = -1e15
@@ -51,16 +51,20 @@ _MAX_KEY_BITS = 64
 _TABLE_PER_SAMPLE = 4
 
 
-class ManySettings:
+class ParameterBatch:
     """Each of the `settings` is the mask of the parameters that are 1. Neighbours in that list should be alike."""
 
-    def __init__(self, form: ParityForm, settings: Sequence[int], resources: Resources) -> None:
-        self._form, self._settings, self._resources = form, settings, resources
-        parameters = ones(form.parameters)
-        self._network = network_of(form, parameters)
+    def __init__(self, path_sum: PathSum, settings: Sequence[int], resources: Resources) -> None:
+        self._path_sum, self._settings, self._resources = path_sum, settings, resources
+        parameters = ones(path_sum.parameters)
+        self._network = network_of(path_sum, parameters)
         self._flips_of = dict(zip(parameters, self._network.flips, strict=True))
         self._batch = Batch(len(settings), self._network.flips)
-        self._own_masks = {mask: weight for mask, weight in form.masks.items() if not mask & ~form.parameters}
+        self._own_phase_terms = {
+            phase_term: weight
+            for phase_term, weight in path_sum.phase_terms.items()
+            if not phase_term & ~path_sum.parameters
+        }
 
     @cached_property
     def rough_cost(self) -> float:
@@ -68,7 +72,7 @@ class ManySettings:
         if not self._network.phases:
             return 0
         key = "first cost", plan_key(self._network, self._for_plans, self._batch)
-        return kept(self._resources.memo, key, lambda: self._search.cost, size=len(self._network.phases) ** 2 // 8)
+        return memoised(self._resources.memo, key, lambda: self._search.cost, size=len(self._network.phases) ** 2 // 8)
 
     @cached_property
     def plan(self) -> Contraction | None:
@@ -89,7 +93,7 @@ class ManySettings:
 
     @property
     def is_exact(self) -> bool:
-        return self._form.scalar.is_exact and self._network.is_clifford_t
+        return self._path_sum.scalar.is_exact and self._network.is_clifford_t
 
     @property
     def batches(self) -> list[list[int]]:
@@ -107,19 +111,19 @@ class ManySettings:
         plan, resources = self.plan, self._resources
         ranked = RankedTree.of(plan.network.adjacency, plan.tree, objective_for(self._network, resources))
         longest = (
-            math.inf if resources.tasks == 1 else max(plan.forecast.operations / resources.tasks, costs.NEGLIGIBLE)
+            math.inf if resources.tasks == 1 else max(plan.cost_estimate.operations / resources.tasks, costs.NEGLIGIBLE)
         )
         flips = [reduce(xor, map(self._flips_of.__getitem__, ones(setting)), 0) for setting in self._settings]
 
-        def forecast(size: int) -> tuple[float, int]:
+        def cost_estimate(size: int) -> tuple[float, int]:
             """The operations and the bytes of each batch. The first stands for all."""
             first = ranked.in_batch(Batch(size, tuple(echelon(own ^ flips[0] for own in flips[:size]).values())))
-            return first.operations * plan.forecast.slices, first.peak_bytes(plan.exact)
+            return first.operations * plan.cost_estimate.slices, first.peak_bytes(plan.exact)
 
         size = len(flips)
-        each, peak = forecast(size)
+        each, peak = cost_estimate(size)
         while size > 1:
-            of_half, peak_of_half = forecast((size + 1) // 2)
+            of_half, peak_of_half = cost_estimate((size + 1) // 2)
             must_halve = peak > resources.memory
             if each > longest:
                 growth = costs.SLICE_GROWTH_FOR_TASKS
@@ -133,15 +137,17 @@ class ManySettings:
 
     def factors(self) -> list[Scalar]:
         """For each setting, all that the network leaves out."""
-        scalar = self._form.scalar
+        scalar = self._path_sum.scalar
         return [scalar * self._phase_at(setting) for setting in self._settings]
 
     def _phase_at(self, setting: int) -> Scalar:
-        form, phase = self._form, ONE
-        twice_the_edges = sum((form.neighbours[parameter] & setting).bit_count() for parameter in ones(setting))
-        eighths = 2 * (twice_the_edges + (form.odd & setting).bit_count() + 2 * (form.negative & setting).bit_count())
-        for mask, weight in self._own_masks.items():
-            if (mask & setting).bit_count() & 1:
+        path_sum, phase = self._path_sum, ONE
+        twice_the_edges = sum((path_sum.neighbours[parameter] & setting).bit_count() for parameter in ones(setting))
+        eighths = 2 * (
+            twice_the_edges + (path_sum.odd & setting).bit_count() + 2 * (path_sum.negative & setting).bit_count()
+        )
+        for phase_term, weight in self._own_phase_terms.items():
+            if (phase_term & setting).bit_count() & 1:
                 if isinstance(weight, int):
                     eighths += weight
                 else:
@@ -153,7 +159,7 @@ class ManySettings:
 class Conditional:
     """The part of a network that the asked parameter touches, and the distinct `flips` of it that samples need.
 
-    Sample s needs the row `rows[b, cases[s]]` for the value b of the parameter. All else in the form is a common
+    Sample s needs the row `rows[b, cases[s]]` for the value b of the parameter. All else in the path sum is a common
     factor.
     """
 
@@ -175,33 +181,33 @@ class Conditional:
             return [], 0
         runs = 1 << highest(len(self.flips))  # a round number, so that a kept plan is found again
         plan = planned(self.network, replace(resources, tasks=1), Batch(max(runs, 2)))
-        block_bytes = costs.WIDEST_TABLES_HELD * costs.table_bytes(MAX_BLOCK_SIZE, exact=False)
-        rows_that_fit = min(resources.memory // 2, _BATCH_BYTES) // max(plan.forecast.memory, block_bytes)
+        block_bytes = costs.WIDEST_TENSORS_HELD * costs.tensor_bytes(MAX_BLOCK_SIZE, exact=False)
+        rows_that_fit = min(resources.memory // 2, _BATCH_BYTES) // max(plan.cost_estimate.memory, block_bytes)
         size = 1 if plan.sliced else max(1, rows_that_fit)
         batches = (self.flips[start : start + size] for start in range(0, len(self.flips), size))
-        return [partial(_log2_moduli, plan, batch) for batch in batches], plan.forecast.operations
+        return [partial(_log2_moduli, plan, batch) for batch in batches], plan.cost_estimate.operations
 
-    def chances(self, log2_moduli: Reals, power: int) -> Reals:
-        """The chance of 1 for each sample, where chances go as the modulus to this power."""
+    def probabilities(self, log2_moduli: Reals, power: int) -> Reals:
+        """The probability of 1 for each sample, where probabilities go as the modulus to this power."""
         if not self.network.phases:
             return np.full(len(self.cases), 0.5)
         zero, one = power * log2_moduli[self.rows]
-        chances: Reals = np.exp2(one - np.logaddexp2(zero, one))
-        return chances.take(self.cases)
+        probabilities: Reals = np.exp2(one - np.logaddexp2(zero, one))
+        return probabilities.take(self.cases)
 
 
-def conditional_of(form: ParityForm, known: Sequence[int], values: Bits, asked: int) -> Conditional:
+def conditional_of(path_sum: PathSum, known: Sequence[int], values: Bits, asked: int) -> Conditional:
     """`values` has a row for each sample, and a column for each of the `known` parameters."""
-    form, varies = form.copy(), (values != values[0]).any(axis=0)
+    path_sum, varies = path_sum.copy(), (values != values[0]).any(axis=0)
     varying = []
     for parameter, value, is_varying in zip(known, values[0].tolist(), varies.tolist(), strict=True):
         if is_varying:
             varying.append(parameter)
-        else:  # a constant lets the form reduce further
-            form.parameters ^= 1 << parameter
-            form.constrain((1 << parameter) | value)
-    reduce_form(form)
-    whole = network_of(form, [asked, *varying])
+        else:  # a constant lets the path sum reduce further
+            path_sum.parameters ^= 1 << parameter
+            path_sum.constrain((1 << parameter) | value)
+    reduce_path_sum(path_sum)
+    whole = network_of(path_sum, [asked, *varying])
     size = len(whole.phases)
     touched = sorted(ones(reachable(whole.adjacency, whole.flips[0], low_bits(size))))
     effects = bit_matrix(whole.flips, size)[:, touched]
@@ -253,19 +259,19 @@ def _log2_moduli(plan: Contraction, flips: Bits, worker: WorkerState) -> Reals:
 
 
 def _in_one_batch(plan: Contraction, flips: Bits, worker: WorkerState) -> Reals:
-    compiled_for, program = worker.kept.get("batch", (None, None))
+    compiled_for, program = worker.cache.get("batch", (None, None))
     if compiled_for != plan:
         program = plan.program()
-        worker.kept["batch"] = plan, program
-    table = program.run(flips, Workspace(worker.memory))
-    return np.broadcast_to(_log2(abs(table.data[0, 0, :, 0])) + table.sqrt2_power / 2, len(flips))
+        worker.cache["batch"] = plan, program
+    tensor = program.run(flips, Workspace(worker.memory))
+    return np.broadcast_to(_log2(abs(tensor.data[0, 0, :, 0])) + tensor.sqrt2_power / 2, len(flips))
 
 
 def _alone(plan: Contraction, flips: int, worker: WorkerState) -> Reals:
     """One row as a contraction of its own, which can slice as far as it must."""
     plan = replace(plan, bounded=False)
-    pieces = (plan.run_batch([flips], piece, worker)[0].value for piece in range(plan.pieces))
-    mantissa, exponent = sum(pieces, ZERO).frexp()
+    task_count = (plan.run_batch([flips], task, worker)[0].value for task in range(plan.task_count))
+    mantissa, exponent = sum(task_count, ZERO).frexp()
     return _log2(np.array(abs(mantissa))) + exponent
 
 

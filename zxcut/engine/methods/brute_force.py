@@ -1,4 +1,4 @@
-"""The sum of a small Clifford+T form, term by term, with all the terms side by side in the bits of Python integers.
+"""The sum of a small Clifford+T path sum, term by term, with all the terms side by side in the bits of Python integers.
 
 It needs no network, tree or numpy call, whose fixed costs are most of a small contraction's time, and its cost hardly
 depends on the gadgets. Invariant: with k variables taken in, bit j of a truth table belongs to their setting j, and the
@@ -13,8 +13,8 @@ from typing import ClassVar
 from zxcut import costs
 from zxcut.algebra.gf2 import combine, highest, low_bits
 from zxcut.algebra.scalar import Scalar
-from zxcut.engine.pathsum.path_sum import ParityForm
-from zxcut.execution.job import Forecast, Record, Subtotal
+from zxcut.engine.pathsum.path_sum import PathSum
+from zxcut.execution.job import CostEstimate, PartialResult, Record
 from zxcut.execution.resources import WorkerState
 
 # The truth tables of the three binary digits of a phase in eighths, lowest first.
@@ -22,68 +22,73 @@ _Phases = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
-class Enumeration:
-    """The value of a component whose masks are all T gates."""
+class BruteForceSum:
+    """The value of a component whose phase terms are all T gates."""
 
-    form: ParityForm
+    path_sum: PathSum
 
     kind: ClassVar[str] = "enumeration"
-    pieces: ClassVar[int] = 1
+    task_count: ClassVar[int] = 1
 
     @cached_property
-    def forecast(self) -> Forecast:
-        variables = len(self.form.neighbours)
+    def cost_estimate(self) -> CostEstimate:
+        variables = len(self.path_sum.neighbours)
         memory = (variables + 12) << variables >> 3  # a truth table for each variable, and a dozen for the phases
-        return Forecast(costs.enumeration(variables, len(self.form.masks)), memory=memory, width=0, slices=1)
+        return CostEstimate(
+            costs.brute_force_sum(variables, len(self.path_sum.phase_terms)), memory=memory, width=0, slices=1
+        )
 
-    def run(self, piece: int, worker: WorkerState) -> Subtotal:
-        low, middle, high = _phases_of_terms(self.form)
+    def run(self, task: int, worker: WorkerState) -> PartialResult:
+        low, middle, high = _phases_of_terms(self.path_sum)
         both = low & middle
-        neither = low_bits(1 << len(self.form.neighbours)) ^ (low | middle)
+        neither = low_bits(1 << len(self.path_sum.neighbours)) ^ (low | middle)
         # w^4 is -1, so the high digit is the sign of a term.
         a, b, c, d = (
             terms.bit_count() - 2 * (terms & high).bit_count() for terms in (neither, low ^ both, middle ^ both, both)
         )
-        return Subtotal(Scalar.exact((a, b, c, d)), 1, self.forecast.operations)
+        return PartialResult(Scalar.exact((a, b, c, d)), 1, self.cost_estimate.operations)
 
     def record(self) -> Record:
-        return {"kind": self.kind, "form": self.form.record()}
+        return {"kind": self.kind, "form": self.path_sum.record()}
 
     @staticmethod
-    def from_record(record: Record) -> "Enumeration":
-        return Enumeration(ParityForm.from_record(record["form"]))
+    def from_record(record: Record) -> "BruteForceSum":
+        return BruteForceSum(PathSum.from_record(record["form"]))
 
 
-def plan_enumeration(form: ParityForm, memory: int) -> Enumeration | None:
-    """The enumeration of a component, if it is Clifford+T and merely setting up a contraction would cost more."""
-    if len(form.neighbours) > costs.MAX_ENUMERATED_VARIABLES:
+def plan_brute_force_sum(path_sum: PathSum, memory: int) -> BruteForceSum | None:
+    """The brute-force sum of a component, if it is Clifford+T and merely setting up a contraction would cost more."""
+    if len(path_sum.neighbours) > costs.MAX_BRUTE_FORCE_VARIABLES:
         return None
-    enumeration = Enumeration(form)
-    if enumeration.forecast.operations > costs.setup(len(form.masks)) or enumeration.forecast.memory > memory:
+    brute_force_sum = BruteForceSum(path_sum)
+    if (
+        brute_force_sum.cost_estimate.operations > costs.setup(len(path_sum.phase_terms))
+        or brute_force_sum.cost_estimate.memory > memory
+    ):
         return None
-    return enumeration if all(type(eighths) is int for eighths in form.masks.values()) else None
+    return brute_force_sum if all(type(eighths) is int for eighths in path_sum.phase_terms.values()) else None
 
 
-def _phases_of_terms(form: ParityForm) -> _Phases:
+def _phases_of_terms(path_sum: PathSum) -> _Phases:
     """Each variable doubles the tables. A factor comes in with its last variable, so most meet only short tables."""
     ending_at: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
-    for mask, eighths in form.masks.items():
+    for phase_term, eighths in path_sum.phase_terms.items():
         assert isinstance(eighths, int)
-        ending_at[highest(mask)].append((mask, eighths))
+        ending_at[highest(phase_term)].append((phase_term, eighths))
 
     phases, settings = (0, 0, 0), 1
     truth_of: dict[int, int] = {}
-    for variable in sorted(form.neighbours):
+    for variable in sorted(path_sum.neighbours):
         bit, always = 1 << variable, low_bits(settings)
         at_zero = phases
-        at_one = _plus(phases, 2 * form.quarter_turns_of(variable), always)
-        at_one = _plus(at_one, 4, combine(truth_of, form.neighbours[variable] & (bit - 1)))
-        for mask, eighths in ending_at[variable]:
-            rest = combine(truth_of, mask ^ bit)
+        at_one = _plus(phases, 2 * path_sum.quarter_turns_of(variable), always)
+        at_one = _plus(at_one, 4, combine(truth_of, path_sum.neighbours[variable] & (bit - 1)))
+        for phase_term, eighths in ending_at[variable]:
+            rest = combine(truth_of, phase_term ^ bit)
             at_zero, at_one = _plus(at_zero, eighths, rest), _plus(at_one, eighths, rest ^ always)
         low, middle, high = (lower | upper << settings for lower, upper in zip(at_zero, at_one, strict=True))
         phases = low, middle, high
-        if form.live >> variable > 1:  # the last variable's tables would be the longest, and never read
+        if path_sum.live >> variable > 1:  # the last variable's tables would be the longest, and never read
             truth_of = {earlier: truth | truth << settings for earlier, truth in truth_of.items()}
             truth_of[variable] = always << settings
         settings *= 2

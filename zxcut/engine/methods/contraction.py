@@ -1,10 +1,10 @@
 """The contraction of one network along a planned tree, slice by slice.
 
-A run that meets its budget of memory, whatever was planned, slices further by itself. Invariant: the pieces add up to
+A run that meets its budget of memory, whatever was planned, slices further by itself. Invariant: the tasks add up to
 the network's value, whatever the memory, and wherever each runs. Source: simulation along a rank decomposition, as for
 graph states in Van den Nest, Dür, Vidal and Briegel (arXiv:quant-ph/0608060).
 
-Planning a contraction: a tree, and slices until its tables fit the memory and its tasks are short.
+Planning a contraction: a tree, and slices until its tensors fit the memory and its tasks are short.
 
 A plan needs only the graph, so one that is kept serves every later network with that graph. Invariant: in floats, a
 kept plan is the very one that planning afresh would give; an exact value is the same by any plan. Source: our own, on
@@ -23,137 +23,151 @@ from zxcut.algebra.rounding import ROUNDOFF, log2_sum
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, from_float, holds_to, inexact, log2_ceiling, log2_error_of
 from zxcut.engine.pathsum.network import Network
 from zxcut.engine.rank_decomposition.search import Means, TreeSearch
-from zxcut.engine.rank_decomposition.slicing import Keeping, Slice, best_keeping, best_slice, kept_positions
-from zxcut.engine.rank_decomposition.tree import SINGLE, Batch, Objective, RankedTree, Tree, without
+from zxcut.engine.rank_decomposition.slicing import (
+    InvariantSubtrees,
+    SlicedParity,
+    best_invariant_subtrees,
+    best_slice,
+    invariant_positions,
+)
+from zxcut.engine.rank_decomposition.tree import SINGLE, Batch, Objective, RankDecomposition, RankedTree, without
 from zxcut.engine.tensors.program import Program
-from zxcut.engine.tensors.tensor import Jitter
+from zxcut.engine.tensors.tensor import Perturbation
 from zxcut.engine.tensors.workspace import OverBudgetError, Workspace
 from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import digest
-from zxcut.execution.job import Forecast, Record, Subtotal
+from zxcut.execution.job import CostEstimate, PartialResult, Record
 from zxcut.execution.resources import Journal, Resources, WorkerState, in_turn
 
 # A proven bound will do if it leaves three digits of a costly run, or over eight of a cheap one.
 _BITS_WANTED, _BITS_WANTED_IF_CHEAP = 10, 28
 # Where sharpness is asked for, it must leave twelve.
 _BITS_WANTED_IF_SHARP = 42
-# Jitter moves a result by less than rounding did with a chance that falls as the square of the ratio of their sizes.
-_JITTER, _JITTER_IF_SHARP = 2**16 * ROUNDOFF, 2**7 * ROUNDOFF
-# Equal weights all round the same way, which jitter would understate. So the bound has this share for each vertex too.
+# Perturbation moves a result by less than rounding did with a probability that falls as the square of the ratio of
+# their sizes.
+_PERTURBATION, _PERTURBATION_IF_SHARP = 2**16 * ROUNDOFF, 2**7 * ROUNDOFF
+# Equal weights all round the same way, which perturbation would understate. So the bound has this share for each vertex
+# too.
 _DRIFT = 2 * ROUNDOFF
 
-# Each piece is a task to send and save, so further slices run within the pieces.
-_MAX_PIECE_BITS = 12
+# Each task is a task to send and save, so further slices run within the tasks.
+_MAX_TASK_BITS = 12
 # No run of more slices could end.
 _MAX_SLICED = 64
 # An exact entry gains up to so many bits for each vertex. How many it does is measured on a part of a large network.
 _MOST_BITS_PER_VERTEX, _VERTICES_SAMPLED, _SPARE_BITS, _CHEAPER_THAN_THE_RUN = 0.22, 90, 5, 30
 # What a plan and its program hold, roughly.
-_KEPT_BYTES_PER_VERTEX = 4000
+_CACHED_BYTES_PER_VERTEX = 4000
 
 
 @dataclass(frozen=True)
 class Contraction:
-    """The sum, over all settings of the `sliced` vertices, of `tree` on the others. The first few number the pieces."""
+    """The sum, over all settings of the `sliced` vertices, of `tree` on the others. The first few number the tasks."""
 
     network: Network
-    tree: Tree
+    tree: RankDecomposition
     sliced: tuple[int, ...]
     exact: bool
-    piece_bits: int
-    forecast: Forecast
+    task_bits: int
+    cost_estimate: CostEstimate
     bounded: bool = True  # whether a value in floats needs a bound on its error
     sharp: bool = False  # whether that bound must be as small as it can be
-    parities: tuple[Slice, ...] = ()  # those that made `network` from the one that was planned
-    kept_rank: int = 0  # subtrees of up to this rank are contracted once for all slices
+    parities: tuple[SlicedParity, ...] = ()  # those that made `network` from the one that was planned
+    invariant_rank: int = 0  # subtrees of up to this rank are contracted once for all slices
     # Where plans are kept: the program, once it is compiled for any weights. Plans for other weights share this list.
     compiled: list[Program] | None = field(default=None, compare=False, repr=False)
     kind: ClassVar[str] = "contraction"
 
     @property
-    def pieces(self) -> int:
-        return 1 << self.piece_bits
+    def task_count(self) -> int:
+        return 1 << self.task_bits
 
-    def run(self, piece: int, worker: WorkerState) -> Subtotal:
-        """Sum one piece."""
-        return self.run_batch([0], piece, worker)[0]
+    def run(self, task: int, worker: WorkerState) -> PartialResult:
+        """Sum one task."""
+        return self.run_batch([0], task, worker)[0]
 
-    def run_batch(self, flips: Sequence[int], piece: int, worker: WorkerState) -> list[Subtotal]:
-        """One piece for each of `flips`, which are the vertices whose second weight is negated.
+    def run_batch(self, flips: Sequence[int], task: int, worker: WorkerState) -> list[PartialResult]:
+        """One task for each of `flips`, which are the vertices whose second weight is negated.
 
         The worker keeps its buffers and the compiled program for the next.
         """
-        workspace = worker.kept.setdefault("workspace", Workspace(worker.memory))
+        workspace = worker.cache.setdefault("workspace", Workspace(worker.memory))
         narrowed: Contraction
-        planned, narrowed, program = worker.kept.get("program", (None, None, None))
+        planned, narrowed, program = worker.cache.get("program", (None, None, None))
         if planned != self:
             narrowed, program = self, None
-            workspace.release_kept()
+            workspace.release_invariants()
         operations_before = workspace.operations
         while True:
             try:
                 program = program or narrowed.program()
-                worker.kept["program"] = self, narrowed, program
-                values = narrowed._values(flips, piece, program, workspace)
+                worker.cache["program"] = self, narrowed, program
+                values = narrowed._values(flips, task, program, workspace)
             except OverBudgetError:
                 # The number of limbs is known only at run time, and a resumed run may have less memory.
                 workspace.forget_loans()
                 if half := len(flips) // 2:
-                    return self.run_batch(flips[:half], piece, worker) + self.run_batch(flips[half:], piece, worker)
+                    return self.run_batch(flips[:half], task, worker) + self.run_batch(flips[half:], task, worker)
                 narrowed, program = narrowed._narrower(), None
             else:
-                terms = 1 if piece == 0 else 0  # the whole contraction counts as one leaf
+                terms = 1 if task == 0 else 0  # the whole contraction counts as one leaf
                 each = (workspace.operations - operations_before) / len(flips)
-                return [Subtotal(value, terms, each) for value in values]
+                return [PartialResult(value, terms, each) for value in values]
 
     def program(self) -> Program:
         if self.compiled:
             return self.compiled[0].with_weights_of(self.network)
-        kept = kept_positions(self.network.adjacency, self.tree, mask_of(self.sliced), self.kept_rank)
+        kept = invariant_positions(self.network.adjacency, self.tree, mask_of(self.sliced), self.invariant_rank)
         program = Program(self.network, self.tree, self.exact, kept)
         if self.compiled is not None:
             self.compiled.append(program)
         return program
 
-    def _values(self, flips: Sequence[int], piece: int, program: Program, workspace: Workspace) -> list[Scalar]:
+    def _values(self, flips: Sequence[int], task: int, program: Program, workspace: Workspace) -> list[Scalar]:
         """In floats, the proven bound multiplies at each merge, so on a deep tree it can be far above the real error.
 
-        Then the piece is run again with jitter, and how far that moves it is the bound. A batch has only that bound.
+        Then the task is run again with perturbation, and how far that moves it is the bound. A batch has only that
+        bound.
         """
-        values = self._sum_slices(flips, piece, program, workspace)
+        values = self._sum_slices(flips, task, program, workspace)
         if self.exact or not self.bounded:
             return values
         if len(flips) > 1:
-            spoilt = self._sum_slices(flips, piece, program, workspace, Jitter(_JITTER, seed=piece))
-            return list(map(self._bounded_by_jitter, values, spoilt))
-        is_cheap = self.forecast.operations < costs.WORTH_A_SHARPER_BOUND
+            perturbed = self._sum_slices(flips, task, program, workspace, Perturbation(_PERTURBATION, seed=task))
+            return list(map(self._bounded_by_perturbation, values, perturbed))
+        is_cheap = self.cost_estimate.operations < costs.WORTH_A_SHARPER_BOUND
         bits_wanted = _BITS_WANTED_IF_SHARP if self.sharp else _BITS_WANTED_IF_CHEAP if is_cheap else _BITS_WANTED
         if holds_to(values[0], bits_wanted) or len(self.tree) == 1:
             return values
-        jitter = Jitter(_JITTER_IF_SHARP if self.sharp else _JITTER, seed=piece)
-        [spoilt_value] = self._sum_slices(flips, piece, program, workspace, jitter)
-        return [min(values[0], self._bounded_by_jitter(values[0], spoilt_value), key=log2_error_of)]
+        perturbation = Perturbation(_PERTURBATION_IF_SHARP if self.sharp else _PERTURBATION, seed=task)
+        [perturbed_value] = self._sum_slices(flips, task, program, workspace, perturbation)
+        return [min(values[0], self._bounded_by_perturbation(values[0], perturbed_value), key=log2_error_of)]
 
-    def _bounded_by_jitter(self, value: Scalar, spoilt: Scalar) -> Scalar:
+    def _bounded_by_perturbation(self, value: Scalar, perturbed: Scalar) -> Scalar:
         mantissa, exponent = value.frexp()
-        moved = log2_ceiling(spoilt - from_float(mantissa, 2 * exponent))
-        drift = math.log2(_DRIFT * len(self.network.adjacency)) + log2_ceiling(spoilt)
+        moved = log2_ceiling(perturbed - from_float(mantissa, 2 * exponent))
+        drift = math.log2(_DRIFT * len(self.network.adjacency)) + log2_ceiling(perturbed)
         return from_float(mantissa, 2 * exponent, log2_sum(moved, drift))
 
     def _sum_slices(
-        self, flips: Sequence[int], piece: int, program: Program, workspace: Workspace, jitter: Jitter | None = None
+        self,
+        flips: Sequence[int],
+        task: int,
+        program: Program,
+        workspace: Workspace,
+        perturbation: Perturbation | None = None,
     ) -> list[Scalar]:
-        assert not (self.kept_rank and any(flips)), "a kept subtree serves only the flips of slices"
+        assert not (self.invariant_rank and any(flips)), "a kept subtree serves only the flips of slices"
         totals, flips = [ZERO] * len(flips), list(map(self._in_own_vertices, flips))
-        is_bounded = self.bounded and jitter is None and len(flips) == 1
-        for rest in range(1 << (len(self.sliced) - self.piece_bits)):
-            fixed = [self._fix_sliced(piece | (rest << self.piece_bits), own) for own in flips]
+        is_bounded = self.bounded and perturbation is None and len(flips) == 1
+        for rest in range(1 << (len(self.sliced) - self.task_bits)):
+            fixed = [self._fix_sliced(task | (rest << self.task_bits), own) for own in flips]
             rows = [flipped for _, flipped in fixed]
             matrix = bit_matrix(rows, len(self.network.adjacency)) if any(rows) else None
-            table = program.run(matrix, workspace, is_bounded, jitter)
+            tensor = program.run(matrix, workspace, is_bounded, perturbation)
             for sample, (factor, _) in enumerate(fixed):
-                totals[sample] += factor * table.scalar(sample % table.data.shape[2])
-            workspace.give_back(table.data)
+                totals[sample] += factor * tensor.scalar(sample % tensor.data.shape[2])
+            workspace.give_back(tensor.data)
         return totals if self.exact else list(map(inexact, totals))
 
     def _fix_sliced(self, setting: int, flipped: int) -> tuple[Scalar, int]:
@@ -171,9 +185,9 @@ class Contraction:
             raise LimitError("the memory budget is too small for this run; raise it")
         network, ranked = self.network, RankedTree.of(self.network.adjacency, self.tree, Objective())
         choice = best_slice(network.adjacency, network.gadgets, self.tree, ranked, for_memory=True)
-        return replace(self.with_slice(choice), kept_rank=max(self.kept_rank - 1, 0), compiled=None)
+        return replace(self.with_slice(choice), invariant_rank=max(self.invariant_rank - 1, 0), compiled=None)
 
-    def with_slice(self, choice: Slice) -> "Contraction":
+    def with_slice(self, choice: SlicedParity) -> "Contraction":
         if choice.is_vertex:
             return replace(self, tree=without(self.tree, choice.vertex), sliced=(*self.sliced, choice.vertex))
         sliced, parities = (*self.sliced, len(self.network.adjacency)), (*self.parities, choice)
@@ -199,25 +213,25 @@ class Contraction:
             "tree": [list(block) for block in self.tree],
             "sliced": list(self.sliced),
             "exact": self.exact,
-            "piece_bits": self.piece_bits,
-            "forecast": self.forecast.record(),
+            "piece_bits": self.task_bits,
+            "forecast": self.cost_estimate.record(),
             "sharp": self.sharp,
-            "kept_rank": self.kept_rank,
+            "kept_rank": self.invariant_rank,
         }
 
     @staticmethod
     def from_record(record: Record) -> "Contraction":
         network, tree = Network.from_record(record["network"]), tuple(map(tuple, record["tree"]))
-        forecast = Forecast.from_record(record["forecast"])
+        cost_estimate = CostEstimate.from_record(record["forecast"])
         return Contraction(
             network,
             tree,
             tuple(record["sliced"]),
             record["exact"],
             record["piece_bits"],
-            forecast,
+            cost_estimate,
             sharp=record.get("sharp", False),
-            kept_rank=record.get("kept_rank", 0),
+            invariant_rank=record.get("kept_rank", 0),
         )
 
 
@@ -244,7 +258,9 @@ def plan_key(network: Network, resources: Resources, batch: Batch) -> Hashable:
 def objective_for(network: Network, resources: Resources, batch: Batch = SINGLE) -> Objective:
     exact = _is_exact(network, resources)
     passes = costs.EXACT_FACTOR if exact else 2 if resources.sharp else 1  # a sharp bound takes a second run
-    entries = min(resources.memory, costs.COMFORTABLE_BYTES) // (costs.WIDEST_TABLES_HELD * costs.table_bytes(0, exact))
+    entries = min(resources.memory, costs.COMFORTABLE_BYTES) // (
+        costs.WIDEST_TENSORS_HELD * costs.tensor_bytes(0, exact)
+    )
     return Objective(passes, highest(entries), batch=batch, bits_per_vertex=_MOST_BITS_PER_VERTEX if exact else None)
 
 
@@ -263,7 +279,7 @@ def begin_search(network: Network, resources: Resources, batch: Batch = SINGLE) 
     return search
 
 
-def _bits_per_vertex(network: Network, tree: Tree) -> float:
+def _bits_per_vertex(network: Network, tree: RankDecomposition) -> float:
     """From the exact value of some neighbouring vertices alone. In a circuit of Toffolis, most of the bits cancel."""
     part = network.restricted([vertex for block in tree for vertex in block][:_VERTICES_SAMPLED])
     search = TreeSearch(part.adjacency, Objective(), Means(costs.search_effort, in_turn))
@@ -271,7 +287,7 @@ def _bits_per_vertex(network: Network, tree: Tree) -> float:
         return _MOST_BITS_PER_VERTEX
     value = Program(part, search.tree, exact=True).run(None, Workspace(costs.COMFORTABLE_BYTES)).scalar()
     bits = max(map(abs, value.exact_form()[0])).bit_length()
-    # One number may be small by chance, and entries on the way are larger than a closed sum.
+    # One number may be small by probability, and entries on the way are larger than a closed sum.
     return min((bits + _SPARE_BITS) / _VERTICES_SAMPLED, _MOST_BITS_PER_VERTEX) if value else _MOST_BITS_PER_VERTEX
 
 
@@ -281,7 +297,7 @@ def plan_contraction(network: Network, search: TreeSearch, resources: Resources)
     key = plan_key(network, resources, batch)
     _refine(search, resources.journal)
     ranked = search.ranked()
-    plan = Contraction(network, search.tree, (), exact, 0, Forecast(ranked.operations), sharp=resources.sharp)
+    plan = Contraction(network, search.tree, (), exact, 0, CostEstimate(ranked.operations), sharp=resources.sharp)
     while len(search.tree) > 1 and len(plan.sliced) < _MAX_SLICED:
         slices, peak = 1 << len(plan.sliced), ranked.in_batch(SINGLE).peak_bytes(exact)
         total = ranked.operations * slices
@@ -296,10 +312,10 @@ def plan_contraction(network: Network, search: TreeSearch, resources: Resources)
         if 2 * narrower.operations / ranked.operations > allowed_growth:
             break
         plan, search, ranked = replace(plan.with_slice(choice), tree=smaller.tree), smaller, narrower
-    plan = _with_forecast(plan, ranked, batch, resources)
+    plan = _with_cost_estimate(plan, ranked, batch, resources)
     if resources.memo is not None:
         plan = replace(plan, compiled=[])
-        resources.memo.keep(key, plan, _KEPT_BYTES_PER_VERTEX * len(network.adjacency))
+        resources.memo.keep(key, plan, _CACHED_BYTES_PER_VERTEX * len(network.adjacency))
     return plan
 
 
@@ -318,20 +334,22 @@ def _refine(search: TreeSearch, journal: Journal | None) -> None:
     search.refine()
 
 
-def _with_forecast(plan: Contraction, ranked: RankedTree, batch: Batch, resources: Resources) -> Contraction:
-    """And with its pieces, and the subtrees that it keeps."""
+def _with_cost_estimate(plan: Contraction, ranked: RankedTree, batch: Batch, resources: Resources) -> Contraction:
+    """And with its tasks, and the subtrees that it keeps."""
     slices, peak = 1 << len(plan.sliced), ranked.in_batch(SINGLE).peak_bytes(plan.exact)
-    keeping = Keeping(0, ranked.operations * slices, 0)
+    invariants = InvariantSubtrees(0, ranked.operations * slices, 0)
     if plan.sliced and batch == SINGLE and peak <= resources.memory:
         room = min(resources.memory - peak, peak)
-        keeping = best_keeping(plan.network.adjacency, plan.tree, mask_of(plan.sliced), ranked, plan.exact, room)
-    piece_bits = min(len(plan.sliced), _MAX_PIECE_BITS)
-    if keeping.rank and resources.workers > 1:  # a worker may have to make them again for each of its pieces
-        pieces = max(resources.tasks, keeping.operations / costs.LONGEST_TASK)
-        piece_bits = min(piece_bits, math.ceil(math.log2(pieces)) + 1)
-    memory = min(peak + keeping.memory, resources.memory)
-    forecast = Forecast(keeping.operations, terms=1, memory=memory, width=ranked.width, slices=slices)
-    return replace(plan, piece_bits=piece_bits, forecast=forecast, kept_rank=keeping.rank)
+        invariants = best_invariant_subtrees(
+            plan.network.adjacency, plan.tree, mask_of(plan.sliced), ranked, plan.exact, room
+        )
+    task_bits = min(len(plan.sliced), _MAX_TASK_BITS)
+    if invariants.rank and resources.workers > 1:  # a worker may have to make them again for each of its tasks
+        task_count = max(resources.tasks, invariants.operations / costs.LONGEST_TASK)
+        task_bits = min(task_bits, math.ceil(math.log2(task_count)) + 1)
+    memory = min(peak + invariants.memory, resources.memory)
+    cost_estimate = CostEstimate(invariants.operations, terms=1, memory=memory, width=ranked.width, slices=slices)
+    return replace(plan, task_bits=task_bits, cost_estimate=cost_estimate, invariant_rank=invariants.rank)
 
 
 def _growth_worth_a_slice(operations: float, peak: int, slices: int, resources: Resources) -> float | None:

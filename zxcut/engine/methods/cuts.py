@@ -1,20 +1,20 @@
-"""Splitting a parity form into a sum of smaller ones, by the cut, cat or magic-5 that looks best one step ahead.
+"""Splitting a path sum into a sum of smaller ones, by the cut, cat or magic-5 that looks best one step ahead.
 
-A *cut* fixes a parity to 0 and to 1, which fuses every pair of masks that differ by it. Invariant: the branches of a
-split add up to the form, and each is reduced. For Clifford+T, no split is worse than magic-5, which bounds the worst
-case. Source: the weights and tiers of Sutcliffe and Kissinger (arXiv:2403.10964), taken from spiders to parities.
+A *cut* fixes a parity to 0 and to 1, which fuses every pair of phase terms that differ by it. Invariant: the branches
+of a split add up to the path sum, and each is reduced. For Clifford+T, no split is worse than magic-5, which bounds the
+worst case. Source: the weights and tiers of Sutcliffe and Kissinger (arXiv:2403.10964), taken from spiders to parities.
 
-Strategy `cuts`: split a parity form again and again, down to stabiliser terms.
+Strategy `cuts`: split a path sum again and again, down to stabiliser terms.
 
-It holds no tables, so it wins where a few cuts remove many T gates from a form that is too wide to contract.
-Invariant: each problem is a reduced, connected form with the scalar 1. Source: `parity.cuts` chooses the splits, and
-`execution.branching` adds them up.
+It holds no tensors, so it wins where a few cuts remove many T gates from a path sum that is too wide to contract.
+Invariant: each component is a reduced, connected path sum with the scalar 1. Source: `parity.cuts` chooses the splits,
+and `execution.branching` adds them up.
 
-The value of a form with symbols, as a sum of exponentials of them.
+The value of a path sum with symbols, as a sum of exponentials of them.
 
-Most symbols cancel in reduction. Each mask that still holds one is cut, which moves its weight into the scalar, until
-what is left is an ordinary number. Invariant: the sum equals the form at every value of the symbols. Source: our own,
-from the cuts of `engine.parity.cuts`.
+Most symbols cancel in reduction. Each phase term that still holds one is cut, which moves its weight into the scalar,
+until what is left is an ordinary number. Invariant: the sum equals the path sum at every value of the symbols. Source:
+our own, from the cuts of `engine.parity.cuts`.
 """
 
 import heapq
@@ -32,14 +32,14 @@ from zxcut.algebra.gf2 import ones
 from zxcut.algebra.phase import ZERO_PHASE, from_eighths
 from zxcut.algebra.scalar import ONE, Scalar, is_surely_zero
 from zxcut.algebra.symbols import Expression
-from zxcut.engine.pathsum.path_sum import Damped, ParityForm, Weight
-from zxcut.engine.pathsum.reduction import reduce_form
+from zxcut.engine.pathsum.path_sum import Damped, PathSum, Weight
+from zxcut.engine.pathsum.reduction import reduce_path_sum
 from zxcut.errors import LimitError
 from zxcut.execution.job import Record
 from zxcut.execution.stabiliser_sums import Splitter
 
 # For each branch, a scalar and the connected components that it multiplies.
-Split = list[tuple[Scalar, list[ParityForm]]]
+Branches = list[tuple[Scalar, list[PathSum]]]
 
 _FIRST_TIER_TRIED, _SECOND_TIER_TRIED = 6, 2
 # The second tier is looked for among the pairs of this many of the heaviest cuts.
@@ -53,57 +53,57 @@ _EXPECTED_ALPHA = 0.15
 _ENDED_BY_ONE_CUT = 4
 _ROUNDING_SLACK = 1e-9
 
-# Larger forms seldom come up twice, so their values are not remembered.
-_MAX_REMEMBERED_MASKS = 48
+# Larger path sums seldom come up twice, so their values are not remembered.
+_MAX_REMEMBERED_PHASE_TERMS = 48
 
 # Each level of cuts is a call, and Python limits those.
-_MAX_CUT_MASKS = 300
+_MAX_CUT_PHASE_TERMS = 300
 
 
-def cut_weights(form: ParityForm) -> Counter[int]:
+def cut_weights(path_sum: PathSum) -> Counter[int]:
     """For each parity, the T gates that fixing it removes at once.
 
-    That is two for each pair of masks that it fuses, one if it is a mask, and one for each variable that it leaves
-    with no neighbours, whose T goes into the scalar.
+    That is two for each pair of phase terms that it fuses, one if it is a phase term, and one for each variable that it
+    leaves with no neighbours, whose T goes into the scalar.
     """
-    masks = list(form.masks)
-    weights = Counter(starmap(xor, combinations(masks[: costs.MAX_PAIRED_MASKS], 2)))
+    phase_terms = list(path_sum.phase_terms)
+    weights = Counter(starmap(xor, combinations(phase_terms[: costs.MAX_PAIRED_PHASE_TERMS], 2)))
     for parity in weights:
         weights[parity] *= _WEIGHT_OF_A_PAIR
-    weights.update(masks)
+    weights.update(phase_terms)
     in_gadgets = 0
-    for mask in masks:
-        if mask.bit_count() > 1:
-            in_gadgets |= mask
-    weights.update(form.neighbours[variable] for variable in ones(form.live & ~in_gadgets))
+    for phase_term in phase_terms:
+        if phase_term.bit_count() > 1:
+            in_gadgets |= phase_term
+    weights.update(path_sum.neighbours[variable] for variable in ones(path_sum.live & ~in_gadgets))
     return weights
 
 
-def heaviest_weight(form: ParityForm) -> int:
+def heaviest_weight(path_sum: PathSum) -> int:
     """The most T gates that one cut removes at once."""
-    return max(cut_weights(form).values())
+    return max(cut_weights(path_sum).values())
 
 
-def cut(form: ParityForm, parity: int) -> Split:
+def cut(path_sum: PathSum, parity: int) -> Branches:
     """The branches where the parity is 0, and where it is 1."""
     branches = []
     for bit in (0, 1):
-        child = form.copy()
+        child = path_sum.copy()
         child.constrain(parity | bit)
-        reduce_form(child)
+        reduce_path_sum(child)
         branches.append(child.components())
     return branches
 
 
-def decompose(form: ParityForm, decomposition: Decomposition, legs: Sequence[int]) -> Split:
-    """Replace one T from each of the masks `legs` by the terms of a decomposition."""
+def decompose(path_sum: PathSum, decomposition: Decomposition, legs: Sequence[int]) -> Branches:
+    """Replace one T from each of the phase terms `legs` by the terms of a decomposition."""
 
     def parity_of(chosen: Sequence[int]) -> int:
         return reduce(xor, (legs[leg] for leg in chosen))
 
-    stripped = form.copy()
-    for mask in legs:
-        stripped.add_phase(mask, -1)
+    stripped = path_sum.copy()
+    for phase_term in legs:
+        stripped.add_phase(phase_term, -1)
     branches = []
     for term in decomposition.terms:
         child = stripped.copy()
@@ -114,29 +114,29 @@ def decompose(form: ParityForm, decomposition: Decomposition, legs: Sequence[int
             child.add_product(legs[first], legs[second])
         for chosen, bit in term.constraints:
             child.constrain(parity_of(chosen) | bit)
-        reduce_form(child)
+        reduce_path_sum(child)
         branches.append(child.components())
     return branches
 
 
-def best_split(form: ParityForm) -> Split:
+def best_split(path_sum: PathSum) -> Branches:
     """Make the promising splits of a reduced component, and keep the one that is expected to end in fewest terms."""
-    weights = cut_weights(form)
+    weights = cut_weights(path_sum)
     splits = []
     for parity in _promising_parities(weights):
-        split = cut(form, parity)
+        split = cut(path_sum, parity)
         if not any(parts for _, parts in split):
             return split
         splits.append(split)
     heaviest = max(weights.values())
-    t_masks = [mask for mask, eighths in form.masks.items() if isinstance(eighths, int)]
-    if heaviest < _WEIGHT_TO_MATCH_A_CAT and (cat := _find_cat(form, t_masks)):
-        splits.append(decompose(form, CATS[len(cat)], cat))
-    if len(t_masks) >= MAGIC5.legs:
+    t_terms = [phase_term for phase_term, eighths in path_sum.phase_terms.items() if isinstance(eighths, int)]
+    if heaviest < _WEIGHT_TO_MATCH_A_CAT and (cat := _find_cat(path_sum, t_terms)):
+        splits.append(decompose(path_sum, CATS[len(cat)], cat))
+    if len(t_terms) >= MAGIC5.legs:
         # Magic-5 always meets its alpha, so keeping to splits that do as well bounds the worst case.
-        splits = [split for split in splits if _meets_magic_alpha(split, len(form.masks))]
+        splits = [split for split in splits if _meets_magic_alpha(split, len(path_sum.phase_terms))]
         if not splits or heaviest < _WEIGHT_TO_MATCH_MAGIC5:
-            splits.append(decompose(form, MAGIC5, t_masks[: MAGIC5.legs]))
+            splits.append(decompose(path_sum, MAGIC5, t_terms[: MAGIC5.legs]))
     return min(splits, key=_expected_terms)
 
 
@@ -154,92 +154,95 @@ def _promising_parities(weights: Counter[int]) -> Iterator[int]:
     yield from (parity for parity, _ in second_tier.most_common(_SECOND_TIER_TRIED))
 
 
-def _find_cat(form: ParityForm, t_masks: list[int]) -> list[int] | None:
-    """Six, or else five, T masks that sum to zero. Smaller cats are parity cuts already."""
-    gadgets = [mask for mask in t_masks[: costs.MAX_PAIRED_MASKS] if mask.bit_count() > 1]
+def _find_cat(path_sum: PathSum, t_terms: list[int]) -> list[int] | None:
+    """Six, or else five, T phase terms that sum to zero. Smaller cats are parity cuts already."""
+    gadgets = [phase_term for phase_term in t_terms[: costs.MAX_PAIRED_PHASE_TERMS] if phase_term.bit_count() > 1]
     cat_of_five = None
     for group in (*combinations(gadgets, 1), *combinations(gadgets, 2)):
         total = reduce(xor, group)
         if len(group) + total.bit_count() in (5, 6):
             cat = [*group, *(1 << variable for variable in ones(total))]
-            if all(isinstance(form.masks[mask], int) for mask in cat):
+            if all(isinstance(path_sum.phase_terms[phase_term], int) for phase_term in cat):
                 if len(cat) == 6:
                     return cat
                 cat_of_five = cat
     return cat_of_five
 
 
-def _meets_magic_alpha(split: Split, size: int) -> bool:
-    sizes_left = (sum(len(part.masks) for part in parts) for _, parts in split)
+def _meets_magic_alpha(split: Branches, size: int) -> bool:
+    sizes_left = (sum(len(part.phase_terms) for part in parts) for _, parts in split)
     return sum(2 ** (MAGIC_ALPHA * (left - size)) for left in sizes_left) <= 1 + _ROUNDING_SLACK
 
 
-def _expected_terms(split: Split) -> float:
+def _expected_terms(split: Branches) -> float:
     """Components add up, so a split is credited for separating them, and for the next cut that it sets up."""
     total = 0.0
     for _, parts in split:
         if not parts:
             total += 1
         for part in parts:
-            size = len(part.masks)
+            size = len(part.phase_terms)
             left_by_next_cut = max(size - heaviest_weight(part), 0) if size > _ENDED_BY_ONE_CUT else 0
             total += costs.power_of_two(1 + _EXPECTED_ALPHA * left_by_next_cut)
     return total
 
 
-class Cuts(Splitter[ParityForm]):
+class Cuts(Splitter[PathSum]):
     name = "cuts"
 
-    def split(self, problem: ParityForm) -> Split:
-        return best_split(problem)
+    def split(self, component: PathSum) -> Branches:
+        return best_split(component)
 
-    def size(self, problem: ParityForm) -> int:
-        return len(problem.masks)
+    def size(self, component: PathSum) -> int:
+        return len(component.phase_terms)
 
-    def split_cost(self, problem: ParityForm) -> float:
-        return costs.split_by_cuts(len(problem.masks))
+    def split_cost(self, component: PathSum) -> float:
+        return costs.split_by_cuts(len(component.phase_terms))
 
-    def record(self, problem: ParityForm) -> Record:
-        return problem.record()
+    def record(self, component: PathSum) -> Record:
+        return component.record()
 
-    def from_record(self, record: Record) -> ParityForm:
-        return ParityForm.from_record(record)
+    def from_record(self, record: Record) -> PathSum:
+        return PathSum.from_record(record)
 
-    def key(self, problem: ParityForm) -> Hashable | None:
-        return problem.key() if len(problem.masks) <= _MAX_REMEMBERED_MASKS else None
+    def key(self, component: PathSum) -> Hashable | None:
+        return component.key() if len(component.phase_terms) <= _MAX_REMEMBERED_PHASE_TERMS else None
 
 
-class Expander:
-    """`value_of` takes a reduced form with no symbols. With `exact`, rational angles are cut too, and so stay exact."""
+class SymbolicExpansion:
+    """`value_of` takes a reduced path sum with no symbols.
 
-    def __init__(self, value_of: Callable[[ParityForm], Scalar], exact: bool, most_cuts: float) -> None:
+    With `exact`, rational angles are cut too, and so stay exact.
+    """
+
+    def __init__(self, value_of: Callable[[PathSum], Scalar], exact: bool, most_cuts: float) -> None:
         self._value_of, self._exact, self._cuts_left = value_of, exact, most_cuts
         self._known: dict[tuple[object, ...], Exponentials] = {}
 
-    def expand(self, form: ParityForm) -> Exponentials:
-        """Takes over a reduced form. Raises `LimitError` once the cuts run out."""
-        scalar, phase = form.scalar, from_eighths(form.symbolic_eighths)
+    def expand(self, path_sum: PathSum) -> Exponentials:
+        """Takes over a reduced path sum. Raises `LimitError` once the cuts run out."""
+        scalar, phase = path_sum.scalar, from_eighths(path_sum.symbolic_eighths)
         if is_surely_zero(scalar):
             return Exponentials()
-        form.factor, form.sqrt2_power, form.eighths, form.symbolic_eighths = ONE, 0, 0, 0
-        if (key := form.key()) not in self._known:
-            self._known[key] = self._without_scalar(form)
+        path_sum.factor, path_sum.sqrt2_power, path_sum.eighths, path_sum.symbolic_eighths = ONE, 0, 0, 0
+        if (key := path_sum.key()) not in self._known:
+            self._known[key] = self._without_scalar(path_sum)
         return self._known[key].times(scalar, phase)
 
-    def _without_scalar(self, form: ParityForm) -> Exponentials:
-        to_cut = [mask for mask, weight in form.masks.items() if self._must_be_cut(weight)]
+    def _without_scalar(self, path_sum: PathSum) -> Exponentials:
+        to_cut = [phase_term for phase_term, weight in path_sum.phase_terms.items() if self._must_be_cut(weight)]
         if not to_cut:
-            return Exponentials([(ZERO_PHASE, self._value_of(form))])
+            return Exponentials([(ZERO_PHASE, self._value_of(path_sum))])
         self._cuts_left -= 1
-        if self._cuts_left < 0 or len(to_cut) > _MAX_CUT_MASKS:
+        if self._cuts_left < 0 or len(to_cut) > _MAX_CUT_PHASE_TERMS:
             raise LimitError("too many symbols are left once the two have cancelled as far as they do")
         total = Exponentials()
         for bit in (0, 1):
-            branch = form.copy()
-            weight = branch.masks.pop(to_cut[0])
+            branch = path_sum.copy()
+            weight = branch.phase_terms.pop(to_cut[0])
             branch.rotate(weight if bit else 0)
             branch.constrain(to_cut[0] | bit)
-            reduce_form(branch)
+            reduce_path_sum(branch)
             total += self.expand(branch)
         return total
 

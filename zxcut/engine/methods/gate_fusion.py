@@ -4,11 +4,11 @@ Primitives on different wires commute, so they are first put in an order in whic
 just the longest run that fits, from wherever the last one ended. Invariant: each wire sees its primitives in the same
 order as before. Source: gate fusion, as in Häner and Steiger (arXiv:1704.01127).
 
-Primitives applied to a table whose index is the wires: one at a time, or a group at once as a small matrix.
+Primitives applied to a tensor whose index is the wires: one at a time, or a group at once as a small matrix.
 
-A group's matrix is itself such a table, made by applying its primitives to the identity. Chunks of the state are
+A group's matrix is itself such a tensor, made by applying its primitives to the identity. Chunks of the state are
 gathered with those wires lowest and multiplied, and the wires are left where that puts them. Invariant: a Hadamard is
-applied unnormalised, so an exact table stays whole. Source: the textbook method, on the tables of `tables`.
+applied unnormalised, so an exact tensor stays whole. Source: the textbook method, on the tensors of `tensors`.
 """
 
 import math
@@ -35,7 +35,7 @@ from zxcut.circuit.primitives import (
     wires_of,
 )
 from zxcut.engine.tensors.index import span
-from zxcut.engine.tensors.tensor import Reals, Table, grow, keep_in_range, tighten
+from zxcut.engine.tensors.tensor import Reals, Tensor, grow, keep_in_range, tighten
 from zxcut.engine.tensors.transforms import Gather
 from zxcut.engine.tensors.workspace import Array, Workspace
 
@@ -43,7 +43,7 @@ from zxcut.engine.tensors.workspace import Array, Workspace
 _MAX_HADAMARDS = 32
 
 _UNITS = [unit(from_eighths(eighths)) for eighths in range(8)]
-# A primitive or a group at most doubles a float, so this many cannot take a table that was in range to overflow.
+# A primitive or a group at most doubles a float, so this many cannot take a tensor that was in range to overflow.
 _STEPS_PER_RANGE_CHECK = 128
 # Entries. A chunk and its indices stay in the cache between the gather and the product.
 _CHUNK_BITS = 13
@@ -120,69 +120,69 @@ def _units(primitives: Sequence[Primitive], wires: int) -> list[_Unit]:
     return [*units, _Unit((), on_no_wire)]
 
 
-class Evolving:
-    """A state on its way, which is |0...0> unless a table is given.
+class EvolvingState:
+    """A state on its way, which is |0...0> unless a tensor is given.
 
-    `_order` has the wire of each bit of the index, from the top. The plane of an exact table counts as one more wire,
+    `_order` has the wire of each bit of the index, from the top. The plane of an exact tensor counts as one more wire,
     and a wire that is not there yet is still 0.
     """
 
-    def __init__(self, table: Table | None, wires: int, is_exact: bool, workspace: Workspace) -> None:
+    def __init__(self, tensor: Tensor | None, wires: int, is_exact: bool, workspace: Workspace) -> None:
         self._workspace, self._steps = workspace, 0
         self._planes = [_PLANE] * is_exact
         self._usual_order = [*self._planes, *range(wires)]
-        self._table = table or _identity(0, is_exact)
-        self._order = self._planes if table is None else self._usual_order
+        self._tensor = tensor or _identity(0, is_exact)
+        self._order = self._planes if tensor is None else self._usual_order
 
     def apply_each(self, primitives: Sequence[Primitive]) -> None:
         self._restore_order()
         for primitive in primitives:
-            apply_primitive(self._table, primitive, self._workspace)
+            apply_primitive(self._tensor, primitive, self._workspace)
             self._count_step()
 
     def apply_group(self, primitives: Sequence[Primitive], wires: list[int]) -> None:
         """`wires` are all those that the primitives act on."""
-        table, workspace, order = self._table, self._workspace, self._order
+        tensor, workspace, order = self._tensor, self._workspace, self._order
         # New wires come first, so that the columns in which they are 0 are the first of each plane.
         present = [wire for wire in wires if wire in order]
         wires = [wire for wire in wires if wire not in order] + present
         on_own_wires = moved(primitives, {wire: place for place, wire in enumerate(wires)})
-        matrix, sqrt2_power = _matrix_of(on_own_wires, len(wires), len(present), table.is_exact)
-        if table.is_exact:
-            grow(table, math.log2(max(np.abs(matrix).sum(axis=0).max(), 1)), workspace)
+        matrix, sqrt2_power = _matrix_of(on_own_wires, len(wires), len(present), tensor.is_exact)
+        if tensor.is_exact:
+            grow(tensor, math.log2(max(np.abs(matrix).sum(axis=0).max(), 1)), workspace)
         others = [wire for wire in order if wire not in wires and wire != _PLANE]
         split = max(len(order) - _CHUNK_BITS, 0)
         sources = span(self._bits_of([*others[split:], *self._planes, *present]))
-        result = workspace.take(*table.data.shape[:3], 1 << (len(others) + len(wires)))
-        _multiply_by_chunks(table.data, sources, span(self._bits_of(others[:split])).tolist(), matrix, result)
-        table.replace_data(result, workspace)
-        table.sqrt2_power += sqrt2_power
+        result = workspace.take(*tensor.data.shape[:3], 1 << (len(others) + len(wires)))
+        _multiply_by_chunks(tensor.data, sources, span(self._bits_of(others[:split])).tolist(), matrix, result)
+        tensor.replace_data(result, workspace)
+        tensor.sqrt2_power += sqrt2_power
         self._order = [*others, *self._planes, *wires]
         workspace.operations += costs.gate_group(result.size, matrix.shape[1] // 2)
         workspace.operations += costs.GROUPED_PRIMITIVE * len(primitives)
         self._count_step()
 
-    def table(self) -> Table:
+    def tensor(self) -> Tensor:
         """With every wire, and wire 0 as the top bit."""
         self._restore_order()
         self._keep_in_range()
-        return self._table
+        return self._tensor
 
     def _restore_order(self) -> None:
         if self._order == self._usual_order:
             return
-        table, workspace = self._table, self._workspace
-        limbs, planes = table.data.shape[:2]
-        table.data = table.data.reshape(limbs, 1, 1, -1)
+        tensor, workspace = self._tensor, self._workspace
+        limbs, planes = tensor.data.shape[:2]
+        tensor.data = tensor.data.reshape(limbs, 1, 1, -1)
         if missing := [wire for wire in self._usual_order if wire not in self._order]:
             padded = workspace.take(limbs, 1, 1, 1 << len(self._usual_order))
             padded.fill(0)
-            padded[..., : table.data.shape[3]] = table.data
-            table.replace_data(padded, workspace)
+            padded[..., : tensor.data.shape[3]] = tensor.data
+            tensor.replace_data(padded, workspace)
             self._order = missing + self._order
         if self._steps:  # at first, only entry 0 is not zero, in any order
-            Gather(self._bits_of(self._usual_order), len(self._order)).apply(table, workspace)
-        table.data, self._order = table.data.reshape(limbs, planes, 1, -1), self._usual_order
+            Gather(self._bits_of(self._usual_order), len(self._order)).apply(tensor, workspace)
+        tensor.data, self._order = tensor.data.reshape(limbs, planes, 1, -1), self._usual_order
 
     def _bits_of(self, wires: Sequence[int]) -> list[int]:
         """Their bits in the index, for the last wire first."""
@@ -194,8 +194,8 @@ class Evolving:
             self._keep_in_range()
 
     def _keep_in_range(self) -> None:
-        if not self._table.is_exact:
-            keep_in_range(self._table)
+        if not self._tensor.is_exact:
+            keep_in_range(self._tensor)
 
 
 def _multiply_by_chunks(old: Array, sources: NDArray[np.int64], offsets: list[int], matrix: Reals, new: Array) -> None:
@@ -222,8 +222,8 @@ def _matrix_of(primitives: Sequence[Primitive], wires: int, present: int, is_exa
             columns = _fixed_matrix(primitive, wires, is_exact) @ columns
             hadamards += kind == HADAMARD
         else:
-            apply_primitive(Table(columns.reshape(shape)), primitive, Workspace(0))
-    matrix = Table(columns.reshape(shape), -hadamards)
+            apply_primitive(Tensor(columns.reshape(shape)), primitive, Workspace(0))
+    matrix = Tensor(columns.reshape(shape), -hadamards)
     if is_exact:
         tighten(matrix, Workspace(0))
         whole = _on_both_planes(columns[:, : 1 << present])
@@ -237,15 +237,15 @@ def _matrix_of(primitives: Sequence[Primitive], wires: int, present: int, is_exa
 
 @lru_cache(maxsize=1024)
 def _fixed_matrix(primitive: Primitive, wires: int, is_exact: bool) -> Array:
-    """On so small a table, a product with it takes less time than the primitive itself."""
+    """On so small a tensor, a product with it takes less time than the primitive itself."""
     matrix = _identity(wires, is_exact)
     apply_primitive(matrix, primitive, Workspace(0))
     columns = matrix.data.reshape(-1, 1 << wires)
     return _on_both_planes(columns) if is_exact else columns
 
 
-def _identity(wires: int, is_exact: bool) -> Table:
-    identity = Table(np.zeros((1, 1 + is_exact, 1, 1 << (2 * wires)), np.complex128))
+def _identity(wires: int, is_exact: bool) -> Tensor:
+    identity = Tensor(np.zeros((1, 1 + is_exact, 1, 1 << (2 * wires)), np.complex128))
     identity.data[0, 0, 0, :: (1 << wires) + 1] = 1
     return identity
 
@@ -256,14 +256,14 @@ def _on_both_planes(matrix: Array) -> Array:
     return np.concatenate([matrix, np.concatenate([1j * matrix[half:], matrix[:half]])], axis=1)
 
 
-def apply_primitive(table: Table, primitive: Primitive, workspace: Workspace) -> None:
+def apply_primitive(tensor: Tensor, primitive: Primitive, workspace: Workspace) -> None:
     """Wire 0 is the top bit of the index. A global phase is left out."""
     kind, a, b = primitive
     if kind == GLOBAL_PHASE:
         return
     if kind == HADAMARD:
-        grow(table, 1, workspace)
-    data = table.data
+        grow(tensor, 1, workspace)
+    data = tensor.data
     workspace.operations += costs.STATE_VECTOR_PRIMITIVE + costs.STATE_VECTOR_ENTRY * data.size
     if kind in (CNOT, CZ):
         upper, lower = sorted((a, b))
@@ -279,7 +279,7 @@ def apply_primitive(table: Table, primitive: Primitive, workspace: Workspace) ->
     if kind == PHASE_ON_ONES:
         places = [1 if (a >> wire) & 1 else slice(None) for wire in range(a.bit_length())]
         view = data.reshape(*data.shape[:2], *[2] * len(places), -1)
-        apply_phase(view[:, :, *places], b, table.is_exact, workspace)
+        apply_phase(view[:, :, *places], b, tensor.is_exact, workspace)
         return
     view = data.reshape(*data.shape[:2], 1 << a, 2, -1)
     zero, one = view[..., 0, :], view[..., 1, :]
@@ -287,9 +287,9 @@ def apply_primitive(table: Table, primitive: Primitive, workspace: Workspace) ->
         zero += one
         one *= -2
         one += zero
-        table.sqrt2_power -= 1
+        tensor.sqrt2_power -= 1
     elif kind == PHASE:
-        apply_phase(one, b, table.is_exact, workspace)
+        apply_phase(one, b, tensor.is_exact, workspace)
     elif kind == PROJECT:
         (zero if b else one).fill(0)
     else:  # NOT

@@ -1,7 +1,8 @@
-"""The choice among the engine's methods: a state vector, enumeration, contraction, cuts, or cuts and then contraction.
+"""The choice among the engine's methods: a state vector, brute-force sum, contraction, cuts, or cuts and then
+contraction.
 
-Each method is planned only as far as it takes to price it, and the cheaper plans come first, so that a dear one can be
-ruled out unplanned. Invariant: the choice rests on `costs` alone, and changes no value. Source: our own.
+Each method is planned only as far as it takes to cost it, and the cheaper plans come first, so that a expensive one can
+be ruled out unplanned. Invariant: the choice rests on `costs` alone, and changes no value. Source: our own.
 """
 
 import math
@@ -10,33 +11,34 @@ from functools import cache, cached_property
 
 from zxcut import costs
 from zxcut.algebra.scalar import Scalar
-from zxcut.engine.methods.brute_force import plan_enumeration
+from zxcut.engine.methods.brute_force import plan_brute_force_sum
 from zxcut.engine.methods.contraction import begin_search, known_plan, plan_contraction
 from zxcut.engine.methods.cuts import Cuts, best_split, heaviest_weight
 from zxcut.engine.methods.state_vector import StateVector
 from zxcut.engine.pathsum.network import Network, network_of
-from zxcut.engine.pathsum.path_sum import ParityForm
+from zxcut.engine.pathsum.path_sum import PathSum
 from zxcut.engine.rank_decomposition.search import TreeSearch
-from zxcut.execution.job import Branch, Job, Work
+from zxcut.execution.job import Branch, Job, Subproblem
 from zxcut.execution.resources import Resources
-from zxcut.execution.stabiliser_sums import branching_job
+from zxcut.execution.stabiliser_sums import stabiliser_sum_job
 
 # A cut lowers the width by one at most, as a slice does, unless T gates cancel: so it must remove a good share of them.
 _MIN_SHARE_REMOVED = 1 / 8
 _MAX_SPLITS = 32
-# Cutting all the way is priced for a form of this many masks, or where one cut removes more T gates than a cat does.
-_FEW_MASKS, _REMOVED_BY_A_CAT = 64, 6
+# Cutting all the way is costed for a path sum of this many phase terms, or where one cut removes more T gates than a
+# cat does.
+_FEW_PHASE_TERMS, _REMOVED_BY_A_CAT = 64, 6
 
 
 class _Candidate:
     """A component, with a first tree for contracting it."""
 
-    def __init__(self, form: ParityForm, resources: Resources) -> None:
-        self.form, self._resources = form, resources
+    def __init__(self, path_sum: PathSum, resources: Resources) -> None:
+        self.path_sum, self._resources = path_sum, resources
 
     @cached_property
     def network(self) -> Network:
-        return network_of(self.form)
+        return network_of(self.path_sum)
 
     @cached_property
     def search(self) -> TreeSearch:
@@ -44,12 +46,12 @@ class _Candidate:
 
 
 def cheapest_job(
-    reduce: Callable[[], Branch[ParityForm]], state_vector: StateVector | None, strategy: str, resources: Resources
+    reduce: Callable[[], Branch[PathSum]], state_vector: StateVector | None, strategy: str, resources: Resources
 ) -> Job:
     """The job for one number. `reduce` gives its components, unless a state vector costs less than that would."""
     if state_vector is None:
         return job_of_components(*reduce(), strategy, resources)
-    by_state_vector, t_count = Job.of_work(state_vector), state_vector.circuit.t_count
+    by_state_vector, t_count = Job.of_subproblem(state_vector), state_vector.circuit.t_count
     if t_count > costs.ALWAYS_REDUCED and by_state_vector.operations < costs.setup(t_count):
         return by_state_vector
     scalar, parts = reduce()
@@ -60,28 +62,28 @@ def cheapest_job(
 
 
 def job_of_components(
-    scalar: Scalar, parts: list[ParityForm], strategy: str, resources: Resources, rival: float = math.inf
+    scalar: Scalar, parts: list[PathSum], strategy: str, resources: Resources, rival: float = math.inf
 ) -> Job:
     """The job for a scalar times some reduced components. `rival` is the cost of another way, which limits searches."""
     if strategy == "cuts":
-        return branching_job(Cuts(), (scalar, parts))
+        return stabiliser_sum_job(Cuts(), (scalar, parts))
     may_cut = strategy != "contract" and resources.may_cut
 
     @cache
     def by_cuts() -> Job | None:
-        return branching_job(Cuts(), (scalar, parts)) if may_cut and all(map(_suits_cuts, parts)) else None
+        return stabiliser_sum_job(Cuts(), (scalar, parts)) if may_cut and all(map(_suits_cuts, parts)) else None
 
     def limit_search(search: TreeSearch) -> None:
-        """No search is worth more than a run by another way is. Cuts are priced once a short one has not sufficed."""
+        """No search is worth more than a run by another way is. Cuts are costed once a short one has not sufficed."""
         means = search.means
-        if rival < costs.HOPELESS:
+        if rival < costs.INFEASIBLE:
             search.limit(means.budget(rival))
         if may_cut and search.budget > costs.SEARCH_BEFORE_PRICING_CUTS and all(map(_suits_cuts, parts)):
             limited = search.means
             search.limit(costs.SEARCH_BEFORE_PRICING_CUTS)
             search.refine()
             search.means = limited
-            if search.cost > costs.LONG_JOB and (cuts := by_cuts()) is not None and cuts.operations < costs.HOPELESS:
+            if search.cost > costs.LONG_JOB and (cuts := by_cuts()) is not None and cuts.operations < costs.INFEASIBLE:
                 search.limit(means.budget(cuts.operations))
 
     job = _cut_then_contract(scalar, parts, strategy, _MAX_SPLITS * may_cut, resources, limit_search)
@@ -89,34 +91,38 @@ def job_of_components(
     return cuts if cuts is not None and cuts.operations < costs.CUT_MUST_LEAVE * job.operations else job
 
 
-def may_fit(parts: list[ParityForm], budget: float, resources: Resources) -> bool:
+def may_fit(parts: list[PathSum], budget: float, resources: Resources) -> bool:
     """Whether a full plan for these components could come within a budget, as far as their first trees show."""
-    if sum(costs.setup(len(part.masks)) for part in parts) > budget:
+    if sum(costs.setup(len(part.phase_terms)) for part in parts) > budget:
         return False
     first_trees = sum(candidate.search.cost for candidate in _candidates(parts, resources))
     is_search_affordable = costs.search_effort(first_trees, resources.forced) <= 2 * budget
     return is_search_affordable and first_trees <= costs.MOST_GAINED_BY_SEARCH * budget
 
 
-def _enumeration(form: ParityForm, strategy: str, resources: Resources) -> Work | None:
-    return None if strategy == "contract" else plan_enumeration(form, resources.memory)
+def _brute_force_sum(path_sum: PathSum, strategy: str, resources: Resources) -> Subproblem | None:
+    return None if strategy == "contract" else plan_brute_force_sum(path_sum, resources.memory)
 
 
-def _least_cost(form: ParityForm, strategy: str, resources: Resources) -> float:
+def _least_cost(path_sum: PathSum, strategy: str, resources: Resources) -> float:
     """What a component takes, however narrow it is."""
-    enumeration = _enumeration(form, strategy, resources)
-    return costs.setup(len(form.masks)) if enumeration is None else enumeration.forecast.operations
+    brute_force_sum = _brute_force_sum(path_sum, strategy, resources)
+    return (
+        costs.setup(len(path_sum.phase_terms)) if brute_force_sum is None else brute_force_sum.cost_estimate.operations
+    )
 
 
-def _suits_cuts(form: ParityForm) -> bool:
+def _suits_cuts(path_sum: PathSum) -> bool:
     """Otherwise contraction's worst case is the better one."""
-    size = len(form.masks)
-    return size <= _FEW_MASKS or (size <= costs.MAX_PAIRED_MASKS and heaviest_weight(form) > _REMOVED_BY_A_CAT)
+    size = len(path_sum.phase_terms)
+    return size <= _FEW_PHASE_TERMS or (
+        size <= costs.MAX_PAIRED_PHASE_TERMS and heaviest_weight(path_sum) > _REMOVED_BY_A_CAT
+    )
 
 
 def _cut_then_contract(
     scalar: Scalar,
-    parts: list[ParityForm],
+    parts: list[PathSum],
     strategy: str,
     splits: int,
     resources: Resources,
@@ -125,10 +131,10 @@ def _cut_then_contract(
     """Cut, up to `splits` times, while that is predicted to pay, and contract what is left."""
     operations = 0.0
 
-    def resolve(candidate: _Candidate) -> Work | list[Branch[_Candidate]]:
+    def resolve(candidate: _Candidate) -> Subproblem | list[Branch[_Candidate]]:
         nonlocal splits, operations
-        if (enumeration := _enumeration(candidate.form, strategy, resources)) is not None:
-            return enumeration
+        if (brute_force_sum := _brute_force_sum(candidate.path_sum, strategy, resources)) is not None:
+            return brute_force_sum
         contraction = known_plan(candidate.network, resources)
         if contraction is None:
             if splits and not resources.refuses(operations) and (branches := _paying_split(candidate, resources)):
@@ -136,25 +142,25 @@ def _cut_then_contract(
                 return branches
             limit_search(candidate.search)
             contraction = plan_contraction(candidate.network, candidate.search, resources)
-        operations += contraction.forecast.operations
+        operations += contraction.cost_estimate.operations
         return contraction
 
     return Job.of_tree((scalar, _candidates(parts, resources)), resolve)
 
 
-def _candidates(parts: list[ParityForm], resources: Resources) -> list[_Candidate]:
+def _candidates(parts: list[PathSum], resources: Resources) -> list[_Candidate]:
     return [_Candidate(part, resources) for part in parts]
 
 
 def _paying_split(parent: _Candidate, resources: Resources) -> list[Branch[_Candidate]] | None:
     """The split that `cuts` would make, if contracting its children is predicted to cost less."""
-    form, search = parent.form, parent.search
-    judging = costs.split_by_cuts(len(form.masks)) + 2 * search.spent  # with a first search of each branch
+    path_sum, search = parent.path_sum, parent.search
+    judging = costs.split_by_cuts(len(path_sum.phase_terms)) + 2 * search.spent  # with a first search of each branch
     if search.cost < costs.CUT_WORTH_TRYING * judging:
         return None
-    if heaviest_weight(form) < _MIN_SHARE_REMOVED * min(len(form.masks), costs.MAX_PAIRED_MASKS):
+    if heaviest_weight(path_sum) < _MIN_SHARE_REMOVED * min(len(path_sum.phase_terms), costs.MAX_PAIRED_PHASE_TERMS):
         return None
-    branches = [(scalar, _candidates(parts, resources)) for scalar, parts in best_split(form)]
+    branches = [(scalar, _candidates(parts, resources)) for scalar, parts in best_split(path_sum)]
     searches = [child.search for _, children in branches for child in children]
     cost = sum(child.cost + costs.PLANNING_PER_FIRST_SEARCH * child.spent for child in searches)
     return branches if cost < costs.CUT_MUST_LEAVE * search.cost else None

@@ -1,13 +1,13 @@
 """What can be read from a finished state vector: single amplitudes, all of them as floats, and Pauli strings.
 
-Wire 0 is the top bit of an index. Invariant: what is read from an exact table is exact, or is rounded only at the very
+Wire 0 is the top bit of an index. Invariant: what is read from an exact tensor is exact, or is rounded only at the very
 end, and what is read from floats carries their bound. Source: a Pauli string is a flip of some bits and a sign on
 others, so all the strings with one flip are signed sums of the same products.
 
-The state vector: contraction in the order of time, with the wires as the index of one table.
+The state vector: contraction in the order of time, with the wires as the index of one tensor.
 
 It needs no reduction and no search, both of which are quadratic in the T-count, so it wins on deep narrow circuits, and
-it gives every amplitude at once. Invariant: the table times the global phase is the state so far. Source: the textbook
+it gives every amplitude at once. Invariant: the tensor times the global phase is the state so far. Source: the textbook
 method, with the `gate_groups` of other simulators.
 """
 
@@ -39,13 +39,13 @@ from zxcut.circuit.primitives import (
     pauli_primitives,
     preparation,
 )
-from zxcut.engine.methods.gate_fusion import Evolving, apply_phase, apply_primitive, group_from, in_grouping_order
+from zxcut.engine.methods.gate_fusion import EvolvingState, apply_phase, apply_primitive, group_from, in_grouping_order
 from zxcut.engine.tensors.index import overlap_parity
 from zxcut.engine.tensors.product import Product
-from zxcut.engine.tensors.tensor import Table
+from zxcut.engine.tensors.tensor import Tensor
 from zxcut.engine.tensors.workspace import Array, OverBudgetError, Workspace
 from zxcut.errors import LimitError
-from zxcut.execution.job import Forecast, Record, Snapshot, Subtotal
+from zxcut.execution.job import CostEstimate, PartialResult, Record, Snapshot
 from zxcut.execution.resources import Resources, WorkerState
 
 # Entries are rounded so many at a time, which keeps the temporaries small.
@@ -59,7 +59,7 @@ _STRINGS_AT_ONCE = 256
 # that is the second many times the lowest of those.
 _LIMBS_ROUNDED, _BELOW_THOSE = 8, 2.0**90
 
-# A quarter of a terabyte in floats. Wider circuits are not even priced.
+# A quarter of a terabyte in floats. Wider circuits are not even costed.
 _MAX_WIRES = 34
 # An exact entry is expected to need limbs from this many bits on.
 _BITS_IN_ONE_LIMB = 50
@@ -69,36 +69,36 @@ _HADAMARD_ERROR = 2 * ROUNDOFF
 
 @dataclass(frozen=True)
 class FinalState:
-    """The state is `table` times `global_phase`, to within `error` in norm."""
+    """The state is `tensor` times `global_phase`, to within `error` in norm."""
 
-    table: Table
+    tensor: Tensor
     global_phase: Scalar
     error: float
 
     def amplitude(self, index: int) -> Scalar:
-        value = self.table.scalar(entry=index)
-        return (value if self.table.is_exact else widened(value, log2(self.error))) * self.global_phase
+        value = self.tensor.scalar(entry=index)
+        return (value if self.tensor.is_exact else widened(value, log2(self.error))) * self.global_phase
 
     @property
     def error_as_floats(self) -> float:
         """In norm."""
         of_phase = math.exp2(log2_error_of(inexact(self.global_phase))) + 2 * PRODUCT_ERROR
-        return of_phase + (_EXACT_ROUNDING if self.table.is_exact else self.error)
+        return of_phase + (_EXACT_ROUNDING if self.tensor.is_exact else self.error)
 
     def as_floats(self) -> Array:
-        """Uses the table up. Raises `RangeError` for an exact entry that no float can hold."""
-        table = self.table
-        if not table.is_exact:
-            floats: Array = table.data.reshape(-1)
-            floats *= complex(scaled(self.global_phase, table.sqrt2_power))
+        """Uses the tensor up. Raises `RangeError` for an exact entry that no float can hold."""
+        tensor = self.tensor
+        if not tensor.is_exact:
+            floats: Array = tensor.data.reshape(-1)
+            floats *= complex(scaled(self.global_phase, tensor.sqrt2_power))
             return floats
         factor = self.global_phase
         if factor.is_exact and not factor.exact_form()[2]:  # a power of w, which is put in before rounding
             eighths = next(eighths for eighths in range(8) if scaled(ONE, 0, eighths) == factor)
-            for start in range(0, table.data.shape[3], _CHUNK):
-                apply_phase(table.data[..., start : start + _CHUNK], eighths, True, Workspace(2 * table.data.nbytes))
+            for start in range(0, tensor.data.shape[3], _CHUNK):
+                apply_phase(tensor.data[..., start : start + _CHUNK], eighths, True, Workspace(2 * tensor.data.nbytes))
             factor = ONE
-        floats = np.empty(table.data.shape[3], np.complex128)
+        floats = np.empty(tensor.data.shape[3], np.complex128)
         for start in range(0, len(floats), _CHUNK):
             floats[start : start + _CHUNK] = self._rounded(start)
         if factor != ONE:
@@ -106,9 +106,9 @@ class FinalState:
         return floats
 
     def _rounded(self, start: int) -> Array:
-        data = self.table.data[:, :, 0, start : start + _CHUNK]
+        data = self.tensor.data[:, :, 0, start : start + _CHUNK]
         top = data[-_LIMBS_ROUNDED:]
-        halvings, is_odd = divmod(self.table.sqrt2_power, 2)
+        halvings, is_odd = divmod(self.tensor.sqrt2_power, 2)
         sizes = np.ldexp(1.0, costs.LIMB_BITS * np.arange(len(data) - len(top), len(data)) + halvings)[:, None]
         plain, turned = top[:, 0] * sizes, top[:, 1] * sizes
         # Times sqrt(2), the part of w is whole and the other is not. So a value such as 1/2 is never rounded at all.
@@ -120,13 +120,13 @@ class FinalState:
         known: dict[bytes, complex] = {}
         for place in np.flatnonzero(is_doubtful).tolist():
             if (key := data[:, :, place].tobytes()) not in known:
-                known[key] = complex(self.table.scalar(entry=start + place))
+                known[key] = complex(self.tensor.scalar(entry=start + place))
             values[place] = known[key]
         return values
 
     def expectations(self, paulis: Sequence[str], memory: int) -> list[Scalar]:
         """Each string has a letter for each wire."""
-        if self.table.is_exact:
+        if self.tensor.is_exact:
             workspace = Workspace(memory)
             return [self._exact_expectation(pauli, workspace) for pauli in paulis]
         with_flip: dict[int, list[int]] = {}
@@ -144,7 +144,7 @@ class FinalState:
 
     def _float_expectations(self, flip: int, paulis: list[str]) -> list[Scalar]:
         """The index is split into rows and columns, so that all the signed sums are one matrix product."""
-        state, wires = self.table.data.reshape(-1), len(paulis[0])
+        state, wires = self.tensor.data.reshape(-1), len(paulis[0])
         column_bits = wires // 2
         rows, columns = np.arange(1 << (wires - column_bits)), np.arange(1 << column_bits)
         matrix = state.reshape(len(rows), len(columns))
@@ -162,7 +162,7 @@ class FinalState:
         rounding = (2 * len(rows) + len(columns)) * ROUNDOFF + PRODUCT_ERROR
         log2_error = log2(self.error * (2 + self.error) + rounding * (1 + self.error) ** 2)
         return [
-            from_float((total * 1j ** (pauli.count("Y") % 4)).real, 2 * self.table.sqrt2_power, log2_error)
+            from_float((total * 1j ** (pauli.count("Y") % 4)).real, 2 * self.tensor.sqrt2_power, log2_error)
             for total, pauli in zip(sums, paulis, strict=True)
         ]
 
@@ -175,10 +175,10 @@ class FinalState:
         product = Product(batch=0, inner=len(pauli), column=0, row=0).apply(ket, bra, workspace)
         return scaled(product.scalar(), 0, 2 * pauli.count("Y"))
 
-    def _copy(self, workspace: Workspace) -> Table:
-        twin = replace(self.table, data=workspace.take(*self.table.data.shape))
-        twin.data[...] = self.table.data
-        return twin
+    def _copy(self, workspace: Workspace) -> Tensor:
+        duplicate = replace(self.tensor, data=workspace.take(*self.tensor.data.shape))
+        duplicate.data[...] = self.tensor.data
+        return duplicate
 
 
 def _bits_of(pauli: str, letters: str) -> int:
@@ -191,30 +191,30 @@ class StateVector:
 
     circuit: PrimitiveCircuit
     exact: bool
-    forecast: Forecast
+    cost_estimate: CostEstimate
     group_wires: int = 0
     is_ordered: bool = False  # whether the primitives are in the order that snapshots count in
 
     kind: ClassVar[str] = "sweep"  # as checkpoints spell it
-    pieces: ClassVar[int] = 1
+    task_count: ClassVar[int] = 1
 
     @property
     def steps(self) -> int:
         return len(self.circuit.primitives)
 
-    def run(self, piece: int, worker: WorkerState) -> Subtotal:
+    def run(self, task: int, worker: WorkerState) -> PartialResult:
         return self.finish(self.advance(None, self.steps, worker))
 
     def advance(self, snapshot: Snapshot | None, stop: int, worker: WorkerState) -> Snapshot:
         """The state after the group that reaches `stop`, less its global phase, with wire 0 as the top bit."""
         workspace, step, primitives = Workspace(worker.memory), 0, self._ordered
         try:
-            table, groups = None, 0
+            tensor, groups = None, 0
             if snapshot is not None:
-                table = self._table(snapshot._replace(data=workspace.adopt(snapshot.data)))
+                tensor = self._tensor(snapshot._replace(data=workspace.adopt(snapshot.data)))
                 step, workspace.operations = snapshot.steps, snapshot.fields["operations"]
                 groups = snapshot.fields.get("groups", 0)
-            state = Evolving(table, self.circuit.wires, self.exact, workspace)
+            state = EvolvingState(tensor, self.circuit.wires, self.exact, workspace)
             if not self.group_wires:
                 state.apply_each(primitives[step:stop])
                 step = stop
@@ -225,19 +225,19 @@ class StateVector:
                 else:
                     state.apply_each(primitives[step:end])
                 step, groups = end, groups + 1
-            table = state.table()
+            tensor = state.tensor()
         except OverBudgetError:
             raise LimitError("the memory budget is too small for this state vector; raise it") from None
         fields = {
-            "sqrt2_power": table.sqrt2_power,
-            "bits": table.bits,
+            "sqrt2_power": tensor.sqrt2_power,
+            "bits": tensor.bits,
             "operations": workspace.operations,
             "groups": groups,
         }
-        return Snapshot(step, table.data.reshape(-1), fields)
+        return Snapshot(step, tensor.data.reshape(-1), fields)
 
-    def finish(self, snapshot: Snapshot) -> Subtotal:
-        return Subtotal(self.final_state(snapshot).amplitude(0), 1, snapshot.fields["operations"])
+    def finish(self, snapshot: Snapshot) -> PartialResult:
+        return PartialResult(self.final_state(snapshot).amplitude(0), 1, snapshot.fields["operations"])
 
     def final_state(self, snapshot: Snapshot) -> FinalState:
         global_phase = ONE
@@ -247,7 +247,7 @@ class StateVector:
         for (eighths, _), count in turns.items():
             global_phase *= rotated(ONE, from_eighths(eighths)) ** count
         return FinalState(
-            self._table(snapshot),
+            self._tensor(snapshot),
             global_phase,
             0 if self.exact else self._error_bound(snapshot.fields.get("groups", 0)),
         )
@@ -266,9 +266,9 @@ class StateVector:
     def _planes(self) -> int:
         return 2 if self.exact else 1
 
-    def _table(self, snapshot: Snapshot) -> Table:
+    def _tensor(self, snapshot: Snapshot) -> Tensor:
         data = snapshot.data.reshape(-1, self._planes, 1, 1 << self.circuit.wires)
-        return Table(data, snapshot.fields["sqrt2_power"], snapshot.fields["bits"])
+        return Tensor(data, snapshot.fields["sqrt2_power"], snapshot.fields["bits"])
 
     def _error_bound(self, groups: int) -> float:
         """The norm of the errors in floats. No primitive lengthens a state, or an error, so they all just add up."""
@@ -291,15 +291,18 @@ class StateVector:
             "wires": self.circuit.wires,
             "primitives": [[kind, a, number_record(b)] for kind, a, b in self._ordered],
             "exact": self.exact,
-            "forecast": self.forecast.record(),
+            "forecast": self.cost_estimate.record(),
             "group_wires": self.group_wires,
         }
 
     @staticmethod
     def from_record(record: Record) -> "StateVector":
         primitives = [(kind, a, number_from_record(b)) for kind, a, b in record["primitives"]]
-        circuit, forecast = PrimitiveCircuit(record["wires"], primitives), Forecast.from_record(record["forecast"])
-        return StateVector(circuit, record["exact"], forecast, record.get("group_wires", 0), is_ordered=True)
+        circuit, cost_estimate = (
+            PrimitiveCircuit(record["wires"], primitives),
+            CostEstimate.from_record(record["forecast"]),
+        )
+        return StateVector(circuit, record["exact"], cost_estimate, record.get("group_wires", 0), is_ordered=True)
 
 
 def plan_state_vector(
@@ -314,19 +317,19 @@ def plan_state_vector(
     )
     kinds = Counter([kind for kind, _, _ in closed.primitives])
     limbs = _expected_limbs(closed, kinds[HADAMARD]) if exact else 1
-    memory = 2 * costs.table_bytes(circuit.wires, exact, limbs)  # a product, an exchange or a carry holds a copy
+    memory = 2 * costs.tensor_bytes(circuit.wires, exact, limbs)  # a product, an exchange or a carry holds a copy
     if memory > resources.memory:
         return None
     entries = (
-        costs.table_bytes(circuit.wires, exact) / costs.ENTRY_BYTES * max(1, costs.STATE_VECTOR_LIMB_SHARE * limbs)
+        costs.tensor_bytes(circuit.wires, exact) / costs.ENTRY_BYTES * max(1, costs.STATE_VECTOR_LIMB_SHARE * limbs)
     )
     joining = kinds[CNOT] + kinds[CZ] + 2 * kinds[PHASE_ON_ONES]
     operations, group_wires = min(
         (costs.state_vector(len(closed.primitives), joining + circuit.wires, entries, own, exact), own)
         for own in costs.GROUP_WIRES
     )
-    forecast = Forecast(operations, terms=1, memory=memory, width=circuit.wires, slices=1)
-    return StateVector(closed, exact, forecast, group_wires)
+    cost_estimate = CostEstimate(operations, terms=1, memory=memory, width=circuit.wires, slices=1)
+    return StateVector(closed, exact, cost_estimate, group_wires)
 
 
 def _expected_limbs(circuit: PrimitiveCircuit, hadamards: int) -> int:

@@ -1,6 +1,6 @@
 """A state as a tree of isometries, made by contracting its open network once.
 
-A subtree's table depends on the outcomes of its open vertices. All those tables lie in a space of at most 2^rank
+A subtree's tensor depends on the outcomes of its open vertices. All those tensors lie in a space of at most 2^rank
 dimensions, so a basis of it serves as the samples of each merge, however many outcomes there are. Invariant: each
 node's columns are orthonormal, and the root's one column is the state; its norm is checked, and a state that rounding
 has spoilt is not returned. Source: the tree tensor networks of Shi, Duan and Vidal (arXiv:quant-ph/0511070).
@@ -8,9 +8,9 @@ has spoilt is not returned. Source: the tree tensor networks of Shi, Duan and Vi
 Drawing shots down a tree of isometries, all at once.
 
 Each shot brings a node a pure state, in the node's basis. The smaller child is entangled with the larger, but its
-outcomes have the same chances if the larger is first measured in its own basis. Its outcome then leaves the larger
-child a pure state again. Invariant: every draw is from an exact conditional, so shots are independent and need no
-burn-in. Source: the perfect sampling of Ferris and Vidal (arXiv:1201.3974).
+outcomes have the same probabilities if the larger is first measured in its own basis. Its outcome then leaves the
+larger child a pure state again. Invariant: every draw is from an exact conditional, so shots are independent and need
+no burn-in. Source: the perfect sampling of Ferris and Vidal (arXiv:1201.3974).
 """
 
 import math
@@ -24,19 +24,19 @@ from zxcut import costs
 from zxcut.algebra.gf2 import Bits, mask_of
 from zxcut.algebra.rounding import log2
 from zxcut.engine.pathsum.network import OpenNetwork
-from zxcut.engine.rank_decomposition.tree import MAX_RANK, RankedTree, Tree
+from zxcut.engine.rank_decomposition.tree import MAX_RANK, RankDecomposition, RankedTree
 from zxcut.engine.tensors.block import Block
 from zxcut.engine.tensors.index import span
 from zxcut.engine.tensors.merge import Merge
 from zxcut.engine.tensors.program import Merging, Program
-from zxcut.engine.tensors.tensor import Reals, Table
+from zxcut.engine.tensors.tensor import Reals, Tensor
 from zxcut.engine.tensors.workspace import Array, OverBudgetError, Workspace
 
 # A direction this much shorter than the longest is taken to be rounding.
 _NEGLIGIBLE_DIRECTION = 1e-13
 # Relative. What is left out is orthogonal to what is kept, so it shows in the norm.
 _NORM_TOLERANCE = 1e-10
-# The table, and what LAPACK and numpy make of it.
+# The tensor, and what LAPACK and numpy make of it.
 _COPIES_IN_SVD = 8
 
 # Shots are drawn in lots whose arrays take about this many bytes, so that they stay in the cache; but not in tiny lots.
@@ -65,7 +65,7 @@ class _OverSpentError(Exception):
     pass
 
 
-def tree_state(state: OpenNetwork, tree: Tree, shots: int, budget: float, memory: int) -> Node | None:
+def tree_state(state: OpenNetwork, tree: RankDecomposition, shots: int, budget: float, memory: int) -> Node | None:
     """None if it would take more than so many operations, drawing the shots included, or so many bytes."""
     builder = _Builder(state, shots, budget, memory)
     try:
@@ -97,7 +97,7 @@ class _Builder:
         self._workspace = Workspace(memory)
 
     def root(self, program: Program) -> Node | None:
-        held: list[tuple[Table, Node | None]] = []
+        held: list[tuple[Tensor, Node | None]] = []
         for step in program.steps:
             if isinstance(step, Block):
                 held.append(self._leaf(step))
@@ -105,61 +105,61 @@ class _Builder:
                 assert isinstance(step, Merging), "nothing is sliced, so nothing is kept"
                 later, earlier = held.pop(), held.pop()
                 held.append(self._merged(step.merge, *((later, earlier) if step.later_is_larger else (earlier, later))))
-        [(table, node)] = held
-        mantissa, exponent = (table.scalar() * self._state.scalar).frexp()
+        [(tensor, node)] = held
+        mantissa, exponent = (tensor.scalar() * self._state.scalar).frexp()
         log2_norm = log2(abs(mantissa)) + exponent
         return node if abs(log2_norm) < _NORM_TOLERANCE else None
 
-    def _leaf(self, block: Block) -> tuple[Table, Node | None]:
+    def _leaf(self, block: Block) -> tuple[Tensor, Node | None]:
         places = [place for place, vertex in enumerate(block.vertices) if vertex in self._bit_of]
         if not places:
-            return block.table(None, self._workspace), None
+            return block.tensor(None, self._workspace), None
         self._spend(1 << len(places), 1 << block.index.rank)
-        table = block.table(span([1 << place for place in places]).astype(np.uint16), self._workspace)
-        basis = self._compressed(table)
+        tensor = block.tensor(span([1 << place for place in places]).astype(np.uint16), self._workspace)
+        basis = self._compressed(tensor)
         for bit, place in enumerate(places):
             if (
                 self._state.fixed >> block.vertices[place]
             ) & 1:  # its values are half the sum and difference of its signs
                 plus, minus = basis.reshape(-1, 2, 1 << bit, basis.shape[1]).swapaxes(0, 1)
                 plus[...], minus[...] = (plus + minus) * math.sqrt(0.5), (plus - minus) * math.sqrt(0.5)
-                table.sqrt2_power -= 1
-        return table, Node(basis, len(places), [self._bit_of[block.vertices[place]] for place in places])
+                tensor.sqrt2_power -= 1
+        return tensor, Node(basis, len(places), [self._bit_of[block.vertices[place]] for place in places])
 
     def _merged(
-        self, merge: Merge, large: tuple[Table, Node | None], small: tuple[Table, Node | None]
-    ) -> tuple[Table, Node | None]:
+        self, merge: Merge, large: tuple[Tensor, Node | None], small: tuple[Tensor, Node | None]
+    ) -> tuple[Tensor, Node | None]:
         nodes = [node for _, node in (large, small) if node is not None]
         rows = math.prod(node.dimension for node in nodes)
         self._spend(rows, 1 << merge.index.rank, rows * (merge.cost + merge.product.cost))
         if len(nodes) < 2:
-            table = merge.apply(large[0], small[0], self._workspace)
+            tensor = merge.apply(large[0], small[0], self._workspace)
             for node in nodes:
                 if rows > 1 << merge.index.rank or not merge.index.rank:
-                    node.basis = node.basis @ self._compressed(table)
-            return table, nodes[0] if nodes else None
-        table, (first, second) = merge.apply(large[0], small[0], self._workspace, picks=None), nodes
-        basis = self._compressed(table)
+                    node.basis = node.basis @ self._compressed(tensor)
+            return tensor, nodes[0] if nodes else None
+        tensor, (first, second) = merge.apply(large[0], small[0], self._workspace, picks=None), nodes
+        basis = self._compressed(tensor)
         if first.opened > second.opened:
             basis = basis.reshape(first.dimension, second.dimension, -1).swapaxes(0, 1).reshape(rows, -1)
             first, second = second, first
-        return table, Node(basis, first.opened + second.opened, children=(first, second))
+        return tensor, Node(basis, first.opened + second.opened, children=(first, second))
 
-    def _compressed(self, table: Table) -> Array:
-        """Replace the table's samples by as few as span them. Returns the old as orthonormal sums of the new."""
+    def _compressed(self, tensor: Tensor) -> Array:
+        """Replace the tensor's samples by as few as span them. Returns the old as orthonormal sums of the new."""
         workspace = self._workspace
-        basis, lengths, directions = np.linalg.svd(table.data[0, 0], full_matrices=False)
+        basis, lengths, directions = np.linalg.svd(tensor.data[0, 0], full_matrices=False)
         kept = max(int(np.count_nonzero(lengths > _NEGLIGIBLE_DIRECTION * lengths[0])), 1)
-        data = workspace.take(1, 1, kept, table.data.shape[3])
+        data = workspace.take(1, 1, kept, tensor.data.shape[3])
         np.multiply(directions[:kept], lengths[:kept, None], out=data[0, 0])
-        table.replace_data(data, workspace)
+        tensor.replace_data(data, workspace)
         basis = np.ascontiguousarray(basis[:, :kept])
         workspace.budget -= basis.nbytes
         workspace.operations += self._shots * costs.tree_state_draw(len(basis), kept)
         return basis
 
     def _spend(self, rows: int, entries: int, on_merging: float = 0) -> None:
-        """Before a table of this shape is made and compressed."""
+        """Before a tensor of this shape is made and compressed."""
         workspace = self._workspace
         workspace.operations += costs.tree_state_node(rows, entries)
         if workspace.operations + on_merging > self._budget:
@@ -218,7 +218,7 @@ def _amplitudes(path: list[tuple[Node, Array]]) -> Array:
 
 
 def _choices(weights: Reals, rng: np.random.Generator) -> NDArray[np.intp]:
-    """A column for each row, with a chance in proportion to its weight."""
+    """A column for each row, with a probability in proportion to its weight."""
     cumulative = np.cumsum(weights, axis=1)
     thresholds = (1 - rng.random(len(weights))) * cumulative[:, -1]  # never 0, so a weight of 0 is never chosen
     choices: NDArray[np.intp] = (cumulative < thresholds[:, None]).sum(axis=1)

@@ -1,16 +1,17 @@
-"""Pauli noise in a form that holds a circuit and its conjugate, so that each wire has a ket and a bra.
+"""Pauli noise in a path sum that holds a circuit and its conjugate, so that each wire has a ket and a bra.
 
-An error X^x Z^z adds x to both, and gives the sign (-1)^(z.(ket + bra)). Summed over the errors with their chances,
-that is a function of a few parities, one for each generator of the errors: the channel's eigenvalue there. The Walsh
-transform of its logarithm gives a weight for each sum of those parities. Invariant: the stream's state is the density
-matrix, scalar included. Source: the eigenvalues of Pauli channels, as in Flammia and Wallman (arXiv:1907.12976).
+An error X^x Z^z adds x to both, and gives the sign (-1)^(z.(ket + bra)). Summed over the errors with their
+probabilities, that is a function of a few parities, one for each generator of the errors: the channel's eigenvalue
+there. The Walsh transform of its logarithm gives a weight for each sum of those parities. Invariant: the builder's
+state is the density matrix, scalar included. Source: the eigenvalues of Pauli channels, as in Flammia and Wallman
+(arXiv:1907.12976).
 
-A noisy circuit and its conjugate, streamed together into one parity form.
+A noisy circuit and its conjugate, streamed together into one path sum.
 
 Each wire has a ket and a bra, which take every gate side by side, so that noise can act on both. A wire is closed as
 soon as nothing more acts on it: ket and bra are made equal, and then summed, fixed or left as a parameter. Invariant:
-the form's value is the chance of what the wires are fixed to. Source: the doubling of Coecke and Kissinger, "Picturing
-quantum processes" (2017), chapter 6.
+the path sum's value is the probability of what the wires are fixed to. Source: the doubling of Coecke and Kissinger,
+"Picturing quantum processes" (2017), chapter 6.
 """
 
 import math
@@ -26,13 +27,13 @@ from zxcut.algebra.scalar import Scalar
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Noise
 from zxcut.circuit.primitives import GLOBAL_PHASE, conjugated, lower, preparation
-from zxcut.engine.pathsum.builders import MAX_VARIABLES, Stream
-from zxcut.engine.pathsum.path_sum import Damped, Leniency, ParityForm, Weight
-from zxcut.engine.pathsum.reduction import reduce_form
+from zxcut.engine.pathsum.builders import MAX_VARIABLES, PathSumBuilder
+from zxcut.engine.pathsum.path_sum import AngleSnapping, Damped, PathSum, Weight
+from zxcut.engine.pathsum.reduction import reduce_path_sum
 
 Errors = tuple[tuple[str, Fraction], ...]
 
-# With more generators, the 2^this masks of one channel would outnumber those of a chain of its errors.
+# With more generators, the 2^this phase terms of one channel would outnumber those of a chain of its errors.
 _MAX_GENERATORS = 6
 
 # How a wire may be closed, besides with a bit: summed over, as a parameter, or summed with the sign of Z.
@@ -42,12 +43,12 @@ SUMMED, OPEN, SIGNED = ".", "?", "Z"
 class Channel(NamedTuple):
     """Each generator is a Pauli string on n wires, as n bits of X above n bits of Z.
 
-    Each error is a sum of the generators, with a bit for each, and has its chance. So has no error at all, as 0.
+    Each error is a sum of the generators, with a bit for each, and has its probability. So has no error at all, as 0.
     """
 
     size: int
     generators: list[int]
-    chances: dict[int, Fraction]
+    probabilities: dict[int, Fraction]
 
     def x_and_z(self, pauli: int) -> tuple[list[int], list[int]]:
         return ones(pauli >> self.size), ones(pauli & low_bits(self.size))
@@ -61,11 +62,11 @@ def channel_of(errors: Errors) -> Channel:
         for paulis, _ in errors
     ]
     generators = sorted(reduced_echelon(vectors))
-    chances = {0: 1 - sum((chance for _, chance in errors), Fraction(0))}
-    for vector, (_, chance) in zip(vectors, errors, strict=True):
+    probabilities = {0: 1 - sum((probability for _, probability in errors), Fraction(0))}
+    for vector, (_, probability) in zip(vectors, errors, strict=True):
         sum_of = sum(((vector >> highest(generator)) & 1) << place for place, generator in enumerate(generators))
-        chances[sum_of] = chances.get(sum_of, 0) + chance
-    return Channel(size, generators, chances)
+        probabilities[sum_of] = probabilities.get(sum_of, 0) + probability
+    return Channel(size, generators, probabilities)
 
 
 class Wires(NamedTuple):
@@ -88,17 +89,17 @@ class Wires(NamedTuple):
         return total
 
 
-def apply_error(form: ParityForm, wires: Wires, channel: Channel, pauli: int, parity: int) -> None:
+def apply_error(path_sum: PathSum, wires: Wires, channel: Channel, pauli: int, parity: int) -> None:
     """The Pauli string happens where the parity is 1."""
     x, z = channel.x_and_z(pauli)
-    form.add_product(parity, wires.difference(z))
+    path_sum.add_product(parity, wires.difference(z))
     wires.flip(x, parity)
 
 
-def apply_channel(form: ParityForm, wires: Wires, errors: Errors, new_variable: Callable[[], int]) -> None:
+def apply_channel(path_sum: PathSum, wires: Wires, errors: Errors, new_variable: Callable[[], int]) -> None:
     channel, weights = channel_of(errors), _weights(errors)
     if weights is None:
-        _apply_as_chain(form, wires, channel, new_variable)
+        _apply_as_chain(path_sum, wires, channel, new_variable)
         return
     syndromes = []
     for generator in channel.generators:
@@ -106,26 +107,28 @@ def apply_channel(form: ParityForm, wires: Wires, errors: Errors, new_variable: 
         syndrome = wires.difference(z)
         if x:  # the flip is summed over, and its dual picks out one Fourier component
             flip, dual = new_variable(), new_variable()
-            form.add_product(flip, dual)
-            form.sqrt2_power -= 2
+            path_sum.add_product(flip, dual)
+            path_sum.sqrt2_power -= 2
             wires.flip(x, flip)
             syndrome ^= dual
         syndromes.append(syndrome)
     for selection, weight in weights:
         if weight is None:
-            form.constrain(combine(syndromes, selection), new_variable())
+            path_sum.constrain(combine(syndromes, selection), new_variable())
         else:
-            form.add_phase(combine(syndromes, selection), weight)
+            path_sum.add_phase(combine(syndromes, selection), weight)
 
 
 @lru_cache(maxsize=1024)
 def _weights(errors: Errors) -> list[tuple[int, Weight | None]] | None:
     """For sums of the syndromes, a weight or None for 0. None in all if no product of weights is the eigenvalue."""
-    _, generators, chances = channel_of(errors)
+    _, generators, probabilities = channel_of(errors)
     if len(generators) > _MAX_GENERATORS:
         return None
     settings = range(1 << len(generators))
-    eigenvalues = [sum(_sign(error, setting) * chance for error, chance in chances.items()) for setting in settings]
+    eigenvalues = [
+        sum(_sign(error, setting) * probability for error, probability in probabilities.items()) for setting in settings
+    ]
     if not any(eigenvalues[1:]):
         return [(1 << place, None) for place in range(len(generators))]
     if not all(eigenvalues):
@@ -153,61 +156,61 @@ def _log(value: Fraction) -> float:
     return math.log(value / Fraction(2) ** power) + power * math.log(2)
 
 
-def _apply_as_chain(form: ParityForm, wires: Wires, channel: Channel, new_variable: Callable[[], int]) -> None:
+def _apply_as_chain(path_sum: PathSum, wires: Wires, channel: Channel, new_variable: Callable[[], int]) -> None:
     """Toss a coin for each error in turn. It happens if its coin is 1 and none has happened yet."""
     none_yet, left = CONSTANT, Fraction(1)
-    for sum_of, chance in channel.chances.items():
-        if not sum_of or not chance:
+    for sum_of, probability in channel.probabilities.items():
+        if not sum_of or not probability:
             continue
         happens = none_yet
-        if chance < left:
-            coin, odds = new_variable(), _log(chance / (left - chance))
-            form.add_phase(coin, Damped(0, odds, 4 * ROUNDOFF * (abs(odds) + 1)))
-            form.factor *= Scalar(1 - chance / left)
-            happens = coin if none_yet == CONSTANT else _product(form, coin, none_yet, new_variable)
-        apply_error(form, wires, channel, combine(channel.generators, sum_of), happens)
-        none_yet, left = none_yet ^ happens, left - chance
+        if probability < left:
+            coin, odds = new_variable(), _log(probability / (left - probability))
+            path_sum.add_phase(coin, Damped(0, odds, 4 * ROUNDOFF * (abs(odds) + 1)))
+            path_sum.factor *= Scalar(1 - probability / left)
+            happens = coin if none_yet == CONSTANT else _product(path_sum, coin, none_yet, new_variable)
+        apply_error(path_sum, wires, channel, combine(channel.generators, sum_of), happens)
+        none_yet, left = none_yet ^ happens, left - probability
 
 
-def _product(form: ParityForm, a: int, b: int, new_variable: Callable[[], int]) -> int:
+def _product(path_sum: PathSum, a: int, b: int, new_variable: Callable[[], int]) -> int:
     """A variable that equals a b. The sum over y of (-1)^(y a b + y product) makes it so; y a b is seven T gates."""
     product, y = new_variable(), new_variable()
-    form.add_product(y, product)
-    form.sqrt2_power -= 2
+    path_sum.add_product(y, product)
+    path_sum.sqrt2_power -= 2
     for selection in range(1, 8):
-        form.add_phase(combine([a, b, y], selection), 1 if selection.bit_count() & 1 else -1)
+        path_sum.add_phase(combine([a, b, y], selection), 1 if selection.bit_count() & 1 else -1)
     return product
 
 
-class Doubled(NamedTuple):
+class DensityMatrixPathSum(NamedTuple):
     """`outcomes` has the parameter of each open wire. `errors` has, for each channel, those of its generators."""
 
-    form: ParityForm
+    path_sum: PathSum
     outcomes: dict[int, int]
     errors: list[tuple[Channel, list[int]]]
 
 
-def doubled(
-    steps: Sequence[Gate | Noise],
+def density_matrix_path_sum(
+    instructions: Sequence[Gate | Noise],
     initial: str,
     endings: str,
-    leniency: Leniency,
+    snapping: AngleSnapping,
     errors_open: bool = False,
     most_variables: int = MAX_VARIABLES,
     crossed: Sequence[tuple[int, int]] = (),
-) -> Doubled:
-    """The reduced form. With `errors_open`, noise is not averaged: each error is left to parameters.
+) -> DensityMatrixPathSum:
+    """The reduced path sum. With `errors_open`, noise is not averaged: each error is left to parameters.
 
     Each `crossed` pair of wires swaps its kets before it is closed, which turns two traces into that of a product.
     """
-    runs = [list(run) for _, run in groupby(steps, type)]
-    gates = ([step for step in run if isinstance(step, Gate)] for run in runs)
+    runs = [list(run) for _, run in groupby(instructions, type)]
+    gates = ([instruction for instruction in run if isinstance(instruction, Gate)] for run in runs)
     lowered = {place: lower(own, len(initial)) for place, own in enumerate(gates) if own}
     first_bra = max((circuit.wires for circuit in lowered.values()), default=len(initial))
-    stream = Stream("", 2 * first_bra, leniency, most_variables)
-    result = Doubled(stream.form, {}, [])
+    builder = PathSumBuilder("", 2 * first_bra, snapping, most_variables)
+    result = DensityMatrixPathSum(builder.path_sum, {}, [])
     last_run = dict.fromkeys(range(len(initial)), -1)
-    last_run |= {wire: place for place, run in enumerate(runs) for step in run for wire in step.qubits}
+    last_run |= {wire: place for place, run in enumerate(runs) for instruction in run for wire in instruction.qubits}
     last_run |= {wire: len(runs) for pair in crossed for wire in pair}
     ending_after: dict[int, list[int]] = {}
     for wire, place in last_run.items():
@@ -218,52 +221,54 @@ def doubled(
             primitives = preparation(initial) if place < 0 else lowered[place].primitives
             for primitive in primitives:
                 if primitive[0] != GLOBAL_PHASE:  # its conjugate would cancel it
-                    stream.apply([primitive, conjugated(primitive, first_bra)])
+                    builder.apply([primitive, conjugated(primitive, first_bra)])
         else:
-            for step in runs[place]:
-                assert isinstance(step, Noise)
-                _add_noise(stream, step, first_bra, result if errors_open else None)
+            for instruction in runs[place]:
+                assert isinstance(instruction, Noise)
+                _add_noise(builder, instruction, first_bra, result if errors_open else None)
         for wire in ending_after.get(place, ()):
-            _close(stream, wire, first_bra + wire, endings[wire], result)
+            _close(builder, wire, first_bra + wire, endings[wire], result)
     for one, other in crossed:
-        _close(stream, one, first_bra + other, SUMMED, result)
-        _close(stream, other, first_bra + one, SUMMED, result)
+        _close(builder, one, first_bra + other, SUMMED, result)
+        _close(builder, other, first_bra + one, SUMMED, result)
     for scratch in range(len(initial), first_bra):
-        _close(stream, scratch, first_bra + scratch, SUMMED, result)
-    reduce_form(stream.form)
+        _close(builder, scratch, first_bra + scratch, SUMMED, result)
+    reduce_path_sum(builder.path_sum)
     return result
 
 
-def _add_noise(stream: Stream, step: Noise, first_bra: int, opening: Doubled | None) -> None:
-    wires = Wires(stream.wires, step.qubits, [first_bra + wire for wire in step.qubits])
+def _add_noise(
+    builder: PathSumBuilder, instruction: Noise, first_bra: int, opening: DensityMatrixPathSum | None
+) -> None:
+    wires = Wires(builder.wires, instruction.qubits, [first_bra + wire for wire in instruction.qubits])
     if opening is None:
-        apply_channel(stream.form, wires, step.errors, stream.new_variable)
+        apply_channel(builder.path_sum, wires, instruction.errors, builder.new_variable)
     else:
-        channel = channel_of(step.errors)
-        parameters = [_new_parameter(stream) for _ in channel.generators]
+        channel = channel_of(instruction.errors)
+        parameters = [_new_parameter(builder) for _ in channel.generators]
         for generator, parameter in zip(channel.generators, parameters, strict=True):
-            apply_error(stream.form, wires, channel, generator, parameter)
+            apply_error(builder.path_sum, wires, channel, generator, parameter)
         opening.errors.append((channel, list(map(highest, parameters))))
-    stream.compact_if_due()
+    builder.compact_if_due()
 
 
-def _close(stream: Stream, ket: int, bra: int, ending: str, result: Doubled) -> None:
-    form, parity = stream.form, stream.wires[ket]
-    if parity != stream.wires[bra]:
-        form.constrain(parity ^ stream.wires[bra], stream.new_variable())
+def _close(builder: PathSumBuilder, ket: int, bra: int, ending: str, result: DensityMatrixPathSum) -> None:
+    path_sum, parity = builder.path_sum, builder.wires[ket]
+    if parity != builder.wires[bra]:
+        path_sum.constrain(parity ^ builder.wires[bra], builder.new_variable())
     if ending == OPEN:
-        parameter = _new_parameter(stream)
+        parameter = _new_parameter(builder)
         result.outcomes[ket] = highest(parameter)
-        form.constrain(parity ^ parameter, stream.new_variable())
+        path_sum.constrain(parity ^ parameter, builder.new_variable())
     elif ending == SIGNED:
-        form.add_quarter_turns(parity, 2)
+        path_sum.add_quarter_turns(parity, 2)
     elif ending != SUMMED:
-        form.constrain(parity ^ int(ending), stream.new_variable())
-    stream.wires[ket] = stream.wires[bra] = 0
-    stream.compact_if_due()
+        path_sum.constrain(parity ^ int(ending), builder.new_variable())
+    builder.wires[ket] = builder.wires[bra] = 0
+    builder.compact_if_due()
 
 
-def _new_parameter(stream: Stream) -> int:
-    parameter = stream.new_variable()
-    stream.form.parameters |= parameter
+def _new_parameter(builder: PathSumBuilder) -> int:
+    parameter = builder.new_variable()
+    builder.path_sum.parameters |= parameter
     return parameter

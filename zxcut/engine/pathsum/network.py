@@ -1,15 +1,15 @@
-"""A reduced parity form as a graph with two weights on each vertex, which is what contraction works on.
+"""A reduced path sum as a graph with two weights on each vertex, which is what contraction works on.
 
-Each mask becomes a vertex. A mask of one variable is that variable. A mask of several is a *gadget*: a new bit y,
-joined to each of them, since p^s is the sum over y of (-1)^(ys) (1 + (-1)^y p) / 2. Invariant: the network's value
-times the form's scalar is the form's value. Source: the phase gadgets of Kissinger and van de Wetering
-(arXiv:1903.10477).
+Each phase term becomes a vertex. A phase term of one variable is that variable. A phase term of several is a *gadget*:
+a new bit y, joined to each of them, since p^s is the sum over y of (-1)^(ys) (1 + (-1)^y p) / 2. Invariant: the
+network's value times the path sum's scalar is the path sum's value. Source: the phase gadgets of Kissinger and van de
+Wetering (arXiv:1903.10477).
 
 A state as a network with an open vertex for each independent wire, for drawing samples.
 
-The other wires are sums of those. A phase that the outcome fixes changes no chance, so it is dropped, which often lets
-much more of the form reduce. Invariant: at each outcome, the modulus of the network times that of `scalar` is the
-modulus of the amplitude. Source: our own, on top of `reduction` and `network`.
+The other wires are sums of those. A phase that the outcome fixes changes no probability, so it is dropped, which often
+lets much more of the path sum reduce. Invariant: at each outcome, the modulus of the network times that of `scalar` is
+the modulus of the amplitude. Source: our own, on top of `reduction` and `network`.
 """
 
 from collections.abc import Iterable
@@ -30,9 +30,9 @@ from zxcut.algebra.gf2 import (
     with_parity_as_vertex,
 )
 from zxcut.algebra.scalar import ONE, Scalar, scaled
-from zxcut.engine.pathsum.builders import Stream
+from zxcut.engine.pathsum.builders import PathSumBuilder
 from zxcut.engine.pathsum.path_sum import (
-    ParityForm,
+    PathSum,
     Weight,
     fused,
     one_plus_value_of,
@@ -40,14 +40,14 @@ from zxcut.engine.pathsum.path_sum import (
     weight_from_record,
     weight_record,
 )
-from zxcut.engine.pathsum.reduction import reduce_form
+from zxcut.engine.pathsum.reduction import reduce_path_sum
 
 
 @dataclass(frozen=True)
 class Network:
     """The sum over x of (-1)^(edges with both ends at 1) * the product over v of weight_v(x_v).
 
-    With p = w^phases[v], a variable has the weights (1, p), and a gadget, which stands for a mask of several
+    With p = w^phases[v], a variable has the weights (1, p), and a gadget, which stands for a phase term of several
     variables, has ((1 + p)/2, (1 - p)/2). Setting parameter j negates weight_v(1) for each v in `flips[j]`. It is
     always negated for the gadgets in `negated`.
     """
@@ -104,29 +104,29 @@ class Network:
         return Network(adjacency, phases, int(record["gadgets"], 16), negated=negated)
 
 
-def network_of(form: ParityForm, parameters: Iterable[int] = ()) -> Network:
-    """The network of a reduced form, without its scalar, and up to a phase where it has parameters.
+def network_of(path_sum: PathSum, parameters: Iterable[int] = ()) -> Network:
+    """The network of a reduced path sum, without its scalar, and up to a phase where it has parameters.
 
-    Vertices come in the order of the masks, which for a circuit is the order of time.
+    Vertices come in the order of the phase terms, which for a circuit is the order of time.
     """
-    summed = form.live & ~form.parameters
-    masks = {mask: eighths for mask, eighths in form.masks.items() if mask & summed}
-    masks.update({1 << variable: 0 for variable in ones(summed) if 1 << variable not in masks})
+    summed = path_sum.live & ~path_sum.parameters
+    phase_terms = {phase_term: eighths for phase_term, eighths in path_sum.phase_terms.items() if phase_term & summed}
+    phase_terms.update({1 << variable: 0 for variable in ones(summed) if 1 << variable not in phase_terms})
 
     variable_of: dict[int, int] = {}  # for each vertex that is no gadget
     variables_met: list[int] = []
     phases: list[Weight] = []
-    for vertex, (mask, eighths) in enumerate(masks.items()):
-        if mask.bit_count() == 1:
-            variable = variable_of[vertex] = highest(mask)
-            variables_met.append(form.neighbours[variable])
-            phases.append(form.phase_of(variable))
+    for vertex, (phase_term, eighths) in enumerate(phase_terms.items()):
+        if phase_term.bit_count() == 1:
+            variable = variable_of[vertex] = highest(phase_term)
+            variables_met.append(path_sum.neighbours[variable])
+            phases.append(path_sum.phase_of(variable))
         else:
-            variables_met.append(mask)
+            variables_met.append(phase_term)
             phases.append(eighths)
 
-    size = len(masks)
-    vertices_met = transposed(variables_met, ones(form.live))
+    size = len(phase_terms)
+    vertices_met = transposed(variables_met, ones(path_sum.live))
     # That gives the rows of the variables. Those of the gadgets follow by symmetry.
     rows = [vertices_met[variable_of[vertex]] if vertex in variable_of else 0 for vertex in range(size)]
     columns = transposed(rows, range(size))
@@ -149,34 +149,41 @@ class OpenNetwork(NamedTuple):
     wires: list[int]
 
 
-def open_network(stream: Stream, qubits: int) -> OpenNetwork:
-    """Of a stream that has been compacted, and is left as it is. Wires past the qubits are scratch, and end in 0."""
-    form, wires = stream.form.copy(), stream.wires[:qubits]
-    for scratch in filter(None, stream.wires[qubits:]):
-        form.constrain(scratch)
-    must_reduce = any(stream.wires[qubits:])
-    while _drop_fixed_phases(form, wires) or must_reduce:
-        wires, must_reduce = reduce_form(form, wires), False
+def open_network(builder: PathSumBuilder, qubits: int) -> OpenNetwork:
+    """Of a builder that has been compacted, and is left as it is. Wires past the qubits are scratch, and end in 0."""
+    path_sum, wires = builder.path_sum.copy(), builder.wires[:qubits]
+    for scratch in filter(None, builder.wires[qubits:]):
+        path_sum.constrain(scratch)
+    must_reduce = any(builder.wires[qubits:])
+    while _drop_fixed_phases(path_sum, wires) or must_reduce:
+        wires, must_reduce = reduce_path_sum(path_sum, wires), False
     basis, sums = _basis_of(wires)
     single = mask_of(highest(parity) for parity in basis if parity.bit_count() == 1)
     for variable in ones(single):
-        form.neighbours[variable] &= ~single
+        path_sum.neighbours[variable] &= ~single
     # [parity = y] is half the sum over a new bit g of (-1)^(g (parity + y)): a gadget, but with the weights 1 and 1.
-    form.masks |= dict.fromkeys(basis, 0)
-    network, vertex_of = network_of(form), {mask: vertex for vertex, mask in enumerate(form.masks)}
+    path_sum.phase_terms |= dict.fromkeys(basis, 0)
+    network, vertex_of = (
+        network_of(path_sum),
+        {phase_term: vertex for vertex, phase_term in enumerate(path_sum.phase_terms)},
+    )
     vertices = [vertex_of[parity] for parity in basis]
     opened = mask_of(vertices)
-    scalar = scaled(form.scalar, -2 * (opened & network.gadgets).bit_count())
+    scalar = scaled(path_sum.scalar, -2 * (opened & network.gadgets).bit_count())
     return OpenNetwork(
         replace(network, gadgets=network.gadgets & ~opened), scalar, vertices, opened & ~network.gadgets, sums
     )
 
 
-def _drop_fixed_phases(form: ParityForm, wires: list[int]) -> bool:
+def _drop_fixed_phases(path_sum: PathSum, wires: list[int]) -> bool:
     """Returns whether there were any."""
     spanned = echelon(sorted((wire & ~CONSTANT for wire in wires), key=int.bit_count))
-    kept = {mask: eighths for mask, eighths in form.masks.items() if not is_spanned(mask, spanned)}
-    has_dropped, form.masks = len(kept) < len(form.masks), kept
+    kept = {
+        phase_term: eighths
+        for phase_term, eighths in path_sum.phase_terms.items()
+        if not is_spanned(phase_term, spanned)
+    }
+    has_dropped, path_sum.phase_terms = len(kept) < len(path_sum.phase_terms), kept
     return has_dropped
 
 

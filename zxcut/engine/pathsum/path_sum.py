@@ -1,11 +1,11 @@
-"""The weight of a mask that need not have modulus 1, as noise gives it.
+"""The weight of a phase term that need not have modulus 1, as noise gives it.
 
-The parity form: a closed diagram as one sum over bits, which is the engine's only picture of a problem.
+The path sum: a closed diagram as one sum over bits, which is the engine's only picture of a problem.
 
-The Clifford part of the summand is a graph and two bit sets, and each other phase is a *mask*: a parity with an angle.
-So fusing two phase gadgets is a collision in a dict. Noise gives masks whose weights are `Damped`, and an angle may
-hold symbols. Invariant: each method multiplies the summand by just what it says, scalar included, and no mask is
-constant or has a Clifford angle. Source: the path sums of Amy (arXiv:1805.06908).
+The Clifford part of the summand is a graph and two bit sets, and each other phase is a *phase term*: a parity with an
+angle. So fusing two phase gadgets is a collision in a dict. Noise gives phase terms whose weights are `Damped`, and an
+angle may hold symbols. Invariant: each method multiplies the summand by just what it says, scalar included, and no
+phase term is constant or has a Clifford angle. Source: the path sums of Amy (arXiv:1805.06908).
 """
 
 import math
@@ -68,7 +68,7 @@ Weight = Eighths | Damped
 
 
 def fused(a: Weight, b: Weight) -> Weight:
-    """The weight of two masks on one parity."""
+    """The weight of two phase terms on one parity."""
     if not isinstance(a, Damped):
         return fused(b, a) if isinstance(b, Damped) else exact_sum(a, b)
     if not isinstance(b, Damped):
@@ -99,8 +99,8 @@ def weight_from_record(record: Any) -> Weight:
     )
 
 
-class Leniency(Enum):
-    """Which phases that are nearly Clifford a form takes as Clifford."""
+class AngleSnapping(Enum):
+    """Which phases that are nearly Clifford a path sum takes as Clifford."""
 
     NONE = auto()
     # Sums of floats that are off by rounding alone. The value is then inexact.
@@ -110,8 +110,8 @@ class Leniency(Enum):
     NEARBY = auto()
 
 
-class ParityForm:
-    """scalar * the sum over x of i^(l.x) (-1)^Q(x) * the product over masks a of w^(masks[a] * (a.x)).
+class PathSum:
+    """scalar * the sum over x of i^(l.x) (-1)^Q(x) * the product over phase terms a of w^(phase terms[a] * (a.x)).
 
     A parity is an integer: bit v stands for the variable x_v, and bit 0 for the constant 1. `neighbours` is the
     graph of Q, and l is `odd` + 2 `negative`. `live` holds all the variables, and those in `parameters` are not
@@ -120,7 +120,7 @@ class ParityForm:
     A row of `neighbours` may hold stale bits, of itself and of removed variables, until `clear_stale_bits`.
 
     Phases are added without rounding, so a sum of floats may be a `Fraction`. Floats that were meant to cancel seldom
-    quite do. With some `leniency` they are taken as Clifford all the same, and `dropped` counts the radians left out.
+    quite do. With some `snapping` they are taken as Clifford all the same, and `dropped` counts the radians left out.
     """
 
     __slots__ = (
@@ -128,21 +128,21 @@ class ParityForm:
         "eighths",
         "factor",
         "has_float_sums",
-        "leniency",
         "live",
-        "masks",
         "negative",
         "neighbours",
         "odd",
         "parameters",
+        "phase_terms",
+        "snapping",
         "sqrt2_power",
         "symbolic_eighths",
     )
 
-    def __init__(self, leniency: Leniency = Leniency.NONE) -> None:
-        self.leniency, self.dropped, self.has_float_sums = leniency, 0.0, False
+    def __init__(self, snapping: AngleSnapping = AngleSnapping.NONE) -> None:
+        self.snapping, self.dropped, self.has_float_sums = snapping, 0.0, False
         self.neighbours: dict[int, int] = {}
-        self.masks: dict[int, Weight] = {}
+        self.phase_terms: dict[int, Weight] = {}
         self.live = self.parameters = self.odd = self.negative = 0
         # The scalar is in three parts, since most steps change only the two cheap ones.
         self.factor, self.sqrt2_power, self.eighths = ONE, 0, 0
@@ -153,14 +153,19 @@ class ParityForm:
         factor = inexact(self.factor) if self.has_float_sums and self.factor else self.factor
         return scaled(factor, self.sqrt2_power, self.eighths)
 
-    def copy(self) -> "ParityForm":
-        twin = ParityForm(self.leniency)
-        twin.dropped, twin.has_float_sums = self.dropped, self.has_float_sums
-        twin.neighbours, twin.masks = self.neighbours.copy(), self.masks.copy()
-        twin.live, twin.parameters, twin.odd, twin.negative = self.live, self.parameters, self.odd, self.negative
-        twin.factor, twin.sqrt2_power, twin.eighths = self.factor, self.sqrt2_power, self.eighths
-        twin.symbolic_eighths = self.symbolic_eighths
-        return twin
+    def copy(self) -> "PathSum":
+        duplicate = PathSum(self.snapping)
+        duplicate.dropped, duplicate.has_float_sums = self.dropped, self.has_float_sums
+        duplicate.neighbours, duplicate.phase_terms = self.neighbours.copy(), self.phase_terms.copy()
+        duplicate.live, duplicate.parameters, duplicate.odd, duplicate.negative = (
+            self.live,
+            self.parameters,
+            self.odd,
+            self.negative,
+        )
+        duplicate.factor, duplicate.sqrt2_power, duplicate.eighths = self.factor, self.sqrt2_power, self.eighths
+        duplicate.symbolic_eighths = self.symbolic_eighths
+        return duplicate
 
     def add_variable(self, variable: int | None = None) -> int:
         """Open a variable, by default above all the others, and return its parity."""
@@ -204,22 +209,22 @@ class ParityForm:
 
     def add_phase(self, parity: int, eighths: Weight) -> None:
         """Multiply by w^(eighths * parity.x)."""
-        if type(eighths) is float and self.leniency is Leniency.NEARBY:
+        if type(eighths) is float and self.snapping is AngleSnapping.NEARBY:
             eighths = Fraction(eighths)
         if parity & CONSTANT:
             self.rotate(eighths)
             parity, eighths = parity ^ CONSTANT, -eighths
         if parity:
-            if parity in self.masks:
-                eighths = self.sum_of(eighths, self.masks[parity])
+            if parity in self.phase_terms:
+                eighths = self.sum_of(eighths, self.phase_terms[parity])
             remainder = self.absorb_if_clifford(parity, eighths)
             if remainder is None:
-                self.masks.pop(parity, None)
+                self.phase_terms.pop(parity, None)
             else:
-                self.masks[parity] = remainder
+                self.phase_terms[parity] = remainder
 
     def sum_of(self, a: Weight, b: Weight) -> Weight:
-        """The phase of two masks that fuse."""
+        """The phase of two phase terms that fuse."""
         if type(a) is int and type(b) is int:
             return a + b
         total = fused(a, b)
@@ -228,7 +233,7 @@ class ParityForm:
         return total
 
     def absorb_if_clifford(self, parity: int, eighths: Weight) -> Weight | None:
-        """Take in a Clifford phase and return None, or return the phase for the caller to keep as a mask."""
+        """Take in a Clifford phase and return None, or return the phase for the caller to keep as a phase term."""
         if not isinstance(eighths, int):
             if isinstance(eighths, (Damped, Expression)):
                 return eighths
@@ -247,9 +252,9 @@ class ParityForm:
         return None
 
     def _slack(self, is_from_floats: bool) -> float:
-        if self.leniency is Leniency.NEARBY:
+        if self.snapping is AngleSnapping.NEARBY:
             return _NEARBY
-        return ROUNDING_NOISE if self.leniency is Leniency.ROUNDING and is_from_floats else 0
+        return ROUNDING_NOISE if self.snapping is AngleSnapping.ROUNDING and is_from_floats else 0
 
     def rotate(self, eighths: Weight) -> None:
         """Multiply by w^eighths."""
@@ -263,7 +268,7 @@ class ParityForm:
         elif isinstance(eighths, Expression):
             self.symbolic_eighths += eighths
         else:
-            turn = Fraction(eighths) if self.leniency is Leniency.NEARBY else eighths
+            turn = Fraction(eighths) if self.snapping is AngleSnapping.NEARBY else eighths
             self.factor = rotated(self.factor, from_eighths(turn))
 
     def constrain(self, parity: int, new_variable: int | None = None) -> None:
@@ -289,9 +294,9 @@ class ParityForm:
         for parameter in ones(parameters):
             self.detach(parameter)
         self.parameters &= ~parameters
-        masks, self.masks = self.masks, {}
-        for mask, weight in masks.items():
-            self.add_phase(mask & ~parameters, weight)
+        phase_terms, self.phase_terms = self.phase_terms, {}
+        for phase_term, weight in phase_terms.items():
+            self.add_phase(phase_term & ~parameters, weight)
         self.clear_stale_bits()
 
     def clear_stale_bits(self) -> None:
@@ -302,7 +307,7 @@ class ParityForm:
     def set_to_zero(self) -> None:
         """Become zero. An exact zero stays exact."""
         self.factor *= ZERO
-        self.neighbours, self.masks = {}, {}
+        self.neighbours, self.phase_terms = {}, {}
         self.live = self.parameters = self.odd = self.negative = 0
 
     def quarter_turns_of(self, variable: int) -> int:
@@ -310,21 +315,21 @@ class ParityForm:
         return ((self.odd >> variable) & 1) + 2 * ((self.negative >> variable) & 1)
 
     def phase_of(self, variable: int) -> Weight:
-        """All the phase that a variable has by itself: that of its own mask, and its quarter turns."""
-        return fused(self.masks.get(1 << variable, 0), 2 * self.quarter_turns_of(variable))
+        """All the phase that a variable has by itself: that of its own phase term, and its quarter turns."""
+        return fused(self.phase_terms.get(1 << variable, 0), 2 * self.quarter_turns_of(variable))
 
-    def take_around(self, parameter: int) -> "ParityForm":
-        """Remove, and return as a form, every factor that a parameter meets, or reaches through summed variables.
+    def take_around(self, parameter: int) -> "PathSum":
+        """Remove, and return as a path sum, every factor that a parameter meets, or reaches through summed variables.
 
-        The other parameters that those factors meet stay in both forms. No row may hold stale bits.
+        The other parameters that those factors meet stay in both path sums. No row may hold stale bits.
         """
-        part, members, frontier = ParityForm(self.leniency), 0, 1 << parameter
+        part, members, frontier = PathSum(self.snapping), 0, 1 << parameter
         part.has_float_sums = self.has_float_sums
         while frontier:
             members |= frontier
-            for mask in [mask for mask in self.masks if mask & frontier]:
-                part.masks[mask] = self.masks.pop(mask)
-                part.live |= mask
+            for phase_term in [phase_term for phase_term in self.phase_terms if phase_term & frontier]:
+                part.phase_terms[phase_term] = self.phase_terms.pop(phase_term)
+                part.live |= phase_term
             for variable in ones(frontier):
                 part.neighbours[variable] = self.neighbours.pop(variable)
                 part.live |= part.neighbours[variable]
@@ -342,8 +347,8 @@ class ParityForm:
         self.odd, self.negative = self.odd & ~members, self.negative & ~members
         return part
 
-    def put_back(self, part: "ParityForm") -> None:
-        """Multiply by a form that shares only parameters with this one, and has no stale bits."""
+    def put_back(self, part: "PathSum") -> None:
+        """Multiply by a path sum that shares only parameters with this one, and has no stale bits."""
         self.factor *= part.scalar
         self.has_float_sums |= part.has_float_sums
         self.dropped += part.dropped
@@ -352,31 +357,33 @@ class ParityForm:
         self.odd ^= part.odd
         for variable, row in part.neighbours.items():
             self.neighbours[variable] = self.neighbours.get(variable, 0) ^ row
-        for mask, eighths in part.masks.items():
-            self.add_phase(mask, eighths)
+        for phase_term, eighths in part.phase_terms.items():
+            self.add_phase(phase_term, eighths)
 
-    def components(self) -> tuple[Scalar, list["ParityForm"]]:
-        """A reduced form without parameters, as a scalar times its connected components of three or more masks."""
+    def components(self) -> tuple[Scalar, list["PathSum"]]:
+        """A reduced path sum without parameters, as a scalar times its connected components of three or more phase
+        terms.
+        """
         links = self.neighbours.copy()
-        for mask in self.masks:
-            if mask.bit_count() > 1:
-                for variable in ones(mask):
-                    links[variable] |= mask
+        for phase_term in self.phase_terms:
+            if phase_term.bit_count() > 1:
+                for variable in ones(phase_term):
+                    links[variable] |= phase_term
         scalar, unseen = self.scalar, self.live
-        parts: list[ParityForm] = []
-        part_of: dict[int, ParityForm] = {}
+        parts: list[PathSum] = []
+        part_of: dict[int, PathSum] = {}
         while unseen:
             members = reachable(links, 1 << lowest(unseen), unseen)
             unseen ^= members
-            is_pair_with_gadget = members.bit_count() == 2 and members in self.masks
+            is_pair_with_gadget = members.bit_count() == 2 and members in self.phase_terms
             if members.bit_count() > 2 or is_pair_with_gadget:
-                parts.append(self._without_masks(members))
+                parts.append(self._without_phase_terms(members))
                 part_of.update(dict.fromkeys(parts[-1].neighbours, parts[-1]))
             else:
                 scalar *= self._value_of_smallest(members)
-        for mask, eighths in self.masks.items():
-            if (part := part_of.get(highest(mask))) is not None:
-                part.masks[mask] = eighths
+        for phase_term, eighths in self.phase_terms.items():
+            if (part := part_of.get(highest(phase_term))) is not None:
+                part.phase_terms[phase_term] = eighths
         return scalar, [] if is_surely_zero(scalar) else parts
 
     def _value_of_smallest(self, members: int) -> Scalar:
@@ -390,15 +397,15 @@ class ParityForm:
             return one_plus_value_of(first) + flipped * second.scalar()
         return one_plus_value_of(first) + rotated(flipped, from_eighths(second))
 
-    def _without_masks(self, members: int) -> "ParityForm":
-        part = ParityForm()
+    def _without_phase_terms(self, members: int) -> "PathSum":
+        part = PathSum()
         part.live, part.odd, part.negative = members, self.odd & members, self.negative & members
         part.neighbours = {variable: self.neighbours[variable] for variable in ones(members)}
         return part
 
     def key(self) -> tuple[object, ...]:
         """Equal for equal components."""
-        return self.odd, self.negative, tuple(self.neighbours.items()), tuple(self.masks.items())
+        return self.odd, self.negative, tuple(self.neighbours.items()), tuple(self.phase_terms.items())
 
     def record(self) -> dict[str, Any]:
         """A component, as JSON."""
@@ -406,14 +413,16 @@ class ParityForm:
             "odd": hex(self.odd),
             "negative": hex(self.negative),
             "neighbours": [[variable, hex(row)] for variable, row in self.neighbours.items()],
-            "masks": [[hex(mask), weight_record(eighths)] for mask, eighths in self.masks.items()],
+            "masks": [[hex(phase_term), weight_record(eighths)] for phase_term, eighths in self.phase_terms.items()],
         }
 
     @staticmethod
-    def from_record(record: dict[str, Any]) -> "ParityForm":
-        form = ParityForm()
-        form.odd, form.negative = int(record["odd"], 16), int(record["negative"], 16)
-        form.neighbours = {variable: int(row, 16) for variable, row in record["neighbours"]}
-        form.live = mask_of(form.neighbours)
-        form.masks = {int(mask, 16): weight_from_record(eighths) for mask, eighths in record["masks"]}
-        return form
+    def from_record(record: dict[str, Any]) -> "PathSum":
+        path_sum = PathSum()
+        path_sum.odd, path_sum.negative = int(record["odd"], 16), int(record["negative"], 16)
+        path_sum.neighbours = {variable: int(row, 16) for variable, row in record["neighbours"]}
+        path_sum.live = mask_of(path_sum.neighbours)
+        path_sum.phase_terms = {
+            int(phase_term, 16): weight_from_record(eighths) for phase_term, eighths in record["masks"]
+        }
+        return path_sum

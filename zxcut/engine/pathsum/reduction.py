@@ -1,39 +1,41 @@
-"""Full Clifford reduction of a parity form.
+"""Full Clifford reduction of a path sum.
 
-A variable in no mask is summed out, by local complementation or a pivot. A change of basis gives each other variable a
-mask of its own, and masks that become equal fuse. Invariant: the value stays the same, scalar included, at every
-setting of the parameters. Source: the simplification of Kissinger and van de Wetering (arXiv:1903.10477), on bit sets.
+A variable in no phase term is summed out, by local complementation or a pivot. A change of basis gives each other
+variable a phase term of its own, and phase terms that become equal fuse. Invariant: the value stays the same, scalar
+included, at every setting of the parameters. Source: the simplification of Kissinger and van de Wetering
+(arXiv:1903.10477), on bit sets.
 """
 
 from collections.abc import Sequence
 
 from zxcut.algebra.gf2 import CONSTANT, highest, ones
 from zxcut.algebra.scalar import is_surely_zero
-from zxcut.engine.pathsum.path_sum import Damped, ParityForm, Weight
+from zxcut.engine.pathsum.path_sum import Damped, PathSum, Weight
 
 
-def reduce_form(form: ParityForm, wires: Sequence[int] = ()) -> list[int]:
-    """Sum out variables until each that is left is a mask or a wire by itself.
+def reduce_path_sum(path_sum: PathSum, wires: Sequence[int] = ()) -> list[int]:
+    """Sum out variables until each that is left is a phase term or a wire by itself.
 
     `wires` are parities that the caller still needs. They are returned in the new variables. The one exception is a
     variable that only constrains the parameters, which stays.
     """
-    return _Reduction(form, wires).run()
+    return _Reduction(path_sum, wires).run()
 
 
 class _Reduction:
-    """Holds the masks and wires as the rows of a matrix, with its columns, so that a substitution scans nothing.
+    """Holds the phase terms and wires as the rows of a matrix, with its columns, so that a substitution scans nothing.
 
-    The masks come first, each with its entry in `phases`. A mask that has fused or cancelled leaves a row of 0.
+    The phase terms come first, each with its entry in `phases`. A phase term that has fused or cancelled leaves a row
+    of 0.
     """
 
-    def __init__(self, form: ParityForm, wires: Sequence[int]) -> None:
-        self.form = form
-        self.rows = [*form.masks, *wires]
-        self.phases: list[Weight] = list(form.masks.values())
-        self.row_of = {mask: row for row, mask in enumerate(form.masks)}
-        self.columns = columns = dict.fromkeys(form.neighbours, 0)
-        self.settled = form.parameters  # variables that are a row by themselves, or that must stay
+    def __init__(self, path_sum: PathSum, wires: Sequence[int]) -> None:
+        self.path_sum = path_sum
+        self.rows = [*path_sum.phase_terms, *wires]
+        self.phases: list[Weight] = list(path_sum.phase_terms.values())
+        self.row_of = {phase_term: row for row, phase_term in enumerate(path_sum.phase_terms)}
+        self.columns = columns = dict.fromkeys(path_sum.neighbours, 0)
+        self.settled = path_sum.parameters  # variables that are a row by themselves, or that must stay
         for row, parity in enumerate(self.rows):
             parity &= ~CONSTANT
             if parity.bit_count() > 1:
@@ -44,27 +46,29 @@ class _Reduction:
                 self.settled |= parity
 
     def run(self) -> list[int]:
-        form, mask_count = self.form, len(self.phases)
-        is_closed = len(self.rows) == mask_count and not form.parameters
+        path_sum, phase_term_count = self.path_sum, len(self.phases)
+        is_closed = len(self.rows) == phase_term_count and not path_sum.parameters
         self.settle_all()
-        while is_closed and self.cancel_twins():
+        while is_closed and self.cancel_supplementary_pair():
             self.settle_all()
-        wires = self.rows[mask_count:]
-        if is_surely_zero(form.factor):
-            form.set_to_zero()
+        wires = self.rows[phase_term_count:]
+        if is_surely_zero(path_sum.factor):
+            path_sum.set_to_zero()
             return [0] * len(wires)
-        form.masks = {mask: eighths for mask, eighths in zip(self.rows, self.phases, strict=False) if mask}
-        form.clear_stale_bits()
+        path_sum.phase_terms = {
+            phase_term: eighths for phase_term, eighths in zip(self.rows, self.phases, strict=False) if phase_term
+        }
+        path_sum.clear_stale_bits()
         return wires
 
     def settle_all(self) -> None:
-        form, columns = self.form, self.columns
-        while unsettled := form.live & ~self.settled:
-            # Summing out first keeps the masks short: a change of basis lengthens them.
+        path_sum, columns = self.path_sum, self.columns
+        while unsettled := path_sum.live & ~self.settled:
+            # Summing out first keeps the phase terms short: a change of basis lengthens them.
             candidates = ones(unsettled)[::-1]
             in_no_row = [variable for variable in candidates if not columns[variable]]
             for variable in in_no_row or candidates:
-                if not form.live & ~self.settled & (1 << variable):
+                if not path_sum.live & ~self.settled & (1 << variable):
                     continue  # an earlier step of this round dealt with it
                 if columns[variable]:
                     self.give_own_row(variable)
@@ -73,28 +77,28 @@ class _Reduction:
 
     def sum_out(self, variable: int) -> None:
         """Remove a variable that is in no row."""
-        form, bit = self.form, 1 << variable
-        others = form.neighbours[variable] & form.live & ~bit
-        only_meets_parameters = others and not others & ~form.parameters
-        if only_meets_parameters and not form.odd & bit:
+        path_sum, bit = self.path_sum, 1 << variable
+        others = path_sum.neighbours[variable] & path_sum.live & ~bit
+        only_meets_parameters = others and not others & ~path_sum.parameters
+        if only_meets_parameters and not path_sum.odd & bit:
             self.settled |= bit  # its sum is a constraint on the parameters, which no substitution can solve
             return
-        _, quarter_turns = form.detach(variable)
+        _, quarter_turns = path_sum.detach(variable)
         if quarter_turns & 1:
             # Local complementation: 1 + i^t (-1)^p = sqrt(2) w^(2 - t) i^(-t p).
-            form.sqrt2_power += 1
-            form.eighths += 2 - quarter_turns
-            form.add_quarter_turns(others, -quarter_turns)
+            path_sum.sqrt2_power += 1
+            path_sum.eighths += 2 - quarter_turns
+            path_sum.add_quarter_turns(others, -quarter_turns)
             return
         # Pivoting: the sum is 2 where others.x has the value below, and otherwise 0.
         value = quarter_turns // 2
-        form.sqrt2_power += 2
+        path_sum.sqrt2_power += 2
         if others:
-            solvable = (others & ~self.settled) or (others & ~form.parameters)
+            solvable = (others & ~self.settled) or (others & ~path_sum.parameters)
             chosen = self.in_fewest_rows(solvable)
             self.substitute(chosen, others ^ (1 << chosen) ^ value)
         elif value:
-            form.set_to_zero()
+            path_sum.set_to_zero()
 
     def in_fewest_rows(self, variables: int) -> int:
         best, fewest = 0, len(self.rows) + 1
@@ -116,13 +120,13 @@ class _Reduction:
 
     def substitute(self, variable: int, parity: int) -> None:
         """x_variable := parity.x. The variable lives on if the parity holds it."""
-        form, bit = self.form, 1 << variable
-        others, quarter_turns = form.detach(variable)
+        path_sum, bit = self.path_sum, 1 << variable
+        others, quarter_turns = path_sum.detach(variable)
         if parity & bit:
-            form.live |= bit
-            form.neighbours[variable] = others
-        form.add_quarter_turns(parity, quarter_turns)
-        form.add_product(parity & ~bit, others)
+            path_sum.live |= bit
+            path_sum.neighbours[variable] = others
+        path_sum.add_quarter_turns(parity, quarter_turns)
+        path_sum.add_product(parity & ~bit, others)
         if column := self.columns[variable]:
             self.add_to_rows(column, parity ^ bit)
 
@@ -131,73 +135,77 @@ class _Reduction:
         for variable in ones(change & ~CONSTANT):
             columns[variable] ^= selection
         changed = ones(selection)
-        masks = [row for row in changed if row < len(self.phases)]
-        for row in masks:
+        phase_terms = [row for row in changed if row < len(self.phases)]
+        for row in phase_terms:
             del self.row_of[rows[row]]
         for row in changed:
             rows[row] ^= change
-        for row in masks:
+        for row in phase_terms:
             self.refile(row)
 
     def refile(self, row: int) -> None:
-        """Enter a changed mask in `row_of`, fusing it with an equal one."""
+        """Enter a changed phase term in `row_of`, fusing it with an equal one."""
         rows, phases = self.rows, self.phases
         if rows[row] & CONSTANT:
-            self.form.rotate(phases[row])
+            self.path_sum.rotate(phases[row])
             rows[row] ^= CONSTANT
             phases[row] = -phases[row]
-        mask = rows[row]
-        if not mask:
+        phase_term = rows[row]
+        if not phase_term:
             return
-        equal = self.row_of.setdefault(mask, row)
+        equal = self.row_of.setdefault(phase_term, row)
         if equal == row:
             return
         kept, dropped = min(row, equal), max(row, equal)
-        remainder = self.form.absorb_if_clifford(mask, self.form.sum_of(phases[row], phases[equal]))
+        remainder = self.path_sum.absorb_if_clifford(phase_term, self.path_sum.sum_of(phases[row], phases[equal]))
         rows[dropped] = 0
         emptied = 1 << dropped
         if remainder is None:
             rows[kept] = 0
             emptied |= 1 << kept
-            del self.row_of[mask]
-            if mask.bit_count() == 1:
-                self.settled &= ~mask | self.form.parameters
+            del self.row_of[phase_term]
+            if phase_term.bit_count() == 1:
+                self.settled &= ~phase_term | self.path_sum.parameters
         else:
-            self.row_of[mask], phases[kept] = kept, remainder
-        for variable in ones(mask):
+            self.row_of[phase_term], phases[kept] = kept, remainder
+        for variable in ones(phase_term):
             self.columns[variable] ^= emptied
 
-    def cancel_twins(self) -> bool:
-        """Supplementarity: where flipping just two masks negates the summand for one parity of theirs, fix the other.
+    def cancel_supplementary_pair(self) -> bool:
+        """Supplementarity: where flipping just two phase terms negates the summand for one parity of theirs, fix the
+        other.
 
         The flip is of two variables that lie in the same gadgets, or of one that lies in a single gadget. Returns
         whether a pair was found.
         """
-        form = self.form
+        path_sum = self.path_sum
         seen: dict[tuple[int, int], int] = {}
-        for variable, row in form.neighbours.items():
+        for variable, row in path_sum.neighbours.items():
             bit = 1 << variable
             gadgets = self.columns[variable] ^ (1 << self.row_of[bit])
-            if gadgets.bit_count() == 1 and self.fix_twins(bit, bit, self.rows[highest(gadgets)]):
+            if gadgets.bit_count() == 1 and self.cancel_if_supplementary(bit, bit, self.rows[highest(gadgets)]):
                 return True
-            # Twins have the same neighbours, or the same but for an edge between the two.
-            neighbours = row & form.live & ~bit
+            # Supplementary pairs have the same neighbours, or the same but for an edge between the two.
+            neighbours = row & path_sum.live & ~bit
             for key in ((gadgets, neighbours), (gadgets, neighbours | bit)):
-                twin = seen.setdefault(key, bit)
-                if twin != bit and self.fix_twins(bit | twin, bit, twin):
+                duplicate = seen.setdefault(key, bit)
+                if duplicate != bit and self.cancel_if_supplementary(bit | duplicate, bit, duplicate):
                     return True
                 seen[key] = bit
         return False
 
-    def fix_twins(self, flip: int, a: int, b: int) -> bool:
-        """Flipping the variables in `flip` changes the masks a and b, and no others. Returns whether they cancel."""
-        form = self.form
+    def cancel_if_supplementary(self, flip: int, a: int, b: int) -> bool:
+        """Flipping the variables in `flip` changes the phase terms a and b, and no others.
+
+        Returns whether they cancel.
+        """
+        path_sum = self.path_sum
         # The flip multiplies the Clifford part by i^quarter_turns (-1)^(coupling.x).
-        coupling, quarter_turns = flip & form.odd, 0
+        coupling, quarter_turns = flip & path_sum.odd, 0
         for variable in ones(flip):
-            neighbours = form.neighbours[variable] & form.live & ~(1 << variable)
+            neighbours = path_sum.neighbours[variable] & path_sum.live & ~(1 << variable)
             coupling ^= neighbours
-            quarter_turns += form.quarter_turns_of(variable) + bool(neighbours & flip)
+            quarter_turns += path_sum.quarter_turns_of(variable) + bool(neighbours & flip)
         first, second = self.phases[self.row_of[a]], self.phases[self.row_of[b]]
         if isinstance(first, Damped) or isinstance(second, Damped):  # only summands of one size can cancel
             return False
@@ -208,9 +216,9 @@ class _Reduction:
         sign_from_b = 4 if coupling in (b, a ^ b) else 0
         for cancelling, ratio in enumerate((common + second, common - second + sign_from_b)):
             if ratio % 8 == 4:
-                form.clear_stale_bits()  # the constraint's variable may take the bit of one that is gone
-                self.settled &= form.live
-                self.columns[form.live.bit_length()] = 0
-                form.constrain(a ^ b ^ (1 - cancelling))
+                path_sum.clear_stale_bits()  # the constraint's variable may take the bit of one that is gone
+                self.settled &= path_sum.live
+                self.columns[path_sum.live.bit_length()] = 0
+                path_sum.constrain(a ^ b ^ (1 - cancelling))
                 return True
         return False

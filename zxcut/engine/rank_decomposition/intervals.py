@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from zxcut import costs
 from zxcut.algebra.gf2 import Bits, packed_rows
-from zxcut.engine.rank_decomposition.tree import MAX_BLOCK_SIZE, MAX_RANK, MERGE, Objective, Tree
+from zxcut.engine.rank_decomposition.tree import MAX_BLOCK_SIZE, MAX_RANK, MERGE, Objective, RankDecomposition
 
 _Costs = NDArray[np.floating[Any]]
 
@@ -65,7 +65,7 @@ def _stabiliser_spans(matrix: Bits) -> tuple[list[int], list[int]]:
 
 def best_tree_of_intervals(
     order: list[int], points: NDArray[np.intp], ranks: NDArray[np.intp], objective: Objective
-) -> tuple[float, Tree]:
+) -> tuple[float, RankDecomposition]:
     """The cost and the tree. `ranks` are those of `interval_ranks`."""
     intervals = _Intervals(points, ranks, objective, objective.batch.cases_of_intervals(order, points))
     cost = intervals.solve()
@@ -87,7 +87,7 @@ class _Intervals:
         rank = np.minimum(ranks[places, ends], MAX_RANK)
         precision = np.float32 if rank.max() <= _SINGLE_PRECISION_RANK else np.float64
         entries = np.ldexp(1.0, rank).astype(precision)
-        # A merge's multiplications are the product of the square roots of its three tables' sizes.
+        # A merge's multiplications are the product of the square roots of its three tensors' sizes.
         sizes, root = points[ends] - points[places], np.sqrt(entries)
         self.root: _Costs = root * objective.as_a_factor(sizes).astype(precision)
         self.root_by_end: _Costs = self.root[lengths, np.maximum(places - lengths, 0)]
@@ -95,7 +95,7 @@ class _Intervals:
         self.multiplying: _Costs = weight * costs.MULTIPLY_ADD * root
         sliced_bits = np.maximum(rank - objective.width, 0).astype(precision)
         penalty = 1 + sliced_bits * objective.penalty
-        self.moving: _Costs = weight * costs.TABLE_ENTRY * entries * penalty * objective.limbs(sizes).astype(precision)
+        self.moving: _Costs = weight * costs.TENSOR_ENTRY * entries * penalty * objective.limbs(sizes).astype(precision)
         self.is_block = sizes <= MAX_BLOCK_SIZE
         self.best, self.best_by_end = np.empty_like(self.root), np.empty_like(self.root)
 
@@ -122,7 +122,7 @@ class _Intervals:
         splits += self.best_by_end[second, end]
         return splits
 
-    def best_tree(self, order: list[int]) -> Tree:
+    def best_tree(self, order: list[int]) -> RankDecomposition:
         """Follow the cheapest splits down from the whole."""
         backwards: list[tuple[int, ...]] = []
         pending = [(self.count, 0)]
@@ -135,6 +135,6 @@ class _Intervals:
             first = 1 + int(self.splits(length, start, end).argmin())
             children = [(first, start), (length - first, start + first)]
             backwards.append(MERGE)
-            # The dearer child is contracted first, so that less is held in memory beside it.
+            # The more expensive child is contracted first, so that less is held in memory beside it.
             pending += sorted(children, key=self.best.__getitem__, reverse=True)
         return tuple(reversed(backwards))

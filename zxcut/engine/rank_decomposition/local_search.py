@@ -6,12 +6,13 @@ searches a very large neighbourhood. Each step also rebuilds every small subtree
 Invariant: effort is counted in operations, never by the clock, so a seed always gives the same tree. Source: our own,
 on top of `intervals`.
 
-The vertices that may cross a cut of a tree for nothing, and orders in which they have been pulled to it.
+The vertices that may cross a bipartition of a tree for nothing, and orders in which they have been relocated to it.
 
 A vertex is *free* for a set if joining it does not raise the set's cut rank. It is then free for every larger set too,
-so it can be pulled to that set from anywhere in the tree, and no cut on its way gains rank. That moves a vertex further
-in one step than shuffling does in hundreds. Invariant: an order holds each vertex of its tree once. Source: our own,
-from the submodularity of cut rank (Oum and Seymour, "Approximating clique-width and branch-width", 2006).
+so it can be relocated to that set from anywhere in the tree, and no bipartition on its way gains rank. That moves a
+vertex further in one step than shuffling does in hundreds. Invariant: an order holds each vertex of its tree once.
+Source: our own, from the submodularity of cut rank (Oum and Seymour, "Approximating clique-width and branch-width",
+2006).
 
 Annealing on the rotations of a tree, which keeps its blocks.
 
@@ -37,8 +38,8 @@ from zxcut.engine.rank_decomposition.intervals import best_tree_of_intervals, in
 from zxcut.engine.rank_decomposition.orders import greedy_order
 from zxcut.engine.rank_decomposition.tree import (
     Objective,
+    RankDecomposition,
     RankedTree,
-    Tree,
     blocks_of,
     entries_cost,
     fold_tree,
@@ -49,22 +50,24 @@ from zxcut.engine.rank_decomposition.tree import (
 Ordering = Callable[[Sequence[int], random.Random], list[int]]
 
 # Besides the ends of the blocks, an order may be split at this many random places, which lets the blocks change.
-# Fewer are needed where vertices have been pulled.
-_EXTRA_POINTS, _EXTRA_POINTS_IF_PULLED = 64, 16
-# A step pulls at one of these numbers of cuts. Dense graphs do better with none, and sparse ones with several.
-_PULLS = (0, 2, 4, 6)
-# A step that makes the cost 2^t times as large is taken with the chance e^(-t/temperature). At 0, one of this t is.
+# Fewer are needed where vertices have been relocated.
+_EXTRA_POINTS, _EXTRA_POINTS_IF_RELOCATED = 64, 16
+# A step relocates at one of these numbers of bipartitions. Dense graphs do better with none, and sparse ones with
+# several.
+_RELOCATIONS = (0, 2, 4, 6)
+# A step that makes the cost 2^t times as large is taken with the probability e^(-t/temperature). At 0, one of this t
+# is.
 _PLATEAU = 0.02
-# The share of a climb's effort that goes to fresh starts, where it is given an ordering and not a tree.
+# The share of a local search's effort that goes to fresh starts, where it is given an ordering and not a tree.
 _RESTARTING_SHARE = 0.2
 
 Blocks = list[tuple[int, ...]]
 _Intervals = list[tuple[int, int]]
 
-# A vertex that leaves the rank as it is gets pulled with this chance. One that lowers it always does.
-_CHANCE_OF_A_PULL = 0.5
+# A vertex that leaves the rank as it is gets relocated with this probability. One that lowers it always does.
+_RELOCATION_PROBABILITY = 0.5
 
-# At the temperature t, a move that doubles the cost is taken with the chance e^(-1/t).
+# At the temperature t, a move that doubles the cost is taken with the probability e^(-1/t).
 HOT, WARM, _COLD = 1.0, 0.3, 0.05
 
 
@@ -72,10 +75,10 @@ class CostedTree(NamedTuple):
     """Of two, `min` gives the cheaper."""
 
     cost: float
-    tree: Tree
+    tree: RankDecomposition
 
 
-class Climber:
+class LocalSearch:
     """Makes trees for one graph. `spent` is its effort so far, in operations."""
 
     def __init__(self, adjacency: Sequence[int], objective: Objective, seed: int) -> None:
@@ -95,15 +98,15 @@ class Climber:
             best = min(best, self.start(ordering))
         return best
 
-    def step(self, tree: Tree, pulls: int = 0) -> CostedTree:
-        """The best tree on a random order that holds this one, but for the vertices pulled to so many cuts."""
-        self.spent += pulls * costs.pull(len(self._adjacency))
-        blocks = shuffled_order(self._adjacency, tree, pulls, self._rng)
-        return self.best_tree(blocks, _EXTRA_POINTS_IF_PULLED if pulls else _EXTRA_POINTS)
+    def step(self, tree: RankDecomposition, relocations: int = 0) -> CostedTree:
+        """The best tree on a random order that holds this one, but for the vertices relocated to so many bipartitions."""
+        self.spent += relocations * costs.relocation(len(self._adjacency))
+        blocks = shuffled_order(self._adjacency, tree, relocations, self._rng)
+        return self.best_tree(blocks, _EXTRA_POINTS_IF_RELOCATED if relocations else _EXTRA_POINTS)
 
     def walk(self, current: CostedTree, temperature: float) -> CostedTree:
         """One step, or the same tree if that step is too far uphill."""
-        found = self.step(current.tree, self._rng.choice(_PULLS))
+        found = self.step(current.tree, self._rng.choice(_RELOCATIONS))
         allowed = _PLATEAU - temperature * math.log(1 - self._rng.random())
         return found if math.log2(found.cost / current.cost) <= allowed else current
 
@@ -120,26 +123,31 @@ class Climber:
 
 def restart(adjacency: Sequence[int], objective: Objective, effort: float, seed: int) -> tuple[CostedTree, float]:
     """The best tree on many greedy orders, and the effort spent."""
-    climber = Climber(adjacency, objective, seed)
-    return climber.best_start(greedy_order, effort), climber.spent
+    searcher = LocalSearch(adjacency, objective, seed)
+    return searcher.best_start(greedy_order, effort), searcher.spent
 
 
-def climb(
-    adjacency: Sequence[int], objective: Objective, start: Tree | Ordering, heat: float, effort: float, seed: int
+def local_search(
+    adjacency: Sequence[int],
+    objective: Objective,
+    start: RankDecomposition | Ordering,
+    temperature: float,
+    effort: float,
+    seed: int,
 ) -> tuple[CostedTree, float]:
     """The best tree met while cooling from a temperature, and the effort spent. An ordering is first restarted."""
-    climber = Climber(adjacency, objective, seed)
+    searcher = LocalSearch(adjacency, objective, seed)
     best = current = (
-        climber.step(start) if isinstance(start, tuple) else climber.best_start(start, _RESTARTING_SHARE * effort)
+        searcher.step(start) if isinstance(start, tuple) else searcher.best_start(start, _RESTARTING_SHARE * effort)
     )
-    while climber.spent < effort:
-        current = climber.walk(current, heat * (1 - climber.spent / effort))
+    while searcher.spent < effort:
+        current = searcher.walk(current, temperature * (1 - searcher.spent / effort))
         best = min(best, current)
-    return best, climber.spent
+    return best, searcher.spent
 
 
-def shuffled_order(adjacency: Sequence[int], tree: Tree, pulls: int, rng: random.Random) -> Blocks:
-    """A random order that holds the tree, but for the free vertices of so many of its cuts."""
+def shuffled_order(adjacency: Sequence[int], tree: RankDecomposition, relocations: int, rng: random.Random) -> Blocks:
+    """A random order that holds the tree, but for the free vertices of so many of its bipartitions."""
 
     def of_block(block: tuple[int, ...]) -> tuple[Blocks, _Intervals]:
         return [tuple(rng.sample(block, len(block)))], []
@@ -150,29 +158,29 @@ def shuffled_order(adjacency: Sequence[int], tree: Tree, pulls: int, rng: random
         return first + second, [*of_first, *shifted, (0, len(first) + len(second))]
 
     blocks, merged = fold_tree(tree, of_block, of_merge)
-    if cuts := rng.sample(merged[:-1], min(pulls, max(len(merged) - 1, 0))):
-        blocks = _pulled(adjacency, blocks, cuts, rng)
-    # A cut has the same rank from either side, so rotating the order only moves the root.
+    if bipartitions := rng.sample(merged[:-1], min(relocations, max(len(merged) - 1, 0))):
+        blocks = _relocated(adjacency, blocks, bipartitions, rng)
+    # A bipartition has the same rank from either side, so rotating the order only moves the root.
     first = rng.randrange(len(blocks))
     return blocks[first:] + blocks[:first]
 
 
-def _pulled(adjacency: Sequence[int], blocks: Blocks, cuts: _Intervals, rng: random.Random) -> Blocks:
-    """Each pulled vertex is a block by itself, at one end of the blocks of its cut."""
+def _relocated(adjacency: Sequence[int], blocks: Blocks, bipartitions: _Intervals, rng: random.Random) -> Blocks:
+    """Each relocated vertex is a block by itself, at one end of the blocks of its bipartition."""
     before = list(accumulate(map(mask_of, blocks), or_, initial=0))
-    present, pulled = before[-1], 0
+    present, relocated = before[-1], 0
     in_gap: list[Blocks] = [[] for _ in before]
-    for start, end in cuts:
+    for start, end in bipartitions:
         side = before[end] ^ before[start] ^ (present if rng.random() < 0.5 else 0)
         gap = in_gap[rng.choice((start, end))]
         for vertex, lowers in free_vertices(adjacency, side, present ^ side):
-            if not (pulled >> vertex) & 1 and (lowers or rng.random() < _CHANCE_OF_A_PULL):
+            if not (relocated >> vertex) & 1 and (lowers or rng.random() < _RELOCATION_PROBABILITY):
                 gap.append((vertex,))
-                pulled |= 1 << vertex
+                relocated |= 1 << vertex
     order: Blocks = []
     for gap, block in zip(in_gap, [*blocks, ()], strict=True):
         order += gap
-        if rest := tuple([vertex for vertex in block if not (pulled >> vertex) & 1]):
+        if rest := tuple([vertex for vertex in block if not (relocated >> vertex) & 1]):
             order.append(rest)
     return order
 
@@ -193,12 +201,17 @@ def free_vertices(adjacency: Sequence[int], side: int, outside: int) -> Iterator
 
 
 def anneal(
-    adjacency: Sequence[int], objective: Objective, start: Tree, heat: float, effort: float, seed: int
+    adjacency: Sequence[int],
+    objective: Objective,
+    start: RankDecomposition,
+    temperature: float,
+    effort: float,
+    seed: int,
 ) -> tuple[CostedTree, float]:
     """The tree after cooling from a temperature, and the effort spent."""
     annealer, spent = _Annealer(adjacency, objective, start, seed), 0.0
     while spent < effort and len(start) > 1:
-        spent += annealer.sweep(heat * (_COLD / heat) ** (spent / effort))
+        spent += annealer.sweep(temperature * (_COLD / temperature) ** (spent / effort))
     tree = annealer.tree()
     return CostedTree(RankedTree.of(adjacency, tree, objective).operations, tree), spent
 
@@ -206,7 +219,7 @@ def anneal(
 class _Annealer:
     """Nodes keep their positions in the first tree, so the root is the last."""
 
-    def __init__(self, adjacency: Sequence[int], objective: Objective, start: Tree, seed: int) -> None:
+    def __init__(self, adjacency: Sequence[int], objective: Objective, start: RankDecomposition, seed: int) -> None:
         nodes = subtrees(adjacency, start)
         self._start, self._rng = start, random.Random(seed)
         self._members = [node.members for node in nodes]
@@ -216,9 +229,9 @@ class _Annealer:
 
         @cache
         def merge_cost(*ranks: int) -> float:
-            # Each table is made by one merge and used by another, and they share its price.
-            entries = sum(entries_cost(rank, objective.sharing) for rank in ranks) / 2
-            return entries + costs.MULTIPLY_ADD * multiply_adds(ranks, objective.sharing)
+            # Each tensor is made by one merge and used by another, and they share its cost.
+            entries = sum(entries_cost(rank, objective.ghz_fraction) for rank in ranks) / 2
+            return entries + costs.MULTIPLY_ADD * multiply_adds(ranks, objective.ghz_fraction)
 
         self._merge_cost = merge_cost
 
@@ -251,8 +264,8 @@ class _Annealer:
                 members[middle], bases[middle] = joined, list(basis.values())
         return costs.rotations(len(self._merges), ranks_joined)
 
-    def tree(self) -> Tree:
-        """The child with the widest table below it is contracted first, so that less is held in memory beside it."""
+    def tree(self) -> RankDecomposition:
+        """The child with the widest tensor below it is contracted first, so that less is held in memory beside it."""
         top_down = [len(self._start) - 1]
         for node in top_down:
             top_down += self._children[node]

@@ -7,8 +7,8 @@ for tree decompositions (Bodlaender and Koster, "Treewidth computations I: upper
 A sparser graph with the same cut ranks.
 
 Reduction hides a circuit's geometry behind many edges. Making every local complementation and pivot that removes edges
-brings much of it back, which the orders that start a search rely on. Invariant: no cut changes its rank, so a tree for
-the thin graph is as good for the original. Source: Oum, "Rank-width and vertex-minors" (2005).
+brings much of it back, which the orders that start a search rely on. Invariant: no bipartition changes its rank, so a
+tree for the sparsify graph is as good for the original. Source: Oum, "Rank-width and vertex-minors" (2005).
 """
 
 import heapq
@@ -19,7 +19,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from zxcut.algebra.gf2 import echelon, low_bits, ones
-from zxcut.engine.rank_decomposition.tree import FIRST_BLOCK_SIZE, MAX_BLOCK_SIZE, MERGE, Tree
+from zxcut.engine.rank_decomposition.tree import FIRST_BLOCK_SIZE, MAX_BLOCK_SIZE, MERGE, RankDecomposition
 
 # In choosing the next vertex, one vector shared with another vertex outweighs this many edges.
 _EDGES_PER_SHARED_VECTOR = 64
@@ -127,7 +127,7 @@ def elimination_order(adjacency: Sequence[int], rng: random.Random) -> list[int]
     return [vertex for block in elimination_tree(adjacency, rng) for vertex in block]
 
 
-def elimination_tree(adjacency: Sequence[int], rng: random.Random) -> Tree:
+def elimination_tree(adjacency: Sequence[int], rng: random.Random) -> RankDecomposition:
     """A vertex's parent is its neighbour that is eliminated next. It follows its subtrees, the largest first."""
     neighbours_then = _eliminated(adjacency, rng)
     time_of = {vertex: time for time, vertex in enumerate(neighbours_then)}
@@ -198,19 +198,19 @@ def narrow_blocks(adjacency: Sequence[int]) -> list[tuple[int, ...]]:
     return blocks[::-1]
 
 
-def thinned(adjacency: Sequence[int]) -> list[int]:
+def sparsified(adjacency: Sequence[int]) -> list[int]:
     """The graph after a few passes of every move that removes edges."""
     rows = list(adjacency)
     for _ in range(_MAX_PASSES):
         removed = sum(
-            _complement_if_thinner(rows, vertex) or _pivot_if_thinner(rows, vertex) for vertex in range(len(rows))
+            _complement_if_sparser(rows, vertex) or _pivot_if_sparser(rows, vertex) for vertex in range(len(rows))
         )
         if _VERTICES_PER_EDGE_REMOVED * removed < len(rows):
             break
     return rows
 
 
-def _complement_if_thinner(rows: list[int], vertex: int) -> int:
+def _complement_if_sparser(rows: list[int], vertex: int) -> int:
     """Returns the number of edges removed. Toggling some pairs removes those that are edges, and adds the others."""
     degree = rows[vertex].bit_count()
     pairs = degree * (degree - 1) // 2
@@ -221,7 +221,7 @@ def _complement_if_thinner(rows: list[int], vertex: int) -> int:
     return twice_the_edges - pairs
 
 
-def _pivot_if_thinner(rows: list[int], vertex: int) -> int:
+def _pivot_if_sparser(rows: list[int], vertex: int) -> int:
     """Returns the number of edges removed. Each edge is tried from its end of lower degree."""
     degree = rows[vertex].bit_count()
     for other in ones(rows[vertex]):

@@ -2,8 +2,8 @@
 
 A first tree comes at once, so that a caller can compare methods before paying for more. Refining then spends a share of
 the predicted cost of the run, a budget that shrinks as the tree improves. Invariant: the tree depends on the graph, the
-objective and the means alone, not on the clock or on where the climbs ran. Source: our own, on top of `climbing` and
-`annealing`, with the successive halving of Jamieson and Talwalkar (arXiv:1502.07943).
+objective and the means alone, not on the clock or on where the local searches ran. Source: our own, on top of
+`climbing` and `annealing`, with the successive halving of Jamieson and Talwalkar (arXiv:1502.07943).
 """
 
 import copy
@@ -19,11 +19,11 @@ from zxcut import costs
 from zxcut.engine.rank_decomposition.local_search import (
     HOT,
     WARM,
-    Climber,
     CostedTree,
+    LocalSearch,
     Ordering,
     anneal,
-    climb,
+    local_search,
     restart,
 )
 from zxcut.engine.rank_decomposition.orders import (
@@ -31,59 +31,63 @@ from zxcut.engine.rank_decomposition.orders import (
     elimination_tree,
     greedy_order,
     narrow_blocks,
-    thinned,
+    sparsified,
 )
-from zxcut.engine.rank_decomposition.slicing import Slice
+from zxcut.engine.rank_decomposition.slicing import SlicedParity
 from zxcut.engine.rank_decomposition.tree import (
     MAX_BLOCK_SIZE,
     Objective,
+    RankDecomposition,
     RankedTree,
-    Tree,
     blocks_of,
-    line_tree,
-    sharing_of,
+    ghz_fraction_of,
+    linear_tree,
 )
 
-Start = Tree | Ordering
-Climb = Callable[[], tuple[CostedTree, float]]
+Start = RankDecomposition | Ordering
+SearchCall = Callable[[], tuple[CostedTree, float]]
 
-# With more vertices, one step of a climb takes a second. Such a graph is annealed, as is one with this much sharing.
-_MAX_VERTICES_CLIMBED, _MIN_SHARING = 2500, 0.4
-# Sharing is measured only with this many vertices, below which climbing does better, and so many first searches' cost.
-_VERTICES_FOR_SHARING, _FIRST_SEARCHES_FOR_SHARING = 500, 20
-# Each round of annealing, or tournament of climbs, is this many times as long as all before, until the budget ends it.
+# With more vertices, one step of local search takes a second. Such a graph is annealed, as is one with this much
+# sharing.
+_MAX_VERTICES_FOR_LOCAL_SEARCH, _MIN_GHZ_FRACTION = 2500, 0.4
+# Sharing is measured only with this many vertices, below which local search does better, and so many first searches'
+# cost.
+_VERTICES_FOR_GHZ_FRACTION, _FIRST_SEARCHES_FOR_GHZ_FRACTION = 500, 20
+# Each round of annealing, or round of successive halving of local searches, is this many times as long as all before,
+# until the budget ends it.
 _GROWTH_OF_ROUNDS = 3
 # A round of annealing that divides the cost by this earns another, whatever the budget.
 _GAIN_WORTH_A_ROUND = 10
 # A first tree shares more than the best ones do, so no more than this is counted on.
-_MAX_SHARING = 0.5
-# A line from elimination starts far behind, so it is tried only where the run costs this many first searches.
+_MAX_GHZ_FRACTION = 0.5
+# A candidate from elimination starts far behind, so it is tried only where the run costs this many first searches.
 _FIRST_SEARCHES_FOR_ELIMINATION = 100
 # Up to this mean degree, it may be far ahead, and is tried for the first tree too. Past the second it is of no use.
 _MAX_SPARSE_DEGREE, _MAX_DEGREE_ELIMINATED = 8, 24
-# A tournament has a fresh line for so many steps of its effort, and at most so many lines.
-_STEPS_PER_LINE, _MAX_LINES = 150, 32
+# A round of successive halving has a fresh candidate for so many steps of its effort, and at most so many candidates.
+_STEPS_PER_CANDIDATE, _MAX_CANDIDATES = 150, 32
 # A search opens with greedy restarts, for this share of its budget or for so many steps, whichever is less.
 _OPENING_SHARE, _OPENING_STEPS = 0.5, 12
-# The first round of climbs is as if so many steps had gone before it.
+# The first round of local searches is as if so many steps had gone before it.
 _FIRST_STEPS = 6
 # A step splits its order at about so many points, and no round takes less than so many steps.
 _USUAL_POINTS, _STEPS_OF_A_ROUND = 100, 4
-# A line of annealing that costs this many times the other is given up.
+# A candidate of annealing that costs this many times the other is given up.
 _LAGGING_FACTOR = 3
-# The temperatures from which a climb cools, in a tournament and when it is short.
-_HEAT, _GENTLE_HEAT = 0.4, 0.1
+# The temperatures from which a local search cools, in a round of successive halving and when it is short.
+_TEMPERATURE, _GENTLE_TEMPERATURE = 0.4, 0.1
 
 
 class Means(NamedTuple):
     """What a search may use.
 
-    `budget` gives the operations to spend on a run of a given cost. `spread` makes some climbs of a given effort each,
-    on up to `workers` at once, and returns their answers in order. `watch` is shown the search after each round.
+    `budget` gives the operations to spend on a run of a given cost. `spread` makes some local searches of a given
+    effort each, on up to `workers` at once, and returns their answers in order. `watch` is shown the search after each
+    round.
     """
 
     budget: Callable[[float], float]
-    spread: Callable[[Sequence[Climb], float], list[tuple[CostedTree, float]]]
+    spread: Callable[[Sequence[SearchCall], float], list[tuple[CostedTree, float]]]
     workers: int = 1
     watch: Callable[["TreeSearch"], None] | None = None
 
@@ -93,8 +97,8 @@ class TreeSearch:
 
     def __init__(self, adjacency: Sequence[int], objective: Objective, means: Means) -> None:
         self.adjacency, self.objective, self.means, self.spent = adjacency, objective, means, 0.0
-        self._rows, self._last_seed = adjacency, 0  # the rows may be those of a thinner graph with the same ranks
-        self._anneals, self._is_prepared = len(adjacency) > _MAX_VERTICES_CLIMBED, False
+        self._rows, self._last_seed = adjacency, 0  # the rows may be those of a sparser graph with the same ranks
+        self._anneals, self._is_prepared = len(adjacency) > _MAX_VERTICES_FOR_LOCAL_SEARCH, False
         self._best = self._first_tree()
 
     @property
@@ -102,7 +106,7 @@ class TreeSearch:
         return self._best.cost
 
     @property
-    def tree(self) -> Tree:
+    def tree(self) -> RankDecomposition:
         return self._best.tree
 
     @property
@@ -112,7 +116,7 @@ class TreeSearch:
     def ranked(self) -> RankedTree:
         return RankedTree.of(self.adjacency, self.tree, self.objective)
 
-    def resume(self, tree: Tree, spent: float) -> None:
+    def resume(self, tree: RankDecomposition, spent: float) -> None:
         """Go on from where a search of the same graph had come."""
         self._prepare()
         self._best, self.spent = min(self._best, self._costed(tree)), max(self.spent, spent)
@@ -124,31 +128,31 @@ class TreeSearch:
 
     def refine(self) -> None:
         """Spend what the run is worth."""
-        if len(self._rows) <= MAX_BLOCK_SIZE or not (self._anneals or self._is_worth_climbing):
+        if len(self._rows) <= MAX_BLOCK_SIZE or not (self._anneals or self._is_worth_a_round):
             return
         self._prepare()
         if self._anneals:
             self._anneal_in_rounds()
         else:
-            self._climb_in_rounds()
+            self._search_locally_in_rounds()
 
     def limit(self, most: float) -> None:
         """Spend no more than so many operations in all, whatever the run is worth."""
         usual = self.means.budget
         self.means = self.means._replace(budget=lambda run: min(usual(run), most))
 
-    def sliced(self, choice: Slice, effort: float, width: int) -> "TreeSearch":
-        """A search of what a slice leaves, from the best tree, that shuns tables over a width."""
+    def sliced(self, choice: SlicedParity, effort: float, width: int) -> "TreeSearch":
+        """A search of what a slice leaves, from the best tree, that shuns tensors over a width."""
         smaller = copy.copy(self)
         smaller.adjacency, tree = choice.applied(self.adjacency, self.tree)
-        smaller._rows = smaller.adjacency  # slicing does not commute with thinning
+        smaller._rows = smaller.adjacency  # slicing does not commute with sparsification
         smaller.objective = replace(self.objective, width=width, penalty=costs.PENALTY_WHILE_SLICING)
         smaller.means, smaller._best = self.means._replace(watch=None), CostedTree(math.inf, tree)
         if self._anneals:
             smaller._best = smaller._costed(tree)
-            smaller._anneal([tree] * self._least_lines, WARM, effort / 2)
+            smaller._anneal([tree] * self._least_candidates, WARM, effort / 2)
         elif len(tree) > 1:
-            smaller._climb([tree] * self._least_lines, _GENTLE_HEAT, effort / 2)
+            smaller._search_locally([tree] * self._least_candidates, _GENTLE_TEMPERATURE, effort / 2)
         return smaller
 
     def _first_tree(self) -> CostedTree:
@@ -160,25 +164,25 @@ class TreeSearch:
             return self._first_tree_of_many()
         if len(in_time_order) <= costs.UNSEARCHED_VERTICES:
             count = math.ceil(len(in_time_order) / MAX_BLOCK_SIZE)
-            plain = self._costed(line_tree(blocks_of(in_time_order, math.ceil(len(in_time_order) / count))))
+            plain = self._costed(linear_tree(blocks_of(in_time_order, math.ceil(len(in_time_order) / count))))
             if plain.cost < count * (costs.BLOCK_OVERHEAD + costs.MERGE_OVERHEAD) + costs.SMALLEST_PROBLEM:
                 self.spent = plain.cost  # as much as any search of it could be worth
                 return plain
-        climber = Climber(self._rows, self.objective, seed=0)
-        best = climber.start(greedy_order)
-        if best.cost > _STEPS_OF_A_ROUND * climber.spent:
-            best = min(best, climber.best_tree(blocks_of(in_time_order)))
-        if self._degree <= _MAX_SPARSE_DEGREE and best.cost > _FIRST_SEARCHES_FOR_ELIMINATION * climber.spent:
-            best = min(best, climber.start(elimination_order))
-        self.spent = climber.spent
+        searcher = LocalSearch(self._rows, self.objective, seed=0)
+        best = searcher.start(greedy_order)
+        if best.cost > _STEPS_OF_A_ROUND * searcher.spent:
+            best = min(best, searcher.best_tree(blocks_of(in_time_order)))
+        if self._degree <= _MAX_SPARSE_DEGREE and best.cost > _FIRST_SEARCHES_FOR_ELIMINATION * searcher.spent:
+            best = min(best, searcher.start(elimination_order))
+        self.spent = searcher.spent
         return best
 
     def _first_tree_of_many(self) -> CostedTree:
         """With no table of all intervals, which would be too large. A way is tried if enough is left to gain."""
         rows, rng = self._rows, random.Random(0)
-        ways: list[Callable[[], Tree]] = [
-            lambda: line_tree(blocks_of(range(len(rows)))),
-            lambda: line_tree(blocks_of(greedy_order(rows, rng))),
+        ways: list[Callable[[], RankDecomposition]] = [
+            lambda: linear_tree(blocks_of(range(len(rows)))),
+            lambda: linear_tree(blocks_of(greedy_order(rows, rng))),
         ]
         if self._degree <= _MAX_SPARSE_DEGREE:
             ways.insert(0, lambda: elimination_tree(rows, rng))
@@ -198,87 +202,96 @@ class TreeSearch:
         return costs.tree_of_intervals(len(self._rows), min(len(self._rows), _USUAL_POINTS))
 
     @property
-    def _is_worth_climbing(self) -> bool:
+    def _is_worth_a_round(self) -> bool:
         """Whether the budget covers the shortest of rounds."""
         return self.budget - self.spent > _STEPS_OF_A_ROUND * self._step_cost
 
     @property
-    def _least_lines(self) -> int:
-        return min(max(self.means.workers, 2), _MAX_LINES)
+    def _least_candidates(self) -> int:
+        return min(max(self.means.workers, 2), _MAX_CANDIDATES)
 
     def _prepare(self) -> None:
-        """Choose between climbing and annealing, and thin the graph for climbs."""
+        """Choose between local search and annealing, and sparsify the graph for local searches."""
         if self._is_prepared:
             return
-        self._is_prepared, is_dear = True, self.cost > _FIRST_SEARCHES_FOR_SHARING * self.spent
-        may_share = self._anneals or (is_dear and len(self._rows) > _VERTICES_FOR_SHARING)
-        if may_share and (sharing := sharing_of(self._rows, self.tree)) >= _MIN_SHARING:
-            self.objective, self._anneals = replace(self.objective, sharing=min(sharing, _MAX_SHARING)), True
+        self._is_prepared, is_expensive = True, self.cost > _FIRST_SEARCHES_FOR_GHZ_FRACTION * self.spent
+        may_have_ghz_triples = self._anneals or (is_expensive and len(self._rows) > _VERTICES_FOR_GHZ_FRACTION)
+        if may_have_ghz_triples and (ghz_fraction := ghz_fraction_of(self._rows, self.tree)) >= _MIN_GHZ_FRACTION:
+            self.objective, self._anneals = (
+                replace(self.objective, ghz_fraction=min(ghz_fraction, _MAX_GHZ_FRACTION)),
+                True,
+            )
             self._best = self._costed(self.tree)
-        thinning = costs.thinning(sum(row.bit_count() ** 2 for row in self._rows))
-        if not self._anneals and thinning < costs.THINNING_SHARE * self.budget:
-            self._rows = thinned(self._rows)
-            self.spent += thinning
+        sparsification = costs.sparsification(sum(row.bit_count() ** 2 for row in self._rows))
+        if not self._anneals and sparsification < costs.SPARSIFICATION_SHARE * self.budget:
+            self._rows = sparsified(self._rows)
+            self.spent += sparsification
 
     def _anneal_in_rounds(self) -> None:
         """A short round comes first, since the budget is known only once the cost is."""
         shortest = effort = costs.first_annealing(len(self._rows))
         if self.budget - self.spent < effort:
             return
-        starts = [line_tree(narrow_blocks(self._rows)), self.tree]
+        starts = [linear_tree(narrow_blocks(self._rows)), self.tree]
         while effort >= shortest:
             before = self.cost
-            lines = self._anneal([starts[line % 2] for line in range(self._least_lines)], HOT, effort)
-            # The second kind of line has the blocks of the first tree, which mostly do worse in the end.
-            first, second = min(lines[::2]), min(lines[1::2])
+            candidates = self._anneal(
+                [starts[candidate % 2] for candidate in range(self._least_candidates)], HOT, effort
+            )
+            # The second kind of candidate has the blocks of the first tree, which mostly do worse in the end.
+            first, second = min(candidates[::2]), min(candidates[1::2])
             starts = [first.tree, (second if _LAGGING_FACTOR * second.cost < first.cost else first).tree]
             effort *= _GROWTH_OF_ROUNDS
             if self.cost * _GAIN_WORTH_A_ROUND > before:
                 effort = min(effort, (self.budget - self.spent) / 2)
 
-    def _climb_in_rounds(self) -> None:
+    def _search_locally_in_rounds(self) -> None:
         """Restarts gain the most for the least, so they come first. Only a long search can afford to keep rivals."""
         step = self._step_cost
-        if self._is_worth_climbing and self._last_seed == 0:
+        if self._is_worth_a_round and self._last_seed == 0:
             effort = min(_OPENING_SHARE * (self.budget - self.spent), _OPENING_STEPS * step)
-            self._side_by_side([partial(restart, self._rows, self.objective)] * self._least_lines, effort / 2)
-        while self._is_worth_climbing:
+            self._side_by_side([partial(restart, self._rows, self.objective)] * self._least_candidates, effort / 2)
+        while self._is_worth_a_round:
             left = self.budget - self.spent
-            if left > _STEPS_PER_LINE * step:
-                self._tournament()
+            if left > _STEPS_PER_CANDIDATE * step:
+                self._successive_halving()
             else:
                 effort = min(left, max(self.spent, _FIRST_STEPS * step))
-                self._climb([self.tree] * self._least_lines, _GENTLE_HEAT, effort / 2)
+                self._search_locally([self.tree] * self._least_candidates, _GENTLE_TEMPERATURE, effort / 2)
 
-    def _tournament(self) -> None:
-        """The best tree and some fresh ones climb, and after each round the worse half is dropped.
+    def _successive_halving(self) -> None:
+        """The best tree and some fresh ones local search, and after each round the worse half is dropped.
 
-        Greedy lines start far better, but trees from elimination often end better on graphs with a geometry.
+        Greedy candidates start far better, but trees from elimination often end better on graphs with a geometry.
         """
         step = self._step_cost
-        longest = _MAX_LINES * _STEPS_PER_LINE * step  # so that a round is never long to wait for, or to lose
+        longest = _MAX_CANDIDATES * _STEPS_PER_CANDIDATE * step  # so that a round is never long to wait for, or to lose
         effort = min(self.budget - self.spent, _GROWTH_OF_ROUNDS * max(self.spent, _FIRST_STEPS * step), longest)
-        fresh = min(int(effort / (_STEPS_PER_LINE * step)), _MAX_LINES - 1)
+        fresh = min(int(effort / (_STEPS_PER_CANDIDATE * step)), _MAX_CANDIDATES - 1)
         can_catch_up = self.cost > _FIRST_SEARCHES_FOR_ELIMINATION * step and self._degree <= _MAX_DEGREE_ELIMINATED
         orderings: list[Start] = [elimination_order if can_catch_up else greedy_order, greedy_order]
-        starts = [self.tree, *islice(cycle(orderings), max(fresh, self._least_lines - 1))]
+        starts = [self.tree, *islice(cycle(orderings), max(fresh, self._least_candidates - 1))]
         rounds = len(starts).bit_length()
         for _ in range(rounds):
-            each = min(effort / rounds, self.budget - self.spent) / (len(starts) * 2 / self._least_lines)
-            lines = sorted(self._climb(starts, _HEAT, each))
-            if not self._is_worth_climbing:
+            each = min(effort / rounds, self.budget - self.spent) / (len(starts) * 2 / self._least_candidates)
+            candidates = sorted(self._search_locally(starts, _TEMPERATURE, each))
+            if not self._is_worth_a_round:
                 return
-            better = [line.tree for line in lines[: (len(lines) + 1) // 2]]
-            starts = [*islice(cycle(better), max(len(better), self._least_lines))]
+            better = [candidate.tree for candidate in candidates[: (len(candidates) + 1) // 2]]
+            starts = [*islice(cycle(better), max(len(better), self._least_candidates))]
 
-    def _costed(self, tree: Tree) -> CostedTree:
+    def _costed(self, tree: RankDecomposition) -> CostedTree:
         return CostedTree(RankedTree.of(self._rows, tree, self.objective).operations, tree)
 
-    def _climb(self, starts: Sequence[Start], heat: float, effort: float) -> list[CostedTree]:
-        return self._side_by_side([partial(climb, self._rows, self.objective, own, heat) for own in starts], effort)
+    def _search_locally(self, starts: Sequence[Start], temperature: float, effort: float) -> list[CostedTree]:
+        return self._side_by_side(
+            [partial(local_search, self._rows, self.objective, own, temperature) for own in starts], effort
+        )
 
-    def _anneal(self, starts: Sequence[Tree], heat: float, effort: float) -> list[CostedTree]:
-        return self._side_by_side([partial(anneal, self._rows, self.objective, own, heat) for own in starts], effort)
+    def _anneal(self, starts: Sequence[RankDecomposition], temperature: float, effort: float) -> list[CostedTree]:
+        return self._side_by_side(
+            [partial(anneal, self._rows, self.objective, own, temperature) for own in starts], effort
+        )
 
     def _side_by_side(
         self, searches: Sequence[Callable[[float, int], tuple[CostedTree, float]]], effort: float
@@ -286,12 +299,12 @@ class TreeSearch:
         """Each search takes the effort and a seed. With more than two workers, only the effort of two is counted."""
         calls = [partial(search, effort, seed) for seed, search in enumerate(searches, self._last_seed + 1)]
         self._last_seed += len(calls)
-        lines = []
-        for start in range(0, len(calls), self._least_lines):
-            answers = self.means.spread(calls[start : start + self._least_lines], effort)
-            lines += [line for line, _ in answers]
-            self.spent += sum(spent for _, spent in answers) * 2 / self._least_lines
-            self._best = min(self._best, *lines)
+        candidates = []
+        for start in range(0, len(calls), self._least_candidates):
+            answers = self.means.spread(calls[start : start + self._least_candidates], effort)
+            candidates += [candidate for candidate, _ in answers]
+            self.spent += sum(spent for _, spent in answers) * 2 / self._least_candidates
+            self._best = min(self._best, *candidates)
             if self.means.watch is not None:
                 self.means.watch(self)
-        return lines
+        return candidates

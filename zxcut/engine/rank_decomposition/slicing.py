@@ -1,16 +1,16 @@
 """Slicing: fix a few parities, so that one narrower program runs once for each of their settings.
 
-A cut loses a unit of rank when a parity is fixed that one side passes to the other. That may be a single vertex, which
-then leaves the graph and only changes signs at its neighbours. In a dense graph, a vertex narrows just one table of a
-merge, but a longer parity narrows two at once, and so halves its multiplications too. Invariant: every slice has the
-same graph, so one tree serves all. Source: index slicing in tensor networks, as in Gray and Kourtis (arXiv:2002.01935);
-the parities are our own.
+A bipartition loses a unit of rank when a parity is fixed that one side passes to the other. That may be a single
+vertex, which then leaves the graph and only changes signs at its neighbours. In a dense graph, a vertex narrows just
+one tensor of a merge, but a longer parity narrows two at once, and so halves its multiplications too. Invariant: every
+slice has the same graph, so one tree serves all. Source: index slicing in tensor networks, as in Gray and Kourtis
+(arXiv:2002.01935); the parities are our own.
 
 The subtrees of a sliced tree that are contracted once, and kept for all the slices.
 
-A subtree's table on the whole graph, with the sliced vertices outside it, holds that of every slice. Where no slice
-narrows the subtree, it is no larger than one of those. Invariant: no table within a kept subtree is wider than the
-sliced tree is. Source: our own.
+A subtree's tensor on the whole graph, with the sliced vertices outside it, holds that of every slice. Where no slice
+narrows the subtree, it is no larger than one of those. Invariant: no tensor within a slice-invariant subtree is wider
+than the sliced tree is. Source: our own.
 """
 
 import math
@@ -30,15 +30,15 @@ from zxcut.algebra.gf2 import (
     split_kernel,
     with_parity_as_vertex,
 )
-from zxcut.engine.rank_decomposition.tree import RankedTree, Subtree, Tree, subtrees, without
+from zxcut.engine.rank_decomposition.tree import RankDecomposition, RankedTree, Subtree, subtrees, without
 
-# Tables narrower than the widest by this many bits are too small to matter to the choice.
+# Tensors narrower than the widest by this many bits are too small to matter to the choice.
 _RANKS_CONSIDERED = 8
-# Long parities are looked for in so many of the widest cuts, starting from each of the first few.
-_CUTS_INTERSECTED, _FIRST_CUTS = 24, 3
+# Long parities are looked for in so many of the widest bipartitions, starting from each of the first few.
+_BIPARTITIONS_INTERSECTED, _FIRST_BIPARTITIONS = 24, 3
 
 
-class Slice(NamedTuple):
+class SlicedParity(NamedTuple):
     """A parity to fix. Unless it is just the `vertex`, it first takes that vertex's place, as a new last one."""
 
     parity: int
@@ -48,20 +48,22 @@ class Slice(NamedTuple):
     def is_vertex(self) -> bool:
         return self.parity == 1 << self.vertex
 
-    def applied(self, adjacency: Sequence[int], tree: Tree) -> tuple[Sequence[int], Tree]:
+    def applied(self, adjacency: Sequence[int], tree: RankDecomposition) -> tuple[Sequence[int], RankDecomposition]:
         """The graph, and the tree of all but the sliced vertex."""
         if self.is_vertex:
             return adjacency, without(tree, self.vertex)
         return with_parity_as_vertex(adjacency, self.parity, self.vertex), tree
 
 
-def best_slice(adjacency: Sequence[int], gadgets: int, tree: Tree, ranked: RankedTree, for_memory: bool) -> Slice:
-    """The one that saves most work, or most of the largest tables. No gadget can give up its place to a parity."""
+def best_slice(
+    adjacency: Sequence[int], gadgets: int, tree: RankDecomposition, ranked: RankedTree, for_memory: bool
+) -> SlicedParity:
+    """The one that saves most work, or most of the largest tensors. No gadget can give up its place to a parity."""
     width = ranked.width
 
     def cost_of(ranks: Sequence[int]) -> float:
-        cost = sum(ranked.table_costs(ranks))
-        # The norm of the tables' sizes is a smooth stand-in for the largest.
+        cost = sum(ranked.tensor_costs(ranks))
+        # The norm of the tensors' sizes is a smooth stand-in for the largest.
         return cost * math.sqrt(sum(4.0 ** (rank - width) for rank in ranks)) if for_memory else cost
 
     @cache
@@ -72,16 +74,18 @@ def best_slice(adjacency: Sequence[int], gadgets: int, tree: Tree, ranked: Ranke
         return cost_of(ranks)
 
     passed = _passed_across(adjacency, ranked)
-    narrowed = _cuts_narrowed(adjacency, gadgets, ranked.nodes[-1].members, passed)
+    narrowed = _bipartitions_narrowed(adjacency, gadgets, ranked.nodes[-1].members, passed)
     by_cost = sorted(narrowed, key=lambda parity: cost_if_narrowed(tuple(narrowed[parity])))
     vertex = next((parity for parity in by_cost if parity.bit_count() == 1), 0)
-    choice = Slice(1 << (busiest := highest(vertex) if vertex else _busiest_at_widest_cut(adjacency, ranked)), busiest)
+    choice = SlicedParity(
+        1 << (busiest := highest(vertex) if vertex else _busiest_at_widest_bipartition(adjacency, ranked)), busiest
+    )
     least = cost_if_narrowed(tuple(narrowed.get(vertex, ())))
     # A longer parity can also raise the ranks between its vertices, so each is tried out.
     of_gadget = next((parity for parity in by_cost if parity.bit_count() > 1), 0)
     for parity in sorted({of_gadget, *_widely_passed(list(passed.values()), len(adjacency))}):
         if parity.bit_count() > 1 and (variables := parity & ~gadgets):
-            for own in (Slice(parity, vertex) for vertex in sorted({highest(variables), lowest(variables)})):
+            for own in (SlicedParity(parity, vertex) for vertex in sorted({highest(variables), lowest(variables)})):
                 nodes = subtrees(*own.applied(adjacency, tree))
                 if (cost := cost_of([len(node.basis) for node in nodes])) < least:
                     least, choice = cost, own
@@ -89,7 +93,7 @@ def best_slice(adjacency: Sequence[int], gadgets: int, tree: Tree, ranked: Ranke
 
 
 class _Passed(NamedTuple):
-    """The parities of one side of a cut that the other side sees, in reduced echelon form."""
+    """The parities of one side of a bipartition that the other side sees, in reduced echelon form."""
 
     side: int
     basis: list[int]
@@ -108,7 +112,7 @@ def _passed_across(adjacency: Sequence[int], ranked: RankedTree) -> dict[int, tu
     return passed
 
 
-def _cuts_narrowed(
+def _bipartitions_narrowed(
     adjacency: Sequence[int], gadgets: int, present: int, passed: dict[int, tuple[_Passed, _Passed]]
 ) -> dict[int, list[int]]:
     """For each single vertex, and each parity that a gadget has, the positions of the nodes whose rank it lowers."""
@@ -126,11 +130,14 @@ def _cuts_narrowed(
     return narrowed
 
 
-def _widely_passed(cuts: list[tuple[_Passed, _Passed]], size: int) -> Iterator[int]:
-    """Short parities that many cuts pass on. Their spaces are intersected, from the widest down, while any is left."""
-    for first in cuts[:_FIRST_CUTS]:
+def _widely_passed(bipartitions: list[tuple[_Passed, _Passed]], size: int) -> Iterator[int]:
+    """Short parities that many bipartitions pass on.
+
+    Their spaces are intersected, from the widest down, while any is left.
+    """
+    for first in bipartitions[:_FIRST_BIPARTITIONS]:
         for _, common in first:
-            for sides in cuts[:_CUTS_INTERSECTED]:
+            for sides in bipartitions[:_BIPARTITIONS_INTERSECTED]:
                 common = max((_intersection(common, basis, size) for _, basis in sides), key=len) or common
             yield min(reduced_echelon(common), key=int.bit_count)
 
@@ -141,8 +148,8 @@ def _intersection(first: list[int], second: list[int], size: int) -> list[int]:
     return split_kernel(tagged, ~low_bits(size))[1]
 
 
-def _busiest_at_widest_cut(adjacency: Sequence[int], ranked: RankedTree) -> int:
-    """Where no single vertex helps, wear down the smaller side of the widest cut."""
+def _busiest_at_widest_bipartition(adjacency: Sequence[int], ranked: RankedTree) -> int:
+    """Where no single vertex helps, wear down the smaller side of the widest bipartition."""
     present = ranked.nodes[-1].members
     inside = ranked.nodes[ranked.ranks.index(ranked.width)].members
     outside = present ^ inside
@@ -151,7 +158,7 @@ def _busiest_at_widest_cut(adjacency: Sequence[int], ranked: RankedTree) -> int:
     return max(ones(side), key=lambda vertex: (adjacency[vertex] & other_side).bit_count())
 
 
-class Keeping(NamedTuple):
+class InvariantSubtrees(NamedTuple):
     """The largest subtrees of at most `rank` are kept. With that, the operations of all slices and the bytes kept."""
 
     rank: int
@@ -159,7 +166,7 @@ class Keeping(NamedTuple):
     memory: int
 
 
-def kept_positions(adjacency: Sequence[int], tree: Tree, sliced: int, rank: int) -> list[int]:
+def invariant_positions(adjacency: Sequence[int], tree: RankDecomposition, sliced: int, rank: int) -> list[int]:
     """Those of their roots in the tree."""
     if not sliced or not rank:
         return []
@@ -167,13 +174,13 @@ def kept_positions(adjacency: Sequence[int], tree: Tree, sliced: int, rank: int)
     return _largest_within(subtrees(adjacency, tree, beyond=sliced), rank, width)
 
 
-def best_keeping(
-    adjacency: Sequence[int], tree: Tree, sliced: int, ranked: RankedTree, exact: bool, room: int
-) -> Keeping:
+def best_invariant_subtrees(
+    adjacency: Sequence[int], tree: RankDecomposition, sliced: int, ranked: RankedTree, exact: bool, room: int
+) -> InvariantSubtrees:
     """The cheapest that keeps no more than so many bytes."""
     slices, whole = 1 << sliced.bit_count(), RankedTree.of(adjacency, tree, ranked.objective, beyond=sliced)
     once, each = whole.operations_below(), ranked.operations_below()
-    best = Keeping(0, slices * each[-1], 0)
+    best = InvariantSubtrees(0, slices * each[-1], 0)
     for rank in range(1, ranked.width + 1 if sliced else 0):
         operations, memory = slices * each[-1], 0
         for position in _largest_within(whole.nodes, rank, ranked.width):
@@ -181,9 +188,11 @@ def best_keeping(
                 costs.BLOCK_OVERHEAD + ranked.objective.weight * costs.GATHER_PHASE * 2.0 ** ranked.ranks[position]
             )
             operations += once[position] + slices * (reading - each[position])
-            memory += whole.table_bytes(position, exact) * (1 if exact else 2)  # floats may run again, with jitter
+            memory += whole.tensor_bytes(position, exact) * (
+                1 if exact else 2
+            )  # floats may run again, with perturbation
         if memory <= room and operations < best.operations:
-            best = Keeping(rank, operations, memory)
+            best = InvariantSubtrees(rank, operations, memory)
     return best
 
 

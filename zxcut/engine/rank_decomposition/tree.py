@@ -6,24 +6,24 @@ every vertex that is not sliced lies in exactly one block. Source: the rank deco
 
 Many runs of one tree that differ only in the signs of some vertices.
 
-Runs that agree on the vertices of a subtree share its table, so a good tree for a batch takes in late the vertices on
-which they differ. Invariant: `cases` is never below the number of tables that a subtree really needs. Source: the
+Runs that agree on the vertices of a subtree share its tensor, so a good tree for a batch takes in late the vertices on
+which they differ. Invariant: `cases` is never below the number of tensors that a subtree really needs. Source: the
 multi-tensor contraction of Kalachev, Panteleev and Yung (arXiv:2108.05665).
 
-What a search minimises: the work on tables, with all that makes some tables dearer than their ranks say.
+What a search minimises: the work on tensors, with all that makes some tensors more expensive than their ranks say.
 
-Invariant: it changes predicted costs alone, and never a value. Source: our own, fitted to the runs of `tables`.
+Invariant: it changes predicted costs alone, and never a value. Source: our own, fitted to the runs of `tensors`.
 
 The cut ranks of a tree, and the work and memory that follow from them.
 
 All that a set of vertices passes to the rest is a vector of parities, in a space whose dimension r is the GF(2) rank
-of the edges that leave it. So a table of 2^r numbers stands for the set, and the largest r of a tree is its *width*.
-Invariant: these ranks are the very sizes of the tables that a run makes. Source: the cut rank of Oum and Seymour,
+of the edges that leave it. So a tensor of 2^r numbers stands for the set, and the largest r of a tree is its *width*.
+Invariant: these ranks are the very sizes of the tensors that a run makes. Source: the cut rank of Oum and Seymour,
 "Approximating clique-width and branch-width" (2006).
 
-How far the three tables of a merge share their axes.
+How far the three tensors of a merge share their axes.
 
-An axis in all three is a batch of the matrix product, and costs far less than three axes in two tables each. Noise
+An axis in all three is a batch of the matrix product, and costs far less than three axes in two tensors each. Noise
 makes many such axes, and a quantum circuit few. Ranks alone cannot tell them apart, so one share is measured on a tree
 and stands for the graph. Invariant: it changes the predicted cost alone. Source: these axes are the GHZ triples of a
 stabiliser state among three parties (Bravyi, Fattal and Gottesman, arXiv:quant-ph/0504208).
@@ -44,7 +44,7 @@ from zxcut.algebra.gf2 import bit_matrix, combine, echelon, highest, low_bits, m
 Summary = TypeVar("Summary")
 
 # A tree in postfix. A block lists its vertices, and MERGE joins the last two subtrees. Checkpoints store this form.
-Tree = tuple[tuple[int, ...], ...]
+RankDecomposition = tuple[tuple[int, ...], ...]
 MERGE: tuple[int, ...] = ()
 
 MAX_BLOCK_SIZE = 10
@@ -69,7 +69,9 @@ _MIN_AXES = 6
 
 
 def fold_tree(
-    tree: Tree, of_block: Callable[[tuple[int, ...]], Summary], of_merge: Callable[[Summary, Summary], Summary]
+    tree: RankDecomposition,
+    of_block: Callable[[tuple[int, ...]], Summary],
+    of_merge: Callable[[Summary, Summary], Summary],
 ) -> Summary:
     """Work up from the blocks to the root, in the order of the tree. `of_merge` takes the earlier child first."""
     stack: list[Summary] = []
@@ -82,7 +84,7 @@ def fold_tree(
     return stack[0]
 
 
-def first_positions(tree: Tree) -> list[int]:
+def first_positions(tree: RankDecomposition) -> list[int]:
     """For each node, the position at which its subtree starts."""
     starts: list[int] = []
     for position, node in enumerate(tree):
@@ -90,7 +92,7 @@ def first_positions(tree: Tree) -> list[int]:
     return starts
 
 
-def vertices_of(tree: Tree) -> int:
+def vertices_of(tree: RankDecomposition) -> int:
     """The mask of the vertices in the tree's blocks."""
     return mask_of(vertex for block in tree for vertex in block)
 
@@ -100,7 +102,7 @@ def blocks_of(order: Sequence[int], size: int = FIRST_BLOCK_SIZE) -> list[tuple[
     return [tuple(order[start : start + size]) for start in range(0, len(order), size)]
 
 
-def line_tree(blocks: list[tuple[int, ...]]) -> Tree:
+def linear_tree(blocks: list[tuple[int, ...]]) -> RankDecomposition:
     """The tree that takes in one block after another."""
     nodes = blocks[:1]
     for block in blocks[1:]:
@@ -108,7 +110,7 @@ def line_tree(blocks: list[tuple[int, ...]]) -> Tree:
     return tuple(nodes)
 
 
-def without(tree: Tree, vertex: int) -> Tree:
+def without(tree: RankDecomposition, vertex: int) -> RankDecomposition:
     """The tree with one vertex taken out. If that empties a block, its merge goes too."""
     nodes: list[tuple[int, ...]] = []
 
@@ -133,7 +135,7 @@ class Batch(NamedTuple):
     flips: tuple[int, ...] | None = None
 
     def cases(self, members: int) -> int:
-        """How many different tables these vertices have."""
+        """How many different tensors these vertices have."""
         if self.flips is None:
             return self.runs
         return min(self.runs, 1 << len(echelon(flip & members for flip in self.flips)))
@@ -154,21 +156,21 @@ SINGLE = Batch()
 
 @dataclass(frozen=True)
 class Objective:
-    """`weight` scales the work on tables, and each pays `penalty` for every bit by which it is over `width`.
+    """`weight` scales the work on tensors, and each pays `penalty` for every bit by which it is over `width`.
 
-    `sharing` is what `sharing_of` measures; a tree of intervals takes no account of it. An exact entry has about
-    `bits_per_vertex` for each vertex below it, and that is None for floats.
+    `ghz_fraction` is what `ghz_fraction_of` measures; a tree of intervals takes no account of it. An exact entry has
+    about `bits_per_vertex` for each vertex below it, and that is None for floats.
     """
 
     weight: float = 1
     width: int = 64
-    sharing: float = 0
+    ghz_fraction: float = 0
     batch: Batch = SINGLE
     penalty: float = costs.PENALTY_PER_SLICED_BIT
     bits_per_vertex: float | None = None
 
     def limbs(self, vertices: NDArray[np.intp]) -> NDArray[Any]:
-        """Those of the tables of these numbers of vertices."""
+        """Those of the tensors of these numbers of vertices."""
         return 1 + np.ceil(np.maximum((self.bits_per_vertex or 0) * vertices - _BITS_IN_TOP_LIMB, 0) / costs.LIMB_BITS)
 
     def as_a_factor(self, vertices: NDArray[np.intp]) -> NDArray[Any]:
@@ -187,7 +189,7 @@ class Subtree:
     children: tuple[int, ...]
 
 
-def subtrees(adjacency: Sequence[int], tree: Tree, beyond: int = 0) -> list[Subtree]:
+def subtrees(adjacency: Sequence[int], tree: RankDecomposition, beyond: int = 0) -> list[Subtree]:
     """One entry for each node of the tree, in the same order. Parities are also passed to the vertices `beyond` it."""
     present = vertices_of(tree) | beyond
     nodes: list[Subtree] = []
@@ -209,15 +211,15 @@ def subtrees(adjacency: Sequence[int], tree: Tree, beyond: int = 0) -> list[Subt
     return nodes
 
 
-def entries_cost(rank: int, sharing: float) -> float:
-    """That of making a table and using it. Axes that all three tables of a merge share need more transforms."""
-    return costs.TABLE_ENTRY * (1 + sharing) * 2.0 ** min(rank, MAX_RANK)
+def entries_cost(rank: int, ghz_fraction: float) -> float:
+    """That of making a tensor and using it. Axes that all three tensors of a merge share need more transforms."""
+    return costs.TENSOR_ENTRY * (1 + ghz_fraction) * 2.0 ** min(rank, MAX_RANK)
 
 
-def multiply_adds(ranks: Sequence[int], sharing: float) -> float:
-    """Those of a merge whose three tables have these ranks. An axis lies in two of them, or else in all three."""
+def multiply_adds(ranks: Sequence[int], ghz_fraction: float) -> float:
+    """Those of a merge whose three tensors have these ranks. An axis lies in two of them, or else in all three."""
     most_in_all_three = sum(ranks) - 2 * max(ranks)
-    return costs.power_of_two(min(sum(ranks) - sharing * most_in_all_three, 3 * MAX_RANK) / 2)
+    return costs.power_of_two(min(sum(ranks) - ghz_fraction * most_in_all_three, 3 * MAX_RANK) / 2)
 
 
 @dataclass(frozen=True)
@@ -229,7 +231,7 @@ class RankedTree:
     objective: Objective
 
     @staticmethod
-    def of(adjacency: Sequence[int], tree: Tree, objective: Objective, beyond: int = 0) -> "RankedTree":
+    def of(adjacency: Sequence[int], tree: RankDecomposition, objective: Objective, beyond: int = 0) -> "RankedTree":
         nodes = subtrees(adjacency, tree, beyond)
         return RankedTree(nodes, [len(node.basis) for node in nodes], objective)
 
@@ -248,34 +250,34 @@ class RankedTree:
     def operations_below(self) -> list[float]:
         """For each node, those of its subtree."""
         totals: list[float] = []
-        for node, own in zip(self.nodes, self.table_costs(self.ranks), strict=True):
+        for node, own in zip(self.nodes, self.tensor_costs(self.ranks), strict=True):
             overhead = costs.MERGE_OVERHEAD if node.children else costs.BLOCK_OVERHEAD
             totals.append(self.objective.weight * own + overhead + sum([totals[child] for child in node.children]))
         return totals
 
-    def table_costs(self, ranks: Sequence[int]) -> list[float]:
-        """The work on each node's tables, were the nodes to have these ranks."""
-        sharing, (cases, limbs, as_factor) = self.objective.sharing, self._multiples
-        table_costs = []
+    def tensor_costs(self, ranks: Sequence[int]) -> list[float]:
+        """The work on each node's tensors, were the nodes to have these ranks."""
+        ghz_fraction, (cases, limbs, as_factor) = self.objective.ghz_fraction, self._multiples
+        tensor_costs = []
         for position, (node, rank) in enumerate(zip(self.nodes, ranks, strict=True)):
-            cost = limbs[position] * entries_cost(rank, sharing)
+            cost = limbs[position] * entries_cost(rank, ghz_fraction)
             if node.children:
                 earlier, later = node.children
-                products = multiply_adds((rank, ranks[earlier], ranks[later]), sharing)
+                products = multiply_adds((rank, ranks[earlier], ranks[later]), ghz_fraction)
                 cost += costs.MULTIPLY_ADD * products * as_factor[earlier] * as_factor[later]
-            table_costs.append(cases[position] * cost)
-        return table_costs
+            tensor_costs.append(cases[position] * cost)
+        return tensor_costs
 
-    def table_bytes(self, position: int, exact: bool) -> int:
+    def tensor_bytes(self, position: int, exact: bool) -> int:
         cases, limbs, _ = self._multiples
-        return cases[position] * costs.table_bytes(self.ranks[position], exact, int(limbs[position]))
+        return cases[position] * costs.tensor_bytes(self.ranks[position], exact, int(limbs[position]))
 
     def peak_bytes(self, exact: bool) -> int:
-        """The tables that are held at once, with the copy that a gather or a product makes."""
+        """The tensors that are held at once, with the copy that a gather or a product makes."""
         held: list[int] = []
         peak, as_factor = 0, self._multiples[2]
         for position, node in enumerate(self.nodes):
-            size = self.table_bytes(position, exact)
+            size = self.tensor_bytes(position, exact)
             if node.children:
                 operands = held.pop(), held.pop()
                 others = sum(held)
@@ -291,18 +293,18 @@ class RankedTree:
 
     def _bytes_as_a_factor(self, position: int) -> int:
         cases, _, as_factor = self._multiples
-        return cases[position] * costs.table_bytes(self.ranks[position], True, math.ceil(as_factor[position]))
+        return cases[position] * costs.tensor_bytes(self.ranks[position], True, math.ceil(as_factor[position]))
 
     @cached_property
     def _multiples(self) -> tuple[list[int], list[float], list[float]]:
-        """For each node, its number of tables in a batch, its limbs, and what it makes of a product."""
+        """For each node, its number of tensors in a batch, its limbs, and what it makes of a product."""
         objective, sizes = self.objective, np.array([node.members.bit_count() for node in self.nodes])
         cases = [objective.batch.cases(node.members) for node in self.nodes]
         return cases, objective.limbs(sizes).tolist(), objective.as_a_factor(sizes).tolist()
 
 
-def sharing_of(adjacency: Sequence[int], tree: Tree) -> float:
-    """The axes that are in all three tables, over the most that their ranks allow, for the larger merges."""
+def ghz_fraction_of(adjacency: Sequence[int], tree: RankDecomposition) -> float:
+    """The axes that are in all three tensors, over the most that their ranks allow, for the larger merges."""
     present, size = vertices_of(tree), len(adjacency)
     shared = possible = 0
 

@@ -1,4 +1,4 @@
-"""The first tables of a contraction, each summed by brute force over a few vertices.
+"""The first tensors of a contraction, each summed by brute force over a few vertices.
 
 An exact entry a + b w is found in floats, once at w and once at -w, and rounded. Invariant: the rounding is right,
 since a block has at most 2^10 terms of size at most 2^10, so that the error is below 2^-20. Source: w -> -w is an
@@ -20,8 +20,8 @@ from zxcut.algebra.phase import from_eighths, unit
 from zxcut.algebra.rounding import PRODUCT_ERROR, ROUNDOFF, UNIT_ERROR, angle_error
 from zxcut.engine.pathsum.network import Network
 from zxcut.engine.pathsum.path_sum import Damped, Weight
-from zxcut.engine.tensors.index import Quadratic, TableIndex, overlap_parity, span
-from zxcut.engine.tensors.tensor import Accuracy, Jitter, Reals, Table, keep_in_range, tighten
+from zxcut.engine.tensors.index import Quadratic, TensorIndex, overlap_parity, span
+from zxcut.engine.tensors.tensor import Accuracy, Perturbation, Reals, Tensor, keep_in_range, tighten
 from zxcut.engine.tensors.workspace import Array, Workspace
 
 _SIGNS = np.array([1.0, -1.0])
@@ -31,7 +31,7 @@ _MIRRORING_POWER = 5
 
 
 class Block:
-    """The terms of the sum over some vertices, in an order that makes each entry of their table a sum along one axis.
+    """The terms of the sum over some vertices, in an order that makes each entry of their tensor a sum along one axis.
 
     `present` is the mask of all the vertices that are not sliced.
     """
@@ -42,16 +42,16 @@ class Block:
         rows = [network.adjacency[vertex] for vertex in vertices]
         directions, passed_on = _directions(rows, present ^ members)
         setters = [1 << vertices[highest(direction)] for direction in directions[: len(passed_on)]]
-        self.index = TableIndex(members, passed_on, setters, Quadratic(0, [0] * len(passed_on)))
+        self.index = TensorIndex(members, passed_on, setters, Quadratic(0, [0] * len(passed_on)))
 
         self._settings, self._signs = _settings_and_signs(rows, vertices, directions)
         self._weigh(network)
 
     def with_weights_of(self, network: Network) -> "Block":
         """For a network with the same graph."""
-        twin = copy.copy(self)
-        twin._weigh(network)
-        return twin
+        duplicate = copy.copy(self)
+        duplicate._weigh(network)
+        return duplicate
 
     def _weigh(self, network: Network) -> None:
         vertices, exact = self.vertices, self._exact
@@ -76,32 +76,32 @@ class Block:
         packed: NDArray[np.uint16] = flips[:, self.vertices] @ (1 << np.arange(len(self.vertices), dtype=np.uint16))
         return packed
 
-    def table(
+    def tensor(
         self,
         flipped: NDArray[np.uint16] | None,
         workspace: Workspace,
         bounded: bool = False,
-        jitter: Jitter | None = None,
-    ) -> Table:
+        perturbation: Perturbation | None = None,
+    ) -> Tensor:
         """With a sample for each of `flipped`, whose bits are the block's vertices with a second weight to negate.
 
-        A float table of one sample can be `bounded`, which gives it an accuracy.
+        A float tensor of one sample can be `bounded`, which gives it an accuracy.
         """
         terms = self._terms[:, None]
         if flipped is not None:
             terms = terms * _SIGNS.take(overlap_parity(flipped[:, None], self._settings))
-        if jitter is not None:  # the terms, since their sums may cancel
-            jitter.spoil(terms := terms.copy())
+        if perturbation is not None:  # the terms, since their sums may cancel
+            perturbation.perturb(terms := terms.copy())
         entries = 1 << self.index.rank
-        table = Table(workspace.take(1, *terms.shape[:2], entries), self._sqrt2_power)
-        terms.reshape(*terms.shape[:2], -1, entries).sum(axis=2, out=table.data[0])
-        if table.is_exact:
-            tighten(table, workspace)
+        tensor = Tensor(workspace.take(1, *terms.shape[:2], entries), self._sqrt2_power)
+        terms.reshape(*terms.shape[:2], -1, entries).sum(axis=2, out=tensor.data[0])
+        if tensor.is_exact:
+            tighten(tensor, workspace)
         else:
-            table.accuracy = Accuracy(norm=0, error=self._error) if bounded else None
-            keep_in_range(table)
+            tensor.accuracy = Accuracy(norm=0, error=self._error) if bounded else None
+            keep_in_range(tensor)
         workspace.operations += costs.RUN_SHARE_OF_OVERHEAD * costs.BLOCK_OVERHEAD + costs.BLOCK_TERM * terms.size
-        return table
+        return tensor
 
 
 def _directions(rows: list[int], outside: int) -> tuple[list[int], list[int]]:
@@ -129,7 +129,7 @@ def _settings_and_signs(
 
 
 def _error_bound(kinds: Sequence[tuple[Weight, bool]], summed: int) -> float:
-    """The 2-norm of the errors of a float table, each entry of which is a sum of `summed` terms."""
+    """The 2-norm of the errors of a float tensor, each entry of which is a sum of `summed` terms."""
     relative, squared_norm = (summed - 1) * ROUNDOFF, float(summed)
     for eighths, is_gadget in kinds:
         # An error in a vertex's pair of weights, relative to their norm, is the same share of the norm of all terms.

@@ -1,4 +1,4 @@
-"""Linear maps and quadratic phases of a table's index, as bit sets and as arrays over every index.
+"""Linear maps and quadratic phases of a tensor's index, as bit sets and as arrays over every index.
 
 A change of basis turns one Clifford phase into another, so phases are composed as bit sets, and are spread into an
 array only when a gather applies them. Invariant: a phase is a power of i, so applying it never rounds. Source: the
@@ -66,8 +66,8 @@ def span(vectors: Sequence[int]) -> NDArray[np.int64]:
     """Entry x is the sum of the vectors that the bits of x choose."""
     if len(vectors) > _SPANNED_IN_PYTHON:
         half = len(vectors) // 2
-        table: NDArray[np.int64] = (span(vectors[half:])[:, None] ^ span(vectors[:half])).reshape(-1)
-        return table
+        tensor: NDArray[np.int64] = (span(vectors[half:])[:, None] ^ span(vectors[:half])).reshape(-1)
+        return tensor
     sums = [0]
     for vector in vectors:
         sums += [total ^ vector for total in sums]
@@ -81,8 +81,8 @@ def overlap_parity(a: NDArray[np.integer[Any]], b: NDArray[np.integer[Any]] | in
 
 
 @dataclass(frozen=True)
-class TableIndex:
-    """What the index of the table of the vertices `members` means.
+class TensorIndex:
+    """What the index of the tensor of the vertices `members` means.
 
     Bit j stands for setting the vertices `setters[j]`, which passes on the parities `rows[j]`. The stored entries
     still lack the factor `phase`, which the next gather applies on its way.

@@ -1,7 +1,7 @@
-"""The merge of two tables, compiled to gathers, Hadamard transforms and one batched matrix product.
+"""The merge of two tensors, compiled to gathers, Hadamard transforms and one batched matrix product.
 
-Gathers bring each operand into the bases that the wiring asks for, with the transformed bits on top, and put on the
-phases that absorb the symmetric part of the coupling. Invariant: the result is the table of the union of the two sets
+Gathers bring each operand into the bases that the assignment asks for, with the transformed bits on top, and put on the
+phases that absorb the symmetric part of the coupling. Invariant: the result is the tensor of the union of the two sets
 of vertices, in the meaning that `index` gives it. Source: the normal form in `coupling`.
 """
 
@@ -11,20 +11,20 @@ from itertools import chain
 
 from zxcut import costs
 from zxcut.algebra.gf2 import combine
-from zxcut.engine.tensors.index import Quadratic, TableIndex
+from zxcut.engine.tensors.index import Quadratic, TensorIndex
 from zxcut.engine.tensors.normal_form import (
     BATCH,
     COLUMN,
     INNER,
     OUTER_ROLE,
     ROW,
+    AxisAssignment,
     Coordinate,
     Coupling,
-    Wiring,
-    cheaper_wiring,
+    cheaper_assignment,
 )
 from zxcut.engine.tensors.product import Picks
-from zxcut.engine.tensors.tensor import Table
+from zxcut.engine.tensors.tensor import Tensor
 from zxcut.engine.tensors.transforms import Gather, hadamard_cost, hadamard_top
 from zxcut.engine.tensors.workspace import Workspace
 
@@ -42,28 +42,28 @@ class _Passes:
         transform = hadamard_cost(self.transformed, len(self.before.columns))
         return self.before.cost + transform + (self.after.cost if self.after else 0)
 
-    def apply(self, table: Table, workspace: Workspace) -> None:
-        self.before.apply(table, workspace)
-        hadamard_top(table, self.transformed, workspace)
+    def apply(self, tensor: Tensor, workspace: Workspace) -> None:
+        self.before.apply(tensor, workspace)
+        hadamard_top(tensor, self.transformed, workspace)
         if self.after:
-            self.after.apply(table, workspace)
+            self.after.apply(tensor, workspace)
 
 
 class Merge:
-    """A compiled merge of two tables, of which the first has at least the rank of the second."""
+    """A compiled merge of two tensors, of which the first has at least the rank of the second."""
 
-    def __init__(self, large: TableIndex, small: TableIndex) -> None:
+    def __init__(self, large: TensorIndex, small: TensorIndex) -> None:
         members = large.members | small.members
         outward_rows = [[row & ~members for row in index.rows] for index in (large, small)]
         self._coupling = coupling = Coupling(outward_rows, [_signs_with(small, row) for row in large.rows])
         self._visible = set(chain(coupling.shared, *coupling.free, *coupling.anchors))
         self._twisted_sums = {coupling.shared[a] ^ coupling.shared[b] for a, b in coupling.twisted}
-        wiring = cheaper_wiring(coupling)
-        self.product = wiring.product
-        self._operands = [self._operand_passes(wiring, 0, large), self._operand_passes(wiring, 1, small)]
+        assignment = cheaper_assignment(coupling)
+        self.product = assignment.product
+        self._operands = [self._operand_passes(assignment, 0, large), self._operand_passes(assignment, 1, small)]
 
-        masks = {axis: 1 << bit for bit, axis in enumerate(wiring.axes(ROW, COLUMN, BATCH))}
-        coordinates = sorted(wiring.result, key=lambda own: (own.transformed, masks[own.axes[0]]))
+        masks = {axis: 1 << bit for bit, axis in enumerate(assignment.axes(ROW, COLUMN, BATCH))}
+        coordinates = sorted(assignment.result, key=lambda own: (own.transformed, masks[own.axes[0]]))
         columns = [sum(masks[axis] for axis in coordinate.axes) for coordinate in coordinates]
         transformed = sum(coordinate.transformed for coordinate in coordinates)
         self._result = _Passes(Gather(columns, len(columns)), transformed)
@@ -75,28 +75,28 @@ class Merge:
             chosen = coupling.index(coordinate.direction, side)
             rows.append(combine(outward_rows[side], chosen))
             setters.append(combine(small.setters if side else large.setters, chosen))
-        self.index = TableIndex(members, rows, setters, self._symmetric_phase(coordinates, inverted=False))
+        self.index = TensorIndex(members, rows, setters, self._symmetric_phase(coordinates, inverted=False))
 
     @property
     def cost(self) -> float:
-        """The work on one plane of the tables, apart from the product."""
+        """The work on one plane of the tensors, apart from the product."""
         return sum(passes.cost for passes in (*self._operands, self._result))
 
-    def apply(self, large: Table, small: Table, workspace: Workspace, picks: Picks = (None, None)) -> Table:
-        """Consumes both tables."""
-        for passes, table in zip(self._operands, (large, small), strict=True):
-            passes.apply(table, workspace)
+    def apply(self, large: Tensor, small: Tensor, workspace: Workspace, picks: Picks = (None, None)) -> Tensor:
+        """Consumes both tensors."""
+        for passes, tensor in zip(self._operands, (large, small), strict=True):
+            passes.apply(tensor, workspace)
         result = self.product.apply(large, small, workspace, picks)
         self._result.apply(result, workspace)
         result.sqrt2_power -= 2 * self._result.transformed  # these transforms are the inverse ones
         workspace.operations += costs.RUN_SHARE_OF_OVERHEAD * costs.MERGE_OVERHEAD
         return result
 
-    def _operand_passes(self, wiring: Wiring, side: int, index: TableIndex) -> _Passes:
-        """From the table's own index to the wiring's coordinates, and from those to the axes of the product."""
-        places = {axis: bit for bit, axis in enumerate(wiring.axes(OUTER_ROLE[side], INNER, BATCH))}
+    def _operand_passes(self, assignment: AxisAssignment, side: int, index: TensorIndex) -> _Passes:
+        """From the tensor's own index to the assignment's coordinates, and from those to the axes of the product."""
+        places = {axis: bit for bit, axis in enumerate(assignment.axes(OUTER_ROLE[side], INNER, BATCH))}
         coordinates = sorted(
-            wiring.sides[side], key=lambda own: (own.transformed, min(places[axis] for axis in own.axes))
+            assignment.sides[side], key=lambda own: (own.transformed, min(places[axis] for axis in own.axes))
         )
         columns = [self._coupling.index(coordinate.direction, side) for coordinate in coordinates]
         phase = self._symmetric_phase(coordinates, inverted=True)
@@ -109,7 +109,7 @@ class Merge:
             for axis in coordinate.axes:
                 spread[places[axis]] |= 1 << bit
         if side == 1:
-            for pair in wiring.signs:
+            for pair in assignment.signs:
                 low, high = sorted(places[axis] for axis in pair)
                 signs[high] ^= 1 << low
         to_axes = Gather(spread, len(columns), Quadratic(0, signs))
@@ -135,7 +135,7 @@ class Merge:
         return Quadratic(odd, columns)
 
 
-def _signs_with(index: TableIndex, row: int) -> int:
+def _signs_with(index: TensorIndex, row: int) -> int:
     """The bits of an index whose vertices the parities in `row` meet an odd number of times."""
     if not row & index.members:
         return 0

@@ -1,6 +1,6 @@
-"""The normal form of the way that two tables and the rest of a graph are coupled.
+"""The normal form of the way that two tensors and the rest of a graph are coupled.
 
-Merging tables T1 and T2 gives out(u) = the sum of T1(x1) T2(x2) (-1)^B(x1, x2) over the pairs with P1 x1 + P2 x2 = u,
+Merging tensors T1 and T2 gives out(u) = the sum of T1(x1) T2(x2) (-1)^B(x1, x2) over the pairs with P1 x1 + P2 x2 = u,
 where B is the bilinear form of the edges between them and P gives the parities passed to the rest. This module finds
 bases in which that sum shows the axes of a batched matrix product. Invariant: the directions stay a basis of each
 side's index. Source: three parties that share a stabiliser state hold only Bell pairs and GHZ triples, up to local
@@ -13,9 +13,9 @@ A direction in (x1, x2) is one of:
 
 Two ways to lay the directions of a coupling along the axes of a matrix product, and the choice between them.
 
-The factored wiring multiplies least, but transforms both operands. The dense wiring multiplies more, and touches the
-large table less, which usually matters more. Invariant: both give the same table. Source: our own, from the normal form
-in `coupling` and the convolution theorem.
+The factored assignment multiplies least, but transforms both operands. The dense assignment multiplies more, and
+touches the large tensor less, which usually matters more. Invariant: both give the same tensor. Source: our own, from
+the normal form in `coupling` and the convolution theorem.
 """
 
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ from zxcut.engine.tensors.transforms import hadamard_cost
 
 Pairing = Callable[[int, int], int]
 
-# The roles of an axis in the product. The large table has the rows, and the small one the columns.
+# The roles of an axis in the product. The large tensor has the rows, and the small one the columns.
 ROW, COLUMN, INNER, BATCH = range(4)
 OUTER_ROLE = (ROW, COLUMN)  # by side
 
@@ -199,7 +199,7 @@ def _match(own: list[int], others: list[int], sign: Pairing, reserve: list[int] 
 
 @dataclass
 class Coordinate:
-    """One bit of a table's index: its direction, whether it is Hadamard transformed, and the axes that sum to it."""
+    """One bit of a tensor's index: its direction, whether it is Hadamard transformed, and the axes that sum to it."""
 
     direction: int
     axes: tuple[int, ...]
@@ -207,7 +207,7 @@ class Coordinate:
 
 
 @dataclass
-class Wiring:
+class AxisAssignment:
     """The axes of the product, one bit each, and how the two operands and the result are read along them."""
 
     roles: list[int] = field(default_factory=list)
@@ -238,7 +238,7 @@ class Wiring:
 
     @property
     def rough_cost(self) -> float:
-        """The operations, as far as they differ between wirings."""
+        """The operations, as far as they differ between assignments."""
         product = self.product
         cost = product.cost + costs.SPREAD_ENTRY * 2.0 ** (product.batch + product.inner + product.column)
         for coordinates in (*self.sides, self.result):
@@ -248,99 +248,101 @@ class Wiring:
         return cost
 
 
-def cheaper_wiring(coupling: Coupling) -> Wiring:
-    return min(_dense_wiring(coupling), _factored_wiring(coupling), key=lambda wiring: wiring.rough_cost)
+def cheaper_assignment(coupling: Coupling) -> AxisAssignment:
+    return min(
+        _dense_assignment(coupling), _factored_assignment(coupling), key=lambda assignment: assignment.rough_cost
+    )
 
 
-def _common_wiring(coupling: Coupling) -> Wiring:
-    wiring = Wiring()
+def _common_assignment(coupling: Coupling) -> AxisAssignment:
+    assignment = AxisAssignment()
     for side in (0, 1):
         for direction in coupling.free[side]:
-            outer = wiring.axis(OUTER_ROLE[side])
-            wiring.read(side, direction, outer)
-            wiring.write(direction, outer)
+            outer = assignment.axis(OUTER_ROLE[side])
+            assignment.read(side, direction, outer)
+            assignment.write(direction, outer)
     for large, small in coupling.hidden_pairs:
-        inner = wiring.axis(INNER)
-        wiring.read(0, large, inner)
-        wiring.read(1, small, inner, transformed=True)
-    _wire_dangling(wiring, coupling, 1)
-    return wiring
+        inner = assignment.axis(INNER)
+        assignment.read(0, large, inner)
+        assignment.read(1, small, inner, transformed=True)
+    _assign_dangling(assignment, coupling, 1)
+    return assignment
 
 
-def _wire_dangling(wiring: Wiring, coupling: Coupling, side: int) -> None:
+def _assign_dangling(assignment: AxisAssignment, coupling: Coupling, side: int) -> None:
     for hidden, anchor in zip(coupling.dangling[side], coupling.anchors[1 - side], strict=True):
-        batch = wiring.axis(BATCH)
-        wiring.read(side, hidden, batch, transformed=True)
-        wiring.read(1 - side, anchor, batch)
-        wiring.write(anchor, batch)
+        batch = assignment.axis(BATCH)
+        assignment.read(side, hidden, batch, transformed=True)
+        assignment.read(1 - side, anchor, batch)
+        assignment.write(anchor, batch)
 
 
-def _dense_wiring(coupling: Coupling) -> Wiring:
-    """Spread the small table into a dense matrix, so that the large one is read once and never transformed."""
-    wiring = _common_wiring(coupling)
+def _dense_assignment(coupling: Coupling) -> AxisAssignment:
+    """Spread the small tensor into a dense matrix, so that the large one is read once and never transformed."""
+    assignment = _common_assignment(coupling)
     for hidden, anchor in zip(coupling.dangling[0], coupling.anchors[1], strict=True):
-        inner = wiring.axis(INNER)
-        wiring.read(0, hidden, inner)
-        column = wiring.axis(COLUMN)
-        wiring.read(1, anchor, column)
-        wiring.write(anchor, column)
-        wiring.signs.append((inner, column))
-    axes = [(wiring.axis(INNER), wiring.axis(COLUMN)) for _ in coupling.shared]
+        inner = assignment.axis(INNER)
+        assignment.read(0, hidden, inner)
+        column = assignment.axis(COLUMN)
+        assignment.read(1, anchor, column)
+        assignment.write(anchor, column)
+        assignment.signs.append((inner, column))
+    axes = [(assignment.axis(INNER), assignment.axis(COLUMN)) for _ in coupling.shared]
     for place, (shared, (inner, column)) in enumerate(zip(coupling.shared, axes, strict=True)):
-        wiring.read(0, shared, inner)
-        wiring.read(1, shared, inner, column)
-        wiring.write(shared, column)
+        assignment.read(0, shared, inner)
+        assignment.read(1, shared, inner, column)
+        assignment.write(shared, column)
         if place in coupling.partners[0]:
-            hidden = wiring.axis(INNER)
-            wiring.read(0, coupling.partners[0][place], hidden)
-            wiring.signs += [(hidden, inner), (hidden, column)]
+            hidden = assignment.axis(INNER)
+            assignment.read(0, coupling.partners[0][place], hidden)
+            assignment.signs += [(hidden, inner), (hidden, column)]
         if place in coupling.partners[1]:
-            wiring.read(1, coupling.partners[1][place], inner, transformed=True)
+            assignment.read(1, coupling.partners[1][place], inner, transformed=True)
     for first, second in coupling.twisted:
-        wiring.signs += [(axes[first][0], axis) for axis in axes[second]]
-    return wiring
+        assignment.signs += [(axes[first][0], axis) for axis in axes[second]]
+    return assignment
 
 
-def _factored_wiring(coupling: Coupling) -> Wiring:
+def _factored_assignment(coupling: Coupling) -> AxisAssignment:
     """The fewest multiplications. Along a shared direction the sides are read at s and t, and the result at s + t."""
-    wiring = _common_wiring(coupling)
-    _wire_dangling(wiring, coupling, 0)
+    assignment = _common_assignment(coupling)
+    _assign_dangling(assignment, coupling, 0)
     partnered = coupling.partners[0] | coupling.partners[1]
     twisted = {place for pair in coupling.twisted for place in pair}
     for place in sorted(partnered):
-        _wire_partnered(wiring, coupling, place)
+        _assign_partnered(assignment, coupling, place)
     for place, shared in enumerate(coupling.shared):
         if place not in twisted and place not in partnered:
             # A convolution, which the transform makes a pointwise product. Its axes come last, to be the top bits.
-            batch = wiring.axis(BATCH)
-            wiring.read(0, shared, batch, transformed=True)
-            wiring.read(1, shared, batch, transformed=True)
-            wiring.write(shared, batch, transformed=True)
+            batch = assignment.axis(BATCH)
+            assignment.read(0, shared, batch, transformed=True)
+            assignment.read(1, shared, batch, transformed=True)
+            assignment.write(shared, batch, transformed=True)
     for first, second in coupling.twisted:
-        _wire_twisted(wiring, coupling.shared[first], coupling.shared[second])
-    return wiring
+        _assign_twisted(assignment, coupling.shared[first], coupling.shared[second])
+    return assignment
 
 
-def _wire_partnered(wiring: Wiring, coupling: Coupling, place: int) -> None:
+def _assign_partnered(assignment: AxisAssignment, coupling: Coupling, place: int) -> None:
     """Transformed, a hidden partner is read at the other side's coordinate."""
     shared = coupling.shared[place]
     side = 0 if place in coupling.partners[0] else 1
     has_two_partners = side == 0 and place in coupling.partners[1]
-    inner, outer = wiring.axis(INNER), wiring.axis(BATCH if has_two_partners else OUTER_ROLE[side])
-    wiring.read(side, shared, inner, outer)
-    wiring.read(1 - side, shared, inner)
-    wiring.read(side, coupling.partners[side][place], inner, transformed=True)
+    inner, outer = assignment.axis(INNER), assignment.axis(BATCH if has_two_partners else OUTER_ROLE[side])
+    assignment.read(side, shared, inner, outer)
+    assignment.read(1 - side, shared, inner)
+    assignment.read(side, coupling.partners[side][place], inner, transformed=True)
     if has_two_partners:
-        wiring.read(1, coupling.partners[1][place], inner, outer, transformed=True)
-    wiring.write(shared, outer)
+        assignment.read(1, coupling.partners[1][place], inner, outer, transformed=True)
+    assignment.write(shared, outer)
 
 
-def _wire_twisted(wiring: Wiring, first: int, second: int) -> None:
+def _assign_twisted(assignment: AxisAssignment, first: int, second: int) -> None:
     """A product of 2 x 2 matrices, written in the Pauli basis."""
-    inner, row, column = wiring.axis(INNER), wiring.axis(ROW), wiring.axis(COLUMN)
-    wiring.read(0, first, inner, transformed=True)
-    wiring.read(0, second, inner, row)
-    wiring.read(1, first, column, transformed=True)
-    wiring.read(1, second, inner, column)
-    wiring.write(first, row, column, transformed=True)
-    wiring.write(second, row)
+    inner, row, column = assignment.axis(INNER), assignment.axis(ROW), assignment.axis(COLUMN)
+    assignment.read(0, first, inner, transformed=True)
+    assignment.read(0, second, inner, row)
+    assignment.read(1, first, column, transformed=True)
+    assignment.read(1, second, inner, column)
+    assignment.write(first, row, column, transformed=True)
+    assignment.write(second, row)

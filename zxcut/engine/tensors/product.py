@@ -4,23 +4,23 @@ A large product is three real ones, which BLAS also runs at a higher rate. Invar
 the largest that a part of the plain sum can be. Source: Higham, "Stability of a method for multiplying complex matrices
 with three real matrix multiplications" (1992).
 
-Three ways to multiply exact tables, which take one, two and four products of complex matrices.
+Three ways to multiply exact tensors, which take one, two and four products of complex matrices.
 
-The entries of wide tables are mostly small integers, and a float's spare bits can then save multiplications. Packing
+The entries of wide tensors are mostly small integers, and a float's spare bits can then save multiplications. Packing
 puts both planes into one number. Mirroring multiplies the values at w and at -w, and rounds. Invariant: a way is taken
 only where its result is proven to be the same integers. Source: Kronecker substitution; and for mirroring, as in
 `block`, with the bounds of Higham, "Accuracy and stability of numerical algorithms" (2002), chapter 3.
 
-Bounds on the rounding in a float table.
+Bounds on the rounding in a float tensor.
 
-A table carries the 2-norm of its entries and a bound on the 2-norm of their errors. Each step adds its own worst
+A tensor carries the 2-norm of its entries and a bound on the 2-norm of their errors. Each step adds its own worst
 rounding, and magnifies the earlier error by its operator norm, so cancellation shows as an error that stays while the
 entries shrink. Invariant: the bound holds in whatever order BLAS adds. Source: the bounds for sums and matrix products
 in Higham, "Accuracy and stability of numerical algorithms" (2002), chapter 3.
 
-The batched matrix product of two tables, which is where a contraction spends its arithmetic.
+The batched matrix product of two tensors, which is where a contraction spends its arithmetic.
 
-BLAS does it for float and exact tables alike: an exact product is at most four complex ones for each pair of limbs.
+BLAS does it for float and exact tensors alike: an exact product is at most four complex ones for each pair of limbs.
 Invariant: room is made first, so that no exact sum passes 2^52, in whatever order BLAS adds. Source: schoolbook
 multiplication in Z[i][w] with w^2 = i, on the limbs of `limbs`.
 """
@@ -39,7 +39,7 @@ from zxcut import costs
 from zxcut.algebra.phase import unit
 from zxcut.algebra.rounding import ROUNDOFF
 from zxcut.costs import LIMB_BITS
-from zxcut.engine.tensors.tensor import EXACT_BITS, Accuracy, Cases, Table, grow, keep_in_range, make_room, tighten
+from zxcut.engine.tensors.tensor import EXACT_BITS, Accuracy, Cases, Tensor, grow, keep_in_range, make_room, tighten
 from zxcut.engine.tensors.workspace import Array, Workspace
 
 # Matrices that take no more multiplications than this cost less than the call to BLAS for each.
@@ -62,8 +62,8 @@ _MAX_GRAM_SIDE, _GRAM_SHARE = 64, 0.1
 # Samples of this many entries are multiplied one pair at a time, and smaller ones are copied to go in step.
 _NOT_COPIED = 1 << 11
 
-# The sample of the large table and of the small one for each sample of a product. With None, the product has all their
-# pairs, and the samples of the small table run fastest.
+# The sample of the large tensor and of the small one for each sample of a product. With None, the product has all their
+# pairs, and the samples of the small tensor run fastest.
 Picks = tuple[Cases, Cases] | None
 
 
@@ -75,7 +75,7 @@ def sum_error(columns: int, inner: int, rows: int) -> float:
 def multiply(left: Array, right: Array, out: Array, workspace: Workspace) -> None:
     batch, columns, inner = left.shape[-3:]
     rows = right.shape[-1]
-    # Fresh pages are dear, so the buffers are kept to about the size of the matrices.
+    # Fresh pages are expensive, so the buffers are kept to about the size of the matrices.
     most_bytes = min(workspace.room, max(out.nbytes + right.nbytes, _BUFFERS * 8 * _TILES[-1] ** 2))
     tile = next((side for side in _TILES if _BUFFERS * 8 * side**2 <= most_bytes), 0)
     if inner == 1:
@@ -141,7 +141,7 @@ class Schoolbook:
     products = 4
 
     def prepare(self, operand: Array) -> None:
-        """In place. Here and below, an array has the axes of a table."""
+        """In place. Here and below, an array has the axes of a tensor."""
 
     def multiply(self, left: Array, right: Array, out: Array, workspace: Workspace) -> None:
         """(a + b w)(c + d w) = (ac + i bd) + (ad + bc) w, for each limb of `left` against all those of `right`."""
@@ -295,8 +295,8 @@ class Product:
         multiplying = costs.MULTIPLY_ADD * result_entries * 2.0**self.inner
         return multiplying + (result_entries + operand_entries) + costs.BLAS_CALL * 2.0**self.batch
 
-    def apply(self, large: Table, small: Table, workspace: Workspace, picks: Picks = (None, None)) -> Table:
-        """Consumes both tables."""
+    def apply(self, large: Tensor, small: Tensor, workspace: Workspace, picks: Picks = (None, None)) -> Tensor:
+        """Consumes both tensors."""
         # Inner bits that there is no room to sum at once join the batch, and are summed after a carry.
         deferred = self._make_room(large, small, workspace) if large.is_exact else 0
         way = None
@@ -317,7 +317,7 @@ class Product:
             left, right = left[:, :, None], right[:, :, :, None]
         limbs, planes, samples = small.limbs + large.limbs - 1, right.shape[1], math.prod(of_samples)
         data = workspace.take(limbs, planes, *of_samples, batch, 1 << self.column, 1 << self.row)
-        result = Table(data.reshape(limbs, planes, samples, -1), large.sqrt2_power + small.sqrt2_power)
+        result = Tensor(data.reshape(limbs, planes, samples, -1), large.sqrt2_power + small.sqrt2_power)
         if large.accuracy is not None and small.accuracy is not None:
             matrices = large.data.reshape(batch, inner, -1), small.data.reshape(batch, inner, -1)
             error = product_error(matrices[0], large.accuracy, matrices[1], small.accuracy, self.cost)
@@ -342,16 +342,16 @@ class Product:
             self._sum_deferred(result, deferred, workspace)
         return result
 
-    def _exact_way(self, large: Table, small: Table, workspace: Workspace) -> Schoolbook:
-        """Converting the tables takes a few passes, so it pays only where there are many multiplications for each."""
+    def _exact_way(self, large: Tensor, small: Tensor, workspace: Workspace) -> Schoolbook:
+        """Converting the tensors takes a few passes, so it pays only where there are many multiplications for each."""
         outer, inner = 2.0 ** (self.column + self.row), 2.0**self.inner
         entries = (outer + inner * (2.0**self.column + 2.0**self.row)) * 2.0**self.batch
         saved = 2 * costs.MULTIPLY_ADD * outer * inner * 2.0**self.batch
         if large.limbs + small.limbs > 2 or saved < costs.EXACT_CONVERSION_ENTRY * entries + costs.HADAMARD_OVERHEAD:
             return Schoolbook()
-        for table in (small, large):
+        for tensor in (small, large):
             if not Packed.is_exact(self._bits_of_sum(large, small)):
-                tighten(table, workspace)
+                tighten(tensor, workspace)
         if Packed.is_exact(bits := self._bits_of_sum(large, small)):
             return Packed(bits)
         return (
@@ -360,32 +360,32 @@ class Product:
             else Schoolbook()
         )
 
-    def _bits_of_sum(self, large: Table, small: Table) -> float:
+    def _bits_of_sum(self, large: Tensor, small: Tensor) -> float:
         """The bound of an exact result, whose parts each sum 4 products for each pair of limbs that lands there."""
         pairs_of_limbs = min(large.limbs, small.limbs)
         return large.bits + small.bits + self.inner + 2 + (pairs_of_limbs - 1).bit_length()
 
-    def _make_room(self, large: Table, small: Table, workspace: Workspace) -> int:
+    def _make_room(self, large: Tensor, small: Tensor, workspace: Workspace) -> int:
         """Shrink the bounds until no sum can round, cheapest means first. Returns how many inner bits to defer."""
 
         def excess() -> float:
             return self._bits_of_sum(large, small) - EXACT_BITS
 
-        for table in (small, large):
-            if excess() > 0 and table.limbs == 1:
-                tighten(table, workspace)
-        for table in sorted((small, large), key=lambda table: -table.bits):
+        for tensor in (small, large):
+            if excess() > 0 and tensor.limbs == 1:
+                tighten(tensor, workspace)
+        for tensor in sorted((small, large), key=lambda tensor: -tensor.bits):
             if excess() > 0:
-                make_room(table, max(table.bits - excess(), LIMB_BITS), workspace)
+                make_room(tensor, max(tensor.bits - excess(), LIMB_BITS), workspace)
         if excess() > 0:
-            for table in (small, large):
-                make_room(table, LIMB_BITS, workspace)
+            for tensor in (small, large):
+                make_room(tensor, LIMB_BITS, workspace)
         deferred = max(0, math.ceil(excess()))
         if deferred > self.inner:
             raise OverflowError("an exact table has too many limbs")
         return deferred
 
-    def _sum_deferred(self, result: Table, deferred: int, workspace: Workspace) -> None:
+    def _sum_deferred(self, result: Tensor, deferred: int, workspace: Workspace) -> None:
         grow(result, deferred, workspace)
         leading_axes = result.data.shape[:3]
         total = workspace.take(*leading_axes, 1 << self.batch, 1 << (self.column + self.row))

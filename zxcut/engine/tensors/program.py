@@ -1,8 +1,8 @@
-"""The table of a subtree that is contracted once, from which that of each slice is read.
+"""The tensor of a subtree that is contracted once, from which that of each slice is read.
 
 On the whole graph, the subtree also passes parities to the sliced vertices. Directions of its index that only those
 vertices see are Hadamard transformed, after which a slice is one row, with a sign that is linear in the other
-directions. Invariant: the row is the table that the subtree would have in that slice. Source: our own.
+directions. Invariant: the row is the tensor that the subtree would have in that slice. Source: our own.
 
 A contraction tree compiled for one network: a list of blocks and merges.
 
@@ -22,34 +22,34 @@ from numpy.typing import NDArray
 from zxcut import costs
 from zxcut.algebra.gf2 import Bits, combine, low_bits, mask_of, packed_rows, split_kernel
 from zxcut.engine.pathsum.network import Network
-from zxcut.engine.rank_decomposition.tree import MERGE, Tree, first_positions, vertices_of
+from zxcut.engine.rank_decomposition.tree import MERGE, RankDecomposition, first_positions, vertices_of
 from zxcut.engine.tensors.block import Block
-from zxcut.engine.tensors.index import UNITS, Quadratic, TableIndex, overlap_parity
+from zxcut.engine.tensors.index import UNITS, Quadratic, TensorIndex, overlap_parity
 from zxcut.engine.tensors.merge import Merge
 from zxcut.engine.tensors.product import Picks
-from zxcut.engine.tensors.tensor import Cases, Jitter, Table, keep_in_range
+from zxcut.engine.tensors.tensor import Cases, Perturbation, Tensor, keep_in_range
 from zxcut.engine.tensors.transforms import Gather, hadamard_top
 from zxcut.engine.tensors.workspace import Array, Workspace
 
 
-class KeptTable:
+class InvariantTensor:
     """`whole` is the index on the whole graph, and `present` has the vertices that are not sliced."""
 
-    def __init__(self, whole: TableIndex, present: int) -> None:
+    def __init__(self, whole: TensorIndex, present: int) -> None:
         tagged = [((row & present) << whole.rank) | (1 << bit) for bit, row in enumerate(whole.rows)]
         seen, unseen = split_kernel(tagged, ~low_bits(whole.rank))
         columns = [vector & low_bits(whole.rank) for vector in seen + unseen]
         self._gather, self._transformed = Gather(columns, whole.rank, whole.phase.through(columns)), len(unseen)
         self._setters = [combine(whole.setters, column) for column in columns]
         rows = [vector >> whole.rank for vector in seen]
-        self.index = TableIndex(whole.members, rows, self._setters[: len(seen)], Quadratic(0, [0] * len(seen)))
+        self.index = TensorIndex(whole.members, rows, self._setters[: len(seen)], Quadratic(0, [0] * len(seen)))
 
-    def prepare(self, table: Table, workspace: Workspace) -> None:
-        self._gather.apply(table, workspace)
-        hadamard_top(table, self._transformed, workspace)
+    def prepare(self, tensor: Tensor, workspace: Workspace) -> None:
+        self._gather.apply(tensor, workspace)
+        hadamard_top(tensor, self._transformed, workspace)
 
-    def row(self, prepared: Table, flipped: int, workspace: Workspace) -> Table:
-        """A new table, for the slice that flips these vertices."""
+    def row(self, prepared: Tensor, flipped: int, workspace: Workspace) -> Tensor:
+        """A new tensor, for the slice that flips these vertices."""
         signs = mask_of(bit for bit, setter in enumerate(self._setters) if (setter & flipped).bit_count() & 1)
         rank, half = self.index.rank, self.index.rank // 2
         source = prepared.data.reshape(*prepared.data.shape[:3], -1, 1 << (rank - half), 1 << half)
@@ -57,10 +57,10 @@ class KeptTable:
         np.multiply(source[:, :, :, signs >> rank], _signs(signs, half), out=data)
         data *= _signs(signs >> half, rank - half)[:, None]
         workspace.operations += costs.RUN_SHARE_OF_OVERHEAD * costs.BLOCK_OVERHEAD + costs.GATHER_PHASE * data.size
-        table = replace(prepared, data=data.reshape(*data.shape[:3], -1), accuracy=copy.copy(prepared.accuracy))
-        if not table.is_exact:
-            keep_in_range(table)
-        return table
+        tensor = replace(prepared, data=data.reshape(*data.shape[:3], -1), accuracy=copy.copy(prepared.accuracy))
+        if not tensor.is_exact:
+            keep_in_range(tensor)
+        return tensor
 
 
 def _signs(linear: int, bits: int) -> Array:
@@ -74,39 +74,44 @@ class Merging(NamedTuple):
 
 
 @dataclass(eq=False)
-class _Kept:
-    """A subtree whose table waits in the workspace from one slice to the next."""
+class _InvariantSubtree:
+    """A subtree whose tensor waits in the workspace from one slice to the next."""
 
     whole: "Program"
-    reader: KeptTable
+    reader: InvariantTensor
 
-    def with_weights_of(self, network: Network) -> "_Kept":
-        return _Kept(self.whole.with_weights_of(network), self.reader)
+    def with_weights_of(self, network: Network) -> "_InvariantSubtree":
+        return _InvariantSubtree(self.whole.with_weights_of(network), self.reader)
 
-    def table(self, flipped: int, workspace: Workspace, bounded: bool, jitter: Jitter | None) -> Table:
-        if (key := (self, bounded, jitter is None)) not in workspace.kept:
-            table = self.whole.run(None, workspace, bounded, jitter)
-            self.reader.prepare(table, workspace)
-            workspace.kept[key] = table
-        return self.reader.row(workspace.kept[key], flipped, workspace)
+    def tensor(self, flipped: int, workspace: Workspace, bounded: bool, perturbation: Perturbation | None) -> Tensor:
+        if (key := (self, bounded, perturbation is None)) not in workspace.invariants:
+            tensor = self.whole.run(None, workspace, bounded, perturbation)
+            self.reader.prepare(tensor, workspace)
+            workspace.invariants[key] = tensor
+        return self.reader.row(workspace.invariants[key], flipped, workspace)
 
 
 class Program:
     """The steps that sum a network over the vertices of a tree."""
 
-    def __init__(self, network: Network, tree: Tree, exact: bool, kept: Collection[int] = (), present: int = 0) -> None:
-        """The subtrees at the positions in `kept` serve all slices. `present` has any vertices beyond the tree."""
-        self.steps: list[Block | Merging | _Kept] = []
+    def __init__(
+        self, network: Network, tree: RankDecomposition, exact: bool, invariants: Collection[int] = (), present: int = 0
+    ) -> None:
+        """The subtrees at the positions in `invariants` serve all slices.
+
+        `present` has any vertices beyond the tree.
+        """
+        self.steps: list[Block | Merging | _InvariantSubtree] = []
         present |= vertices_of(tree)
         starts = first_positions(tree)
-        root_from = {starts[position]: position for position in kept}
-        indices: list[TableIndex] = []
+        root_from = {starts[position]: position for position in invariants}
+        indices: list[TensorIndex] = []
         position = 0
         while position < len(tree):
             if position in root_from:
                 subtree = tree[position : root_from[position] + 1]
                 whole = Program(network, subtree, exact, present=low_bits(len(network.adjacency)))
-                self.steps.append(step := _Kept(whole, KeptTable(whole.index, present)))
+                self.steps.append(step := _InvariantSubtree(whole, InvariantTensor(whole.index, present)))
                 indices.append(step.reader.index)
                 position = root_from[position]
             elif tree[position] == MERGE:
@@ -119,43 +124,44 @@ class Program:
                 self.steps.append(block := Block(network, tree[position], present, exact))
                 indices.append(block.index)
             position += 1
-        self.index: TableIndex = indices[0]
+        self.index: TensorIndex = indices[0]
 
     def with_weights_of(self, network: Network) -> "Program":
         """For a network with the same graph. The merges, which are most of the compiling, are shared."""
-        twin = copy.copy(self)
-        twin.steps = [step if isinstance(step, Merging) else step.with_weights_of(network) for step in self.steps]
-        return twin
+        duplicate = copy.copy(self)
+        duplicate.steps = [step if isinstance(step, Merging) else step.with_weights_of(network) for step in self.steps]
+        return duplicate
 
     def run(
-        self, flips: Bits | None, workspace: Workspace, bounded: bool = False, jitter: Jitter | None = None
-    ) -> Table:
-        """A table of one entry, for each row of `flips`. If no two rows differ, one sample stands for all.
+        self, flips: Bits | None, workspace: Workspace, bounded: bool = False, perturbation: Perturbation | None = None
+    ) -> Tensor:
+        """A tensor of one entry, for each row of `flips`. If no two rows differ, one sample stands for all.
 
         A row has a 1 for each vertex whose second weight is negated. Rows that agree on a subtree share its work.
-        A run of one sample can be `bounded`: in floats, its table then bounds its error. If it is given `jitter`,
-        each step spoils its table by far more than it can round, so that the result shows how much rounding matters.
+        A run of one sample can be `bounded`: in floats, its tensor then bounds its error. If it is given
+        `perturbation`, each step perturbs its tensor by far more than it can round, so that the result shows how much
+        rounding matters.
         """
-        held: list[tuple[Table, Cases]] = []
+        held: list[tuple[Tensor, Cases]] = []
         for step in self.steps:
             if isinstance(step, Block):
                 flipped, cases = (None, None) if flips is None else _distinct(step.flipped_in(flips))
-                table = step.table(flipped, workspace, bounded, jitter)
-            elif isinstance(step, _Kept):
-                table, cases = (
-                    step.table(0 if flips is None else packed_rows(flips)[0], workspace, bounded, jitter),
+                tensor = step.tensor(flipped, workspace, bounded, perturbation)
+            elif isinstance(step, _InvariantSubtree):
+                tensor, cases = (
+                    step.tensor(0 if flips is None else packed_rows(flips)[0], workspace, bounded, perturbation),
                     None,
                 )
             else:
                 later, earlier = held.pop(), held.pop()
                 (large, of_large), (small, of_small) = (later, earlier) if step.later_is_larger else (earlier, later)
                 picks, cases = _paired(of_large, of_small, (large.data.shape[2], small.data.shape[2]))
-                table = step.merge.apply(large, small, workspace, picks)
-            if jitter is not None:
-                jitter.spoil(table.data)
-            held.append((table, cases))
-        table.pick_samples(cases, workspace)
-        return table
+                tensor = step.merge.apply(large, small, workspace, picks)
+            if perturbation is not None:
+                perturbation.perturb(tensor.data)
+            held.append((tensor, cases))
+        tensor.pick_samples(cases, workspace)
+        return tensor
 
 
 def _distinct(keys: NDArray[Any]) -> tuple[NDArray[Any], Cases]:
@@ -167,7 +173,7 @@ def _distinct(keys: NDArray[Any]) -> tuple[NDArray[Any], Cases]:
 
 
 def _paired(first: Cases, second: Cases, counts: tuple[int, int]) -> tuple[Picks, Cases]:
-    """The picks of a merge of two tables with these numbers of samples, and the place of each run in its result."""
+    """The picks of a merge of two tensors with these numbers of samples, and the place of each run in its result."""
     if first is None or second is None:  # a single sample is broadcast
         return (None, None), second if first is None else first
     pairs, cases = _distinct(first * counts[1] + second)

@@ -1,19 +1,19 @@
-"""A table: one number for each vector of parities that a set of vertices can pass to the rest.
+"""A tensor: one number for each vector of parities that a set of vertices can pass to the rest.
 
-Float and exact tables are both complex128 arrays, so that one kernel and BLAS serve both. An exact entry is a + b w
-with Gaussian integers a and b, in two *planes*. Invariant: a table's size lives in `sqrt2_power`, so that no entry
+Float and exact tensors are both complex128 arrays, so that one kernel and BLAS serve both. An exact entry is a + b w
+with Gaussian integers a and b, in two *planes*. Invariant: a tensor's size lives in `sqrt2_power`, so that no entry
 overflows or underflows. Source: Z[w] is Z[i] + Z[i] w, since w^2 = i.
 
-Keeping exact tables exact, though they are held in floats.
+Keeping exact tensors exact, though they are held in floats.
 
 Floats add and multiply integers without error below 2^53. So each step asks for the room that it needs before it runs.
 Where dividing out common powers of 2 does not make that room, the entries are split into *limbs*. Invariant: nothing
-here changes a value, and `table.bits` is a proven bound. Source: the splitting of Ozaki, Ogita, Oishi and Rump,
+here changes a value, and `tensor.bits` is a proven bound. Source: the splitting of Ozaki, Ogita, Oishi and Rump,
 "Error-free transformations of matrix multiplication" (Numerical Algorithms 59, 2012).
 
-Deliberate errors in float tables, far larger than rounding, to show how much rounding can matter.
+Deliberate errors in float tensors, far larger than rounding, to show how much rounding can matter.
 
-Each entry moves at random, by a share of its own size and of the typical size in its table. Those are the two ways in
+Each entry moves at random, by a share of its own size and of the typical size in its tensor. Those are the two ways in
 which sums and transforms round, so the result moves by about the same multiple of its real error. Invariant: one seed
 always gives the same errors. Source: Parker's Monte Carlo arithmetic (UCLA report CSD-970002, 1997).
 """
@@ -34,12 +34,12 @@ from zxcut.costs import LIMB_BITS
 from zxcut.engine.tensors.workspace import Array, Workspace
 
 Reals = NDArray[np.float64]
-# For each of some runs, its place along a table's axis of samples. None leaves the axis as it is.
+# For each of some runs, its place along a tensor's axis of samples. None leaves the axis as it is.
 Cases = NDArray[np.intp] | None
 
-# The squared norm of a float table stays within 2^this of 1, so that a product of two tables is far from overflow.
+# The squared norm of a float tensor stays within 2^this of 1, so that a product of two tensors is far from overflow.
 _NORM_BITS = 200
-# 2^-this is the largest factor that scales a table up. It must itself be a float.
+# 2^-this is the largest factor that scales a tensor up. It must itself be a float.
 _MIN_EXPONENT = -1000
 # Floats in a chunk that fits the cache.
 _CHUNK = 1 << 14
@@ -53,13 +53,13 @@ _POOL = 1 << 18
 
 @dataclass
 class Accuracy:
-    """Both are in the units of the table's data. `error` may be infinite."""
+    """Both are in the units of the tensor's data. `error` may be infinite."""
 
     norm: float
     error: float
 
     def scale(self, factor: float) -> None:
-        """For a step that multiplies the norm of every table by this, and rounds nothing."""
+        """For a step that multiplies the norm of every tensor by this, and rounds nothing."""
         self.norm *= factor
         self.error *= factor
 
@@ -72,13 +72,13 @@ class Accuracy:
 
 
 @dataclass
-class Table:
+class Tensor:
     """`data` has the axes (limb, plane, sample, entry), and is to be multiplied by sqrt(2)^sqrt2_power.
 
-    If there are two planes, the table is exact: limb j counts 2^(LIMB_BITS j), and no real or imaginary part is
+    If there are two planes, the tensor is exact: limb j counts 2^(LIMB_BITS j), and no real or imaginary part is
     larger than 2^bits.
 
-    A float table of one sample may have an `accuracy`, which every step on it then keeps up.
+    A float tensor of one sample may have an `accuracy`, which every step on it then keeps up.
     """
 
     data: Array
@@ -118,15 +118,15 @@ class Table:
         return Scalar.exact((a, b, c, d), self.sqrt2_power)
 
 
-def keep_in_range(table: Table) -> None:
-    """Move a float table's size into its power, long before it could overflow or underflow, and note its norm."""
-    reals, accuracy = reals_of(table.data), table.accuracy
+def keep_in_range(tensor: Tensor) -> None:
+    """Move a float tensor's size into its power, long before it could overflow or underflow, and note its norm."""
+    reals, accuracy = reals_of(tensor.data), tensor.accuracy
     squared_norm = float(reals @ reals)
     if not 2.0**-_NORM_BITS < squared_norm < 2.0**_NORM_BITS:
         size = peak_of(reals) or (0 if accuracy is None else accuracy.error)  # zeros have no size but their error's
         exponent = max(math.frexp(size)[1], _MIN_EXPONENT)
         reals *= 2.0**-exponent
-        table.sqrt2_power += 2 * exponent
+        tensor.sqrt2_power += 2 * exponent
         if accuracy is not None:
             accuracy.scale(2.0**-exponent)
             squared_norm = float(reals @ reals)
@@ -149,24 +149,24 @@ def chunks_of(reals: Reals) -> Iterator[Reals]:
     return (reals[start : start + _CHUNK] for start in range(0, reals.size, _CHUNK))
 
 
-def grow(table: Table, bits: float, workspace: Workspace) -> None:
+def grow(tensor: Tensor, bits: float, workspace: Workspace) -> None:
     """Prepare for a step that can make entries 2^bits times larger."""
-    if table.is_exact:
-        make_room(table, EXACT_BITS - bits, workspace)
-        table.bits += bits
+    if tensor.is_exact:
+        make_room(tensor, EXACT_BITS - bits, workspace)
+        tensor.bits += bits
 
 
-def make_room(table: Table, room: float, workspace: Workspace) -> None:
-    """Bring an exact table's bound down to 2^room, for any room of at least LIMB_BITS."""
-    if table.bits > room and table.limbs == 1:
-        tighten(table, workspace)
-    if table.bits > room:
-        _split_into_limbs(table, room, workspace)
+def make_room(tensor: Tensor, room: float, workspace: Workspace) -> None:
+    """Bring an exact tensor's bound down to 2^room, for any room of at least LIMB_BITS."""
+    if tensor.bits > room and tensor.limbs == 1:
+        tighten(tensor, workspace)
+    if tensor.bits > room:
+        _split_into_limbs(tensor, room, workspace)
 
 
-def tighten(table: Table, workspace: Workspace) -> None:
-    """Replace the bound of a table of one limb by its true peak, less any common power of 2."""
-    reals = reals_of(table.data)
+def tighten(tensor: Tensor, workspace: Workspace) -> None:
+    """Replace the bound of a tensor of one limb by its true peak, less any common power of 2."""
+    reals = reals_of(tensor.data)
     used_bits, peak = 0, 0.0
     for chunk in chunks_of(reals):
         peak = max(peak, peak_of(chunk))
@@ -175,17 +175,17 @@ def tighten(table: Table, workspace: Workspace) -> None:
     twos = lowest(used_bits)
     if twos:
         reals *= 2.0**-twos
-        table.sqrt2_power += 2 * twos
-    table.bits = _bits(peak) - twos
+        tensor.sqrt2_power += 2 * twos
+    tensor.bits = _bits(peak) - twos
 
 
-def _split_into_limbs(table: Table, room: float, workspace: Workspace) -> None:
+def _split_into_limbs(tensor: Tensor, room: float, workspace: Workspace) -> None:
     """Carry, divide out common powers of 2, and use the fewest limbs whose top one is within the room."""
-    limbs = [reals_of(limb) for limb in table.data]
+    limbs = [reals_of(limb) for limb in tensor.data]
     for low, high in pairwise(limbs):
         _carry(low, high)
     if len(limbs) > 1:
-        table.sqrt2_power += 2 * _divide_out_twos(limbs)
+        tensor.sqrt2_power += 2 * _divide_out_twos(limbs)
     peak = peak_of(limbs[-1])
     while len(limbs) > 1 and _bits(peak + 1) + LIMB_BITS <= room:
         top = limbs.pop()
@@ -193,7 +193,7 @@ def _split_into_limbs(table: Table, room: float, workspace: Workspace) -> None:
         limbs[-1] += top
         peak = peak_of(limbs[-1])
     extra = max(0, math.ceil((_bits(peak) - room) / LIMB_BITS))
-    data = workspace.take(len(limbs) + extra, *table.data.shape[1:])
+    data = workspace.take(len(limbs) + extra, *tensor.data.shape[1:])
     for position, limb in enumerate(data):
         if position < len(limbs):
             reals_of(limb)[:] = limbs[position]
@@ -201,9 +201,9 @@ def _split_into_limbs(table: Table, room: float, workspace: Workspace) -> None:
             limb.fill(0)
             _carry(reals_of(data[position - 1]), reals_of(limb))
     workspace.operations += costs.CARRY_ENTRY * data.size
-    table.replace_data(data, workspace)
-    lower_limbs_bits = LIMB_BITS if table.limbs > 1 else 0
-    table.bits = max(_bits(peak_of(reals_of(data[-1]))), lower_limbs_bits)
+    tensor.replace_data(data, workspace)
+    lower_limbs_bits = LIMB_BITS if tensor.limbs > 1 else 0
+    tensor.bits = max(_bits(peak_of(reals_of(data[-1]))), lower_limbs_bits)
 
 
 def _divide_out_twos(limbs: list[Reals]) -> int:
@@ -247,14 +247,14 @@ def _bits(peak: float) -> int:
     return max(int(peak) - 1, 0).bit_length()
 
 
-class Jitter:
+class Perturbation:
     """`share` is the size of each error, relative to the entry."""
 
     def __init__(self, share: float, seed: int) -> None:
         self._rng = np.random.default_rng(seed)
         self._share, self._pool = share, np.zeros(0)
 
-    def spoil(self, data: Array) -> None:
+    def perturb(self, data: Array) -> None:
         reals = reals_of(data)
         typical = math.sqrt(float(reals @ reals) / max(reals.size, 1))
         for chunk in chunks_of(reals):

@@ -1,14 +1,14 @@
-"""The gather: reading a table through a linear map of its index, with a quadratic phase.
+"""The gather: reading a tensor through a linear map of its index, with a quadratic phase.
 
 It is the one step that reorders entries, and it is bound by memory. So it works in *chunks* that fit the cache, and
 copies whole *strips* where the low bits of the index stay in place. Invariant: entries are only moved and multiplied by
 powers of i, so nothing rounds. Source: for tiles, the bit-matrix permutations of Cormen, Sundquist and Wisniewski,
 "Asymptotically tight bounds for performing BMMC permutations on parallel disk systems" (1994).
 
-The Hadamard transform of a table, along the top bits of its index.
+The Hadamard transform of a tensor, along the top bits of its index.
 
 Several bits are transformed in each pass, as one product with a small real matrix, so that BLAS does the work.
-Invariant: the transform is unnormalised, so an exact table stays whole, and gains at most a bit for each bit
+Invariant: the transform is unnormalised, so an exact tensor stays whole, and gains at most a bit for each bit
 transformed. Source: the fast Walsh-Hadamard transform, in a higher radix.
 """
 
@@ -24,14 +24,14 @@ from numpy.typing import NDArray
 from zxcut import costs
 from zxcut.algebra.gf2 import combine, echelon, highest, low_bits, lowest, mask_of, reduced_echelon, split_kernel
 from zxcut.engine.tensors.index import UNITS, Quadratic, overlap_parity, span
-from zxcut.engine.tensors.tensor import Table, grow, reals_of
+from zxcut.engine.tensors.tensor import Tensor, grow, reals_of
 from zxcut.engine.tensors.workspace import Array, Workspace
 
 # A chunk, its indices and its phases fit the second-level cache together.
 _CHUNK_BITS = 13
 # A strip of this many bits fills a cache line, and so is cheaper to move than single entries.
 _CACHE_LINE_BITS = 2
-# A table of this many bits no longer fits the caches. Unless it has strips of the next many, it is moved in tiles.
+# A tensor of this many bits no longer fits the caches. Unless it has strips of the next many, it is moved in tiles.
 _TILED_BITS, _UNTILED_STRIP_BITS = 19, 3
 # A tile is written in strips of this many bits.
 _TILE_STRIP_BITS = 6
@@ -41,8 +41,8 @@ _SIGN_TURNS = overlap_parity(_BYTES[:, None], _BYTES) << 1
 _TURNED_UNITS = [UNITS * unit for unit in UNITS]
 
 _BITS_PER_PASS, _BITS_PER_TILED_PASS = 4, 6
-# A table of so many entries does not fit the cache, and is taken in tiles that do.
-_LARGE_TABLE, _FLOATS_IN_TILE = 1 << 18, 1 << 16
+# A tensor of so many entries does not fit the cache, and is taken in tiles that do.
+_LARGE_TENSOR, _FLOATS_IN_TILE = 1 << 18, 1 << 16
 # Rows of up to this many entries would mean a BLAS call for every few entries, so they are folded into the matrix.
 _SHORT_ROW = 2
 
@@ -68,14 +68,14 @@ class Gather:
             each += costs.GATHER_PHASE
         return each * 2.0 ** len(self.columns)
 
-    def apply(self, table: Table, workspace: Workspace) -> None:
-        """Replace the table's entries. Each `take` has the mode "wrap", since the default would buffer its output."""
+    def apply(self, tensor: Tensor, workspace: Workspace) -> None:
+        """Replace the tensor's entries. Each `take` has the mode "wrap", since the default would buffer its output."""
         if not self._moves and self._phase is None:
             return
-        leading_axes, bits = table.data.shape[:3], len(self.columns)
-        result = workspace.take(*leading_axes, 1 << bits) if self._moves else table.data
+        leading_axes, bits = tensor.data.shape[:3], len(self.columns)
+        result = workspace.take(*leading_axes, 1 << bits) if self._moves else tensor.data
         planes = math.prod(leading_axes)
-        old, new = table.data.reshape(planes, -1), result.reshape(planes, -1)
+        old, new = tensor.data.reshape(planes, -1), result.reshape(planes, -1)
         if bits <= _CHUNK_BITS:
             self._at_once(old, new)
         elif self._permutes and bits >= _TILED_BITS and self._strip_bits < _UNTILED_STRIP_BITS:
@@ -83,10 +83,10 @@ class Gather:
         else:
             self._by_chunks(old, new)
         workspace.operations += planes * self.cost
-        if table.accuracy is not None:
-            table.accuracy.scale(math.sqrt(new.size / old.size))  # every entry is read equally often
+        if tensor.accuracy is not None:
+            tensor.accuracy.scale(math.sqrt(new.size / old.size))  # every entry is read equally often
         if self._moves:
-            table.replace_data(result, workspace)
+            tensor.replace_data(result, workspace)
 
     def _strip_columns(self) -> list[int]:
         """The map from the strips of the result to those of the source."""
@@ -182,48 +182,48 @@ class _ChunkPhases:
         return self._factors
 
 
-def hadamard_cost(bits: int, table_bits: int) -> float:
+def hadamard_cost(bits: int, tensor_bits: int) -> float:
     """The operations for each plane."""
-    return costs.HADAMARD_PASS * math.ceil(bits / _BITS_PER_PASS) * 2.0**table_bits
+    return costs.HADAMARD_PASS * math.ceil(bits / _BITS_PER_PASS) * 2.0**tensor_bits
 
 
-def hadamard_top(table: Table, bits: int, workspace: Workspace) -> None:
+def hadamard_top(tensor: Tensor, bits: int, workspace: Workspace) -> None:
     """Transform the top `bits` bits of the index, from the lowest of them up."""
-    row = table.data.shape[3] >> bits  # the entries that share all the bits still to be transformed
+    row = tensor.data.shape[3] >> bits  # the entries that share all the bits still to be transformed
     while bits:
         if row <= _SHORT_ROW:
             now = min(bits, _BITS_PER_PASS - row)
-        elif table.data.size < _LARGE_TABLE:
+        elif tensor.data.size < _LARGE_TENSOR:
             now = math.ceil(bits / math.ceil(bits / _BITS_PER_PASS))
         else:
             now = math.ceil(bits / math.ceil(bits / _BITS_PER_TILED_PASS))
-        grow(table, now, workspace)
-        if row > _SHORT_ROW and table.data.size >= _LARGE_TABLE and now > 1:
-            _pass_by_tiles(table, now, 2 * row)
+        grow(tensor, now, workspace)
+        if row > _SHORT_ROW and tensor.data.size >= _LARGE_TENSOR and now > 1:
+            _pass_by_tiles(tensor, now, 2 * row)
         else:
-            _plain_pass(table, now, 2 * row, workspace)
-        workspace.operations += costs.HADAMARD_PASS * table.data.size
+            _plain_pass(tensor, now, 2 * row, workspace)
+        workspace.operations += costs.HADAMARD_PASS * tensor.data.size
         bits, row = bits - now, row << now
 
 
-def _plain_pass(table: Table, bits: int, floats_in_row: int, workspace: Workspace) -> None:
-    result = workspace.take(*table.data.shape)
-    old, new = reals_of(table.data), reals_of(result)
+def _plain_pass(tensor: Tensor, bits: int, floats_in_row: int, workspace: Workspace) -> None:
+    result = workspace.take(*tensor.data.shape)
+    old, new = reals_of(tensor.data), reals_of(result)
     if floats_in_row <= 2 * _SHORT_ROW:
         shape: tuple[int, ...] = (-1, floats_in_row << bits)
         np.matmul(old.reshape(shape), _hadamard_matrix(bits, floats_in_row), out=new.reshape(shape))
     else:
         shape = (-1, 1 << bits, floats_in_row)
         np.matmul(_hadamard_matrix(bits), old.reshape(shape), out=new.reshape(shape))
-    table.replace_data(result, workspace)
-    if table.accuracy is not None:
-        table.accuracy.add_hadamard(bits)
+    tensor.replace_data(result, workspace)
+    if tensor.accuracy is not None:
+        tensor.accuracy.add_hadamard(bits)
 
 
-def _pass_by_tiles(table: Table, bits: int, floats_in_row: int) -> None:
+def _pass_by_tiles(tensor: Tensor, bits: int, floats_in_row: int) -> None:
     """In place, and in two halves, between which each tile stays in the cache."""
     low, high = bits // 2, bits - bits // 2
-    whole = reals_of(table.data).reshape(-1, 1 << high, 1 << low, floats_in_row)
+    whole = reals_of(tensor.data).reshape(-1, 1 << high, 1 << low, floats_in_row)
     width = min(floats_in_row, _FLOATS_IN_TILE >> bits)
     depth = (_FLOATS_IN_TILE >> bits) // width
     buffer = np.empty((depth, 1 << high, 1 << low, width))
@@ -231,9 +231,9 @@ def _pass_by_tiles(table: Table, bits: int, floats_in_row: int) -> None:
         tile = whole[outer : outer + depth, :, :, start : start + width]
         half_done = np.matmul(_hadamard_matrix(low), tile, out=buffer[: len(tile)])
         np.matmul(_hadamard_matrix(high), half_done.swapaxes(1, 2), out=tile.swapaxes(1, 2))
-    if table.accuracy is not None:
-        table.accuracy.add_hadamard(low)
-        table.accuracy.add_hadamard(high)
+    if tensor.accuracy is not None:
+        tensor.accuracy.add_hadamard(low)
+        tensor.accuracy.add_hadamard(high)
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Memory for tables: buffers that are lent, given back and lent again, under a budget.
+"""Memory for tensors: buffers that are lent, given back and lent again, under a budget.
 
 A fresh page from the system costs more than the arithmetic that fills it, so large buffers are kept. Invariant: the
 large buffers, lent and spare, never total more than the budget. Source: the usual best-fit pool.
@@ -16,14 +16,14 @@ Array = NDArray[np.complex128]
 
 # Smaller arrays come from the allocator's own free lists, with no page faults to save.
 _POOLED_ENTRIES = 1 << 12
-# Spare buffers of up to this many entries are kept even while tables grow.
+# Spare buffers of up to this many entries are kept even while tensors grow.
 _ALWAYS_KEPT = 1 << 17
 # A spare buffer is lent only for an array that fills at least one part in this many.
 _MAX_OVERSIZE = 4
 
 
 class OverBudgetError(Exception):
-    """The tables would pass the budget. The caller slices further and tries again."""
+    """The tensors would pass the budget. The caller slices further and tries again."""
 
 
 class Workspace:
@@ -32,7 +32,9 @@ class Workspace:
     def __init__(self, budget: int) -> None:
         self.budget = budget
         self.operations = 0.0
-        self.kept: dict[object, Any] = {}  # tables with their `data` on loan, which serve many runs of one program
+        self.invariants: dict[
+            object, Any
+        ] = {}  # tensors with their `data` on loan, which serve many runs of one program
         self._lent = 0
         self._spare: list[Array] = []
 
@@ -79,17 +81,17 @@ class Workspace:
             self._lent -= buffer.size
             self._spare.append(buffer)
 
-    def release_kept(self) -> None:
-        while self.kept:
-            self.give_back(self.kept.popitem()[1].data)
+    def release_invariants(self) -> None:
+        while self.invariants:
+            self.give_back(self.invariants.popitem()[1].data)
 
     def forget_loans(self) -> None:
         """Start afresh after an abandoned run."""
-        self.kept.clear()
+        self.invariants.clear()
         self._lent = 0
 
     def _drop_spares(self, needed: int, room: int) -> None:
-        # Tables are growing, so smaller spares will not be missed soon.
+        # Tensors are growing, so smaller spares will not be missed soon.
         self._spare = [spare for spare in self._spare if spare.size > needed or spare.size <= _ALWAYS_KEPT]
         while needed + sum(map(len, self._spare)) > room:
             del self._spare[0]

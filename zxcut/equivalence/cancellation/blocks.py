@@ -3,7 +3,7 @@
 A gate with one target is the identity plus a tensor product: a projector for each control, and its own matrix less the
 identity. Two such gates are equal if those products are, wire by wire, however each gate spells its wires.
 
-Neighbouring gates merged into blocks, which are the steps of unzipping.
+Neighbouring gates merged into blocks, which are the steps of alternating cancellation.
 
 A block of two wires is the unit that a compiler resynthesises, so the blocks of its input and its output mostly match
 one for one, however different their gates are.

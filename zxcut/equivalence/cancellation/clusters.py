@@ -70,7 +70,7 @@ class Cluster:
         return self.rows_on([*of_b, *of_a])[0].reshape(1 << len(of_b), -1), of_b, of_a
 
 
-class Split(NamedTuple):
+class Factorisation(NamedTuple):
     """A cluster as a product of two. What is left over has the operator norm `worst`, and `mean` over the inputs."""
 
     factor: Cluster
@@ -95,19 +95,19 @@ def peeled(cluster: Cluster, touched: Sequence[int]) -> tuple[list[Cluster], flo
         if cluster.is_simple:
             break
         for legs in _candidates(cluster, leg):
-            split = _split(cluster, legs, NOISE)
-            if split is not None and split.worst <= NOISE:
-                parts.append(split.factor)
-                cluster, error = split.rest, error + split.worst
+            factorisation = _factorisation(cluster, legs, NOISE)
+            if factorisation is not None and factorisation.worst <= NOISE:
+                parts.append(factorisation.factor)
+                cluster, error = factorisation.rest, error + factorisation.worst
                 break
     return [*parts, cluster], error
 
 
-def nearest_split(cluster: Cluster, most: float) -> Split | None:
+def nearest_factorisation(cluster: Cluster, most: float) -> Factorisation | None:
     """The simple factor that leaves least over, if that is no more than `most` on any input."""
     candidates = {tuple(sorted(legs)) for leg in cluster.legs for legs in _candidates(cluster, leg)}
-    splits = filter(None, (_split(cluster, legs, most) for legs in sorted(candidates)))
-    rough = min(splits, key=lambda split: split.mean, default=None)
+    factorisations = filter(None, (_factorisation(cluster, legs, most) for legs in sorted(candidates)))
+    rough = min(factorisations, key=lambda factorisation: factorisation.mean, default=None)
     if rough is None:
         return None
     factor, rest = _nearest_isometry(rough.factor), _nearest_isometry(rough.rest)
@@ -115,7 +115,9 @@ def nearest_split(cluster: Cluster, most: float) -> Split | None:
     left_over = whole - merged([factor, rest]).operator()[0]
     worst = float(np.linalg.norm(left_over, 2))
     return (
-        Split(factor, rest, worst, float(np.linalg.norm(left_over) / np.linalg.norm(whole))) if worst <= most else None
+        Factorisation(factor, rest, worst, float(np.linalg.norm(left_over) / np.linalg.norm(whole)))
+        if worst <= most
+        else None
     )
 
 
@@ -127,7 +129,7 @@ def _candidates(cluster: Cluster, leg: int) -> Iterator[tuple[int, ...]]:
         yield from ((leg, other) for other in cluster.legs if (other < 0) != (leg < 0))
 
 
-def _split(cluster: Cluster, legs: tuple[int, ...], most: float) -> Split | None:
+def _factorisation(cluster: Cluster, legs: tuple[int, ...], most: float) -> Factorisation | None:
     """The best product, unless the purity of these legs shows that it leaves over more than `most` on average."""
     rows, others = cluster.rows_on(legs)
     gram = rows.dot(rows.conj().T)
@@ -143,7 +145,7 @@ def _split(cluster: Cluster, legs: tuple[int, ...], most: float) -> Split | None
     left_over = rows - factor[:, None] * rest
     norm = math.sqrt(np.vdot(left_over, left_over).real)
     free = len(legs) - 1
-    return Split(
+    return Factorisation(
         Cluster(legs, factor, free), Cluster(others, rest, cluster.free - free), norm, norm / math.sqrt(weight)
     )
 
@@ -157,18 +159,21 @@ def _nearest_isometry(cluster: Cluster) -> Cluster:
 
 @dataclass(slots=True, eq=False)
 class Move:
-    """Applying the blocks `numbers`, or dropping what a split leaves over. It turns some clusters into others."""
+    """Applying the blocks `numbers`, or dropping what a factorisation leaves over.
+
+    It turns some clusters into others.
+    """
 
     taken: list[Cluster]
     made: list[Cluster]
     error: float
     numbers: tuple[int, ...] = ()
-    split: Split | None = None
+    factorisation: Factorisation | None = None
     is_kept: bool = True
 
 
 @dataclass
-class Zipper:
+class RunningProduct:
     """`blocks` are those of a, and then from `first_of_b` on those of b. `clusters` has the cluster of each leg.
 
     No cluster gets more than `most_legs`, and no drop is larger than `most_dropped`.
@@ -193,7 +198,7 @@ class Zipper:
         self._ready: list[tuple[int, float, int]] = []
         self._tie_breaks = itertools.count()
         self._untested: list[Cluster] = []
-        self._droppable: list[tuple[float, int, Cluster, Split]] = []
+        self._droppable: list[tuple[float, int, Cluster, Factorisation]] = []
 
     def run(self, budget: float) -> None:
         """Go as far as possible within some operations, and end with simple clusters."""
@@ -262,26 +267,28 @@ class Zipper:
         self._record(Move(taken, made, block.error + rounding + error, (number,)))
 
     def _cancel_wide(self, number: int, taken: list[Cluster]) -> None:
-        """A wide gate goes only together with its twin, and then leaves the clusters as they are."""
+        """A wide gate goes only together with its counterpart, and then leaves the clusters as they are."""
         legs = self._legs[number]
         if not all(cluster.is_simple and cluster.free for cluster in taken):
             return
         partners = [next(own for own in cluster.legs if own != leg) for cluster, leg in zip(taken, legs, strict=True)]
-        twin = next(iter(self._queues[partners[0]]), None)
-        if twin is None or set(self._legs[twin]) != set(partners) or not self._is_first(twin):
+        counterpart = next(iter(self._queues[partners[0]]), None)
+        if counterpart is None or set(self._legs[counterpart]) != set(partners) or not self._is_first(counterpart):
             return
-        terms, twins_terms = (wide.terms() if (wide := self.blocks[own].wide) else None for own in (number, twin))
-        if terms is None or twins_terms is None:
+        terms, counterpart_terms = (
+            wide.terms() if (wide := self.blocks[own].wide) else None for own in (number, counterpart)
+        )
+        if terms is None or counterpart_terms is None:
             return
-        term_on, carried = dict(zip(self._legs[twin], twins_terms, strict=True)), []
+        term_on, carried = dict(zip(self._legs[counterpart], counterpart_terms, strict=True)), []
         for cluster, leg, term in zip(taken, legs, terms, strict=True):
             across = cluster.operator()[0] if leg < 0 else cluster.operator()[0].conj().T
             carried.append(across @ term @ across.conj().T)
         error = distance_between(carried, [term_on[partner] for partner in partners])
-        self.operations += len(legs) * costs.unzipping_move(2)
+        self.operations += len(legs) * costs.cancellation_move(2)
         if error < NOISE:
             made = [Cluster(cluster.legs, cluster.tensor, cluster.free) for cluster in taken]
-            self._record(Move(taken, made, error + len(legs) * GATE_ERROR, (number, twin)))
+            self._record(Move(taken, made, error + len(legs) * GATE_ERROR, (number, counterpart)))
 
     def _record(self, move: Move) -> None:
         self.moves.append(move)
@@ -297,7 +304,7 @@ class Zipper:
             if not cluster.is_simple:
                 self._untested.append(cluster)
         legs = [leg for cluster in move.made for leg in cluster.legs]
-        self.operations += costs.unzipping_move(max(len(cluster.legs) for cluster in move.taken + move.made))
+        self.operations += costs.cancellation_move(max(len(cluster.legs) for cluster in move.taken + move.made))
         self._offer(legs)
 
     def _is_live(self, cluster: Cluster) -> bool:
@@ -306,14 +313,16 @@ class Zipper:
     def _drop_smallest(self) -> bool:
         """Split the cluster that is nearest to a product. A small gate may yet be matched, so this is put off."""
         for cluster in filter(self._is_live, self._untested):
-            self.operations += costs.unzipping_move(len(cluster.legs)) * len(cluster.legs) / 2
-            if split := nearest_split(cluster, self.most_dropped):
-                heapq.heappush(self._droppable, (split.worst, next(self._tie_breaks), cluster, split))
+            self.operations += costs.cancellation_move(len(cluster.legs)) * len(cluster.legs) / 2
+            if factorisation := nearest_factorisation(cluster, self.most_dropped):
+                heapq.heappush(self._droppable, (factorisation.worst, next(self._tie_breaks), cluster, factorisation))
         self._untested.clear()
         while self._droppable:
-            _, _, cluster, split = heapq.heappop(self._droppable)
+            _, _, cluster, factorisation = heapq.heappop(self._droppable)
             if self._is_live(cluster):
-                move = Move([cluster], [split.factor, split.rest], cluster.rounding, split=split)
+                move = Move(
+                    [cluster], [factorisation.factor, factorisation.rest], cluster.rounding, factorisation=factorisation
+                )
                 self._record(move)
                 return True
         return False

@@ -1,14 +1,15 @@
-"""How far unzipping has moved a pair from the one that was given.
+"""How far alternating cancellation has moved a pair from the one that was given.
 
-One pass of unzipping from either end of a pair, which leaves a smaller pair.
+One pass of alternating cancellation from either end of a pair, which leaves a smaller pair.
 
 The simple clusters that a pass ends with become one-wire gates and new partners, so what is left is again two circuits.
 
 Removing the weak two-wire rotations that one circuit has and the other lacks, as its compiler did.
 
-Left in, each would order two wires that the other circuit leaves unordered, and the zipper would fall out of step.
+Left in, each would order two wires that the other circuit leaves unordered, and the running product would fall out of
+step.
 
-Unzipping from both ends in rounds, each with more reach than the last, until little is left.
+Alternating cancellation from both ends in rounds, each with more reach than the last, until little is left.
 """
 
 import cmath
@@ -24,8 +25,8 @@ from zxcut import costs
 from zxcut.circuit.gates import Gate, inverse, on_qubits
 from zxcut.circuit.matrices import Matrix, gates_of, matrix_of
 from zxcut.equivalence.cancellation.blocks import GATE_ERROR, GateBlock, gate_blocks, nearest_products
-from zxcut.equivalence.cancellation.clusters import Cluster, Zipper
-from zxcut.equivalence.pair import Pair, Track, without_common_end, without_common_start
+from zxcut.equivalence.cancellation.clusters import Cluster, RunningProduct
+from zxcut.equivalence.pair import CircuitPair, GateSequence, without_common_end, without_common_start
 
 _IDENTITY, _ZERO = np.eye(2, dtype=np.complex128), np.array([1, 0], np.complex128)
 # Where both sides have states, an error moves the map and also its domain, which the map fixes to twice that error.
@@ -41,7 +42,7 @@ _WORTH_REPEATING = 0.1
 
 
 @dataclass(frozen=True)
-class Loss:
+class Truncation:
     """At most `worst` on any input, and at most `mean` in root mean square over the inputs.
 
     `likely` is the root mean square if what was dropped is orthogonal, as it is unless the drops undo each other.
@@ -51,11 +52,11 @@ class Loss:
     mean: float = 0.0
     likely: float = 0.0
 
-    def __add__(self, other: "Loss") -> "Loss":
-        return Loss(self.worst + other.worst, self.mean + other.mean, math.hypot(self.likely, other.likely))
+    def __add__(self, other: "Truncation") -> "Truncation":
+        return Truncation(self.worst + other.worst, self.mean + other.mean, math.hypot(self.likely, other.likely))
 
 
-class Reach(NamedTuple):
+class PassLimits(NamedTuple):
     """The most legs of a cluster, and the largest drop, in operator norm."""
 
     legs: int
@@ -63,12 +64,12 @@ class Reach(NamedTuple):
 
 
 class Pass(NamedTuple):
-    rest: Pair
-    loss: Loss
+    rest: CircuitPair
+    truncation: Truncation
     operations: float
 
 
-def from_start(pair: Pair, reach: Reach) -> Pass:
+def from_start(pair: CircuitPair, limits: PassLimits) -> Pass:
     busy_a, busy_b = pair.a.wires, pair.b.wires
     clusters = []
     for wire, partner in pair.starts.items():
@@ -76,17 +77,19 @@ def from_start(pair: Pair, reach: Reach) -> Pass:
             clusters += [Cluster((~wire,), _ZERO, 0), Cluster((partner,), _ZERO, 0)]
         elif wire in busy_a or partner in busy_b:
             clusters.append(Cluster((~wire, partner), _IDENTITY, 1))
-    zipper, a, b = _unzipped(pair.a, pair.b, clusters, reach, inverted=False)
+    product, a, b = _cancelled_from_start(pair.a, pair.b, clusters, limits, inverted=False)
 
-    found = _Outcome(zipper)
+    found = _Outcome(product)
     starts = pair.starts | found.partners | _paired(found.states_of_a, found.states_of_b, pair.ends)
-    a, b = Track.added(found.gates_of_a).then(a), Track.added(found.gates_of_b).then(b)
+    a, b = GateSequence.added(found.gates_of_a).then(a), GateSequence.added(found.gates_of_b).then(b)
     has_states_in_both = not pair.zeros.isdisjoint(busy_a) and any(pair.starts[wire] in busy_b for wire in pair.zeros)
-    loss = found.loss(_MAP_AND_DOMAIN if has_states_in_both else 1, sees_all_inputs=not has_states_in_both)
-    return Pass(Pair(a, b, starts, pair.ends, frozenset(found.states_of_a)), loss, _operations(pair, zipper))
+    truncation = found.truncation(_MAP_AND_DOMAIN if has_states_in_both else 1, sees_all_inputs=not has_states_in_both)
+    return Pass(
+        CircuitPair(a, b, starts, pair.ends, frozenset(found.states_of_a)), truncation, _operations(pair, product)
+    )
 
 
-def from_end(pair: Pair, reach: Reach) -> Pass:
+def from_end(pair: CircuitPair, limits: PassLimits) -> Pass:
     """A wire that starts in |0> and stays idle tells how its partner must end."""
     busy_a, busy_b = pair.a.wires, pair.b.wires
     resting_a, resting_b = pair.zeros - busy_a, {pair.starts[wire] for wire in pair.zeros} - busy_b
@@ -101,34 +104,36 @@ def from_end(pair: Pair, reach: Reach) -> Pass:
             single_b.append(partner)
         elif wire in busy_a or partner in busy_b:
             clusters.append(Cluster((~wire, partner), _IDENTITY, 1))
-    zipper, a, b = _unzipped(pair.a.backwards(), pair.b.backwards(), clusters, reach, inverted=True)
+    product, a, b = _cancelled_from_start(pair.a.backwards(), pair.b.backwards(), clusters, limits, inverted=True)
 
-    found = _Outcome(zipper)
+    found = _Outcome(product)
     ends = pair.ends | found.partners
     ends |= _paired(single_a, found.states_of_b, pair.starts) | _paired(found.states_of_a, single_b, pair.starts)
-    a = a.backwards().then(Track.added(inverse(found.gates_of_a)))
-    b = b.backwards().then(Track.added(inverse(found.gates_of_b)))
+    a = a.backwards().then(GateSequence.added(inverse(found.gates_of_a)))
+    b = b.backwards().then(GateSequence.added(inverse(found.gates_of_b)))
     sees_all_inputs = len(pair.zeros) in (len(resting_a), len(resting_b)) and not (single_a and single_b)
-    loss = found.loss(_MAP_AND_DOMAIN if single_a and single_b else 1, sees_all_inputs)
-    return Pass(replace(pair, a=a, b=b, ends=ends), loss, _operations(pair, zipper))
+    truncation = found.truncation(_MAP_AND_DOMAIN if single_a and single_b else 1, sees_all_inputs)
+    return Pass(replace(pair, a=a, b=b, ends=ends), truncation, _operations(pair, product))
 
 
-def _unzipped(a: Track, b: Track, clusters: list[Cluster], reach: Reach, inverted: bool) -> tuple[Zipper, Track, Track]:
-    """The zipper after its run, and the gates that it left."""
-    of_a, of_b = (gate_blocks(track.gates, inverted) for track in (a, b))
+def _cancelled_from_start(
+    a: GateSequence, b: GateSequence, clusters: list[Cluster], limits: PassLimits, inverted: bool
+) -> tuple[RunningProduct, GateSequence, GateSequence]:
+    """The running product after its run, and the gates that it left."""
+    of_a, of_b = (gate_blocks(sequence.gates, inverted) for sequence in (a, b))
     by_leg = {leg: cluster for cluster in clusters for leg in cluster.legs}
-    zipper = Zipper(of_a + of_b, len(of_a), by_leg, reach.legs, reach.dropped)
-    zipper.run(costs.unzipping_effort(len(zipper.blocks)))
-    done = {number for move in zipper.moves for number in move.numbers}
+    product = RunningProduct(of_a + of_b, len(of_a), by_leg, limits.legs, limits.dropped)
+    product.run(costs.cancellation_effort(len(product.blocks)))
+    done = {number for move in product.moves for number in move.numbers}
     left: tuple[list[int], list[int]] = [], []
-    for number, block in enumerate(zipper.blocks):
+    for number, block in enumerate(product.blocks):
         if number not in done:
             left[number >= len(of_a)].extend(block.places)
-    return zipper, a.only(sorted(left[0])), b.only(sorted(left[1]))
+    return product, a.only(sorted(left[0])), b.only(sorted(left[1]))
 
 
-def _operations(pair: Pair, zipper: Zipper) -> float:
-    return zipper.operations + costs.GATE_INTO_BLOCK * pair.size
+def _operations(pair: CircuitPair, product: RunningProduct) -> float:
+    return product.operations + costs.GATE_INTO_BLOCK * pair.size
 
 
 def _paired(of_a: list[int], of_b: list[int], preferred: Mapping[int, int]) -> dict[int, int]:
@@ -140,26 +145,34 @@ def _paired(of_a: list[int], of_b: list[int], preferred: Mapping[int, int]) -> d
 
 
 class _Outcome:
-    """A zipper's last clusters as gates: those that turn |0> into each state, and a's wire into its partner in b."""
+    """A running product's last clusters as gates: those that turn |0> into each state, and a's wire into its partner in
+    b.
+    """
 
-    def __init__(self, zipper: Zipper) -> None:
+    def __init__(self, product: RunningProduct) -> None:
         self.partners: dict[int, int] = {}
         self.states_of_a: list[int] = []
         self.states_of_b: list[int] = []
         self.gates_of_a: list[Gate] = []
         self.gates_of_b: list[Gate] = []
-        self._splits = [move.split for move in zipper.moves if move.split is not None]
-        self._noise = sum(move.error for move in zipper.moves)
+        self._factorisations = [move.factorisation for move in product.moves if move.factorisation is not None]
+        self._noise = sum(move.error for move in product.moves)
         self._phase: complex = 1
-        for cluster in dict.fromkeys(zipper.clusters.values()):
+        for cluster in dict.fromkeys(product.clusters.values()):
             self._take(cluster)
         self.gates_of_b += gates_of(np.array([[self._phase]]))
 
-    def loss(self, factor: int, sees_all_inputs: bool) -> Loss:
+    def truncation(self, factor: int, sees_all_inputs: bool) -> Truncation:
         """A mean over a cluster's inputs is that over the pair's only if the pair can give it all of them."""
-        worst = self._noise + sum(split.worst for split in self._splits)
-        mean = self._noise + sum(split.mean for split in self._splits) if sees_all_inputs else worst
-        return Loss(factor * worst, factor * mean, math.hypot(*(split.mean for split in self._splits)))
+        worst = self._noise + sum(factorisation.worst for factorisation in self._factorisations)
+        mean = (
+            self._noise + sum(factorisation.mean for factorisation in self._factorisations)
+            if sees_all_inputs
+            else worst
+        )
+        return Truncation(
+            factor * worst, factor * mean, math.hypot(*(factorisation.mean for factorisation in self._factorisations))
+        )
 
     def _take(self, cluster: Cluster) -> None:
         lowest, highest = min(cluster.legs), max(cluster.legs)
@@ -205,25 +218,27 @@ def _turning_zero_into(state: Matrix) -> Matrix:
 class Removal(NamedTuple):
     """`rest` is the pair without the rotations. `change` is the side that had them, beside itself without them."""
 
-    rest: Pair
-    change: Pair
-    loss: Loss
+    rest: CircuitPair
+    change: CircuitPair
+    truncation: Truncation
 
 
-def without_weak_rotations(pair: Pair) -> Removal | None:
-    of_a, of_b = ([block for block in gate_blocks(track.gates) if _is_weak(block)] for track in (pair.a, pair.b))
+def without_weak_rotations(pair: CircuitPair) -> Removal | None:
+    of_a, of_b = ([block for block in gate_blocks(sequence.gates) if _is_weak(block)] for sequence in (pair.a, pair.b))
     only_a, only_b = _lacking_in(of_b, of_a), _lacking_in(of_a, of_b)
     is_of_a = sum(block.strength for block in only_a) >= sum(block.strength for block in only_b)
-    track, zeros = (pair.a, pair.zeros) if is_of_a else (pair.b, frozenset(map(pair.starts.__getitem__, pair.zeros)))
-    lighter, loss = _factored(track, only_a if is_of_a else only_b)
-    if not loss.worst:
+    sequence, zeros = (pair.a, pair.zeros) if is_of_a else (pair.b, frozenset(map(pair.starts.__getitem__, pair.zeros)))
+    lighter, truncation = _factored(sequence, only_a if is_of_a else only_b)
+    if not truncation.worst:
         return None
-    if not zeros.isdisjoint(track.wires):  # the inputs that reach a rotation are then only some of all
-        loss = replace(loss, mean=loss.worst)
+    if not zeros.isdisjoint(sequence.wires):  # the inputs that reach a rotation are then only some of all
+        truncation = replace(truncation, mean=truncation.worst)
     same_wires = {wire: wire for wire in (pair.starts if is_of_a else pair.starts.values())}
     if is_of_a:
-        return Removal(replace(pair, a=lighter), Pair(track, lighter, same_wires, same_wires, zeros), loss)
-    return Removal(replace(pair, b=lighter), Pair(lighter, track, same_wires, same_wires, zeros), loss)
+        return Removal(
+            replace(pair, a=lighter), CircuitPair(sequence, lighter, same_wires, same_wires, zeros), truncation
+        )
+    return Removal(replace(pair, b=lighter), CircuitPair(lighter, sequence, same_wires, same_wires, zeros), truncation)
 
 
 def _is_weak(block: GateBlock) -> bool:
@@ -240,14 +255,14 @@ def _lacking_in(others: list[GateBlock], blocks: list[GateBlock]) -> list[GateBl
     return [block for block in blocks if 2 * count(other, block.strength) < count(own, block.strength)]
 
 
-def _factored(track: Track, blocks: list[GateBlock]) -> tuple[Track, Loss]:
+def _factored(sequence: GateSequence, blocks: list[GateBlock]) -> tuple[GateSequence, Truncation]:
     """With one-wire gates for each block that is near a product. The gates that only waited for a block stay."""
     replacements: dict[int, list[Gate]] = {}
-    loss = Loss()
+    truncation = Truncation()
     for block in blocks:
-        first = next(number for number, place in enumerate(block.places) if len(track.gates[place].qubits) == 2)
+        first = next(number for number, place in enumerate(block.places) if len(sequence.gates[place].qubits) == 2)
         core, local = block.places[first:], {wire: number for number, wire in enumerate(block.wires)}
-        matrix = matrix_of(on_qubits((track.gates[place] for place in core), local), 2)
+        matrix = matrix_of(on_qubits((sequence.gates[place] for place in core), local), 2)
         (upper,), (lower,), (distance,) = nearest_products(matrix[None])
         if distance > _STRONGEST:  # it is near a swap
             continue
@@ -255,74 +270,78 @@ def _factored(track: Track, blocks: list[GateBlock]) -> tuple[Track, Loss]:
         gates = [*gates_of(np.array([[upper_phase * lower_phase]])), *on_upper, *on_qubits(on_lower, [1])]
         left_over, rounding = matrix - matrix_of(gates, 2), GATE_ERROR * (len(core) + len(gates))
         mean = float(np.linalg.norm(left_over)) / math.sqrt(len(matrix))
-        loss += Loss(float(np.linalg.norm(left_over, 2)) + rounding, mean + rounding, mean)
+        truncation += Truncation(float(np.linalg.norm(left_over, 2)) + rounding, mean + rounding, mean)
         replacements |= {place: [] for place in core} | {core[0]: on_qubits(gates, block.wires)}
-    lighter = Track([], [])
-    for place, (gate, position) in enumerate(zip(*track, strict=True)):
+    lighter = GateSequence([], [])
+    for place, (gate, position) in enumerate(zip(*sequence, strict=True)):
         for own in replacements.get(place, (gate,)):
             lighter.gates.append(own)
             lighter.positions.append(position)
-    return lighter, loss
+    return lighter, truncation
 
 
 # Four wires suit routing and resynthesis, and gates with many controls need more. Unasked, a compiler drops up to about
-# 3e-5 at a time; the last two reaches are for one that was told to approximate.
-_STRICT = Reach(8, 1e-6)
-_FURTHER = (Reach(8, 3e-5), Reach(12, 3e-5), Reach(16, 3e-5), Reach(8, 1e-3), Reach(8, 3e-2))
+# 3e-5 at a time; the last two limits are for one that was told to approximate.
+_STRICT = PassLimits(8, 1e-6)
+_FURTHER = (PassLimits(8, 3e-5), PassLimits(12, 3e-5), PassLimits(16, 3e-5), PassLimits(8, 1e-3), PassLimits(8, 3e-2))
 
 
-class Unzipping:
-    """`rest` is what is left of a pair. It is within `loss`, and that of any `removal`, of the pair that was given.
+class AlternatingCancellation:
+    """`rest` is what is left of a pair.
+
+    It is within `truncation`, and that of any `removal`, of the pair that was given.
 
     `undone` has the positions of the gates of a and of b that went from the start. With `both_ends` off, no others go.
     The three whose names begin with `strict` are as they stood before anything much was dropped.
     """
 
-    def __init__(self, pair: Pair, both_ends: bool = True) -> None:
-        self.rest, self.loss, self.operations = pair, Loss(), 0.0
+    def __init__(self, pair: CircuitPair, both_ends: bool = True) -> None:
+        self.rest, self.truncation, self.operations = pair, Truncation(), 0.0
         self.removal: Removal | None = None
         self.undone: tuple[set[int], set[int]] = set(), set()
         self._both_ends = both_ends
         self._rounds(_STRICT)
-        self.strict_rest, self.strict_loss = self.rest, self.loss
+        self.strict_rest, self.strict_truncation = self.rest, self.truncation
         self.strict_undone = self.undone[0].copy(), self.undone[1].copy()
-        self._reaches_left = list(_FURTHER)
+        self._limits_left = list(_FURTHER)
 
     def finished(self) -> Self:
         """Go on from the strict rounds, which are all that is done at first."""
-        if len(self._reaches_left) == len(_FURTHER) and not self.rest.is_small:
+        if len(self._limits_left) == len(_FURTHER) and not self.rest.is_small:
             self._remove_weak_rotations()
-        while self._reaches_left and not self.rest.is_small:
-            self._rounds(self._reaches_left.pop(0))
+        while self._limits_left and not self.rest.is_small:
+            self._rounds(self._limits_left.pop(0))
         return self
 
     @property
-    def whole_loss(self) -> Loss:
-        return self.loss if self.removal is None else self.loss + self.removal.loss
+    def whole_truncation(self) -> Truncation:
+        return self.truncation if self.removal is None else self.truncation + self.removal.truncation
 
-    def _rounds(self, reach: Reach) -> None:
+    def _rounds(self, limits: PassLimits) -> None:
         while True:
             before = self.rest.own_gates
             # From the start, a state that both circuits work on would entangle everything, so the end goes first.
             if self._both_ends and self.rest.shared_zeros:
-                self._take(from_end(self.rest, reach), without_common_end)
-            self._undo_start(reach)
+                self._take(from_end(self.rest, limits), without_common_end)
+            self._undo_start(limits)
             if self._both_ends and self.rest.own_gates:
-                self._take(from_end(self.rest, reach), without_common_end)
+                self._take(from_end(self.rest, limits), without_common_end)
             removed = before - self.rest.own_gates
             is_worth_more = removed >= _WORTH_REPEATING * before or self.operations < costs.NEGLIGIBLE
             if not self.rest.own_gates or not removed or not is_worth_more:
                 return
 
-    def _undo_start(self, reach: Reach) -> None:
+    def _undo_start(self, limits: PassLimits) -> None:
         before = self.rest
-        self._take(from_start(before, reach), without_common_start)
+        self._take(from_start(before, limits), without_common_start)
         self._note_undone(before)
 
-    def _take(self, found: Pass, cancelled: Callable[[Pair], Pair]) -> None:
-        """Equal gates that the zipper cannot take, such as a swap under many controls, may now face each other."""
+    def _take(self, found: Pass, cancelled: Callable[[CircuitPair], CircuitPair]) -> None:
+        """Equal gates that the running product cannot take, such as a swap under many controls, may now face each
+        other.
+        """
         self.rest = cancelled(found.rest)
-        self.loss += found.loss
+        self.truncation += found.truncation
         self.operations += found.operations
 
     def _remove_weak_rotations(self) -> None:
@@ -332,6 +351,6 @@ class Unzipping:
             self.rest = self.removal.rest
             self._note_undone(before)
 
-    def _note_undone(self, before: Pair) -> None:
+    def _note_undone(self, before: CircuitPair) -> None:
         self.undone[0].update(set(before.a.positions) - set(self.rest.a.positions))
         self.undone[1].update(set(before.b.positions) - set(self.rest.b.positions))

@@ -11,9 +11,9 @@ from typing import Any
 from zxcut.algebra.phase import Phase
 from zxcut.algebra.symbols import Expression
 from zxcut.calculus.diagram import Diagram
-from zxcut.circuit.circuit import Circuit, steps_of
+from zxcut.circuit.circuit import Circuit, instructions_of
 from zxcut.circuit.gates import Gate, expand
-from zxcut.circuit.instructions import Measure, Reset, Step, description, plainly_measured
+from zxcut.circuit.instructions import Instruction, Measure, Reset, description, plainly_measured
 from zxcut.circuit.qasm_writer import cannot_say, is_beyond_qasm
 from zxcut.errors import ZxcutError, errors_naming, quoted, require
 from zxcut.formats.pyzx.json_numbers import read_phase
@@ -208,38 +208,40 @@ def _add_gate(circuit: Circuit, gate: Any) -> None:
 def pyzx_circuit(circuit: Circuit) -> Any:
     pyzx = require("pyzx", "pyzx")
     theirs = pyzx.Circuit(circuit.num_qubits, bit_amount=circuit.num_bits)
-    for step in _simple_steps(steps_of(circuit), circuit.num_qubits):
+    for instruction in _simple_instructions(instructions_of(circuit), circuit.num_qubits):
         check_limit(len(theirs.gates) + 1, MAX_GATES, "gates")
-        if isinstance(step, Reset):
-            theirs.add_gate(pyzx.gates.Reset(step.qubit))
-        elif isinstance(step, Measure):
-            theirs.add_gate(pyzx.gates.Measurement(step.qubits[0], step.bit))
-        elif step.name == "p":
-            theirs.add_gate(pyzx.gates.ZPhase(step.qubits[0], _phase(pyzx, step.phases[0])))
+        if isinstance(instruction, Reset):
+            theirs.add_gate(pyzx.gates.Reset(instruction.qubit))
+        elif isinstance(instruction, Measure):
+            theirs.add_gate(pyzx.gates.Measurement(instruction.qubits[0], instruction.bit))
+        elif instruction.name == "p":
+            theirs.add_gate(pyzx.gates.ZPhase(instruction.qubits[0], _phase(pyzx, instruction.phases[0])))
         else:
-            theirs.add_gate(getattr(pyzx.gates, _CLASSES[step.name, len(step.controls)])(*step.qubits))
+            theirs.add_gate(
+                getattr(pyzx.gates, _CLASSES[instruction.name, len(instruction.controls)])(*instruction.qubits)
+            )
     return theirs
 
 
-def _simple_steps(steps: Sequence[Step], qubits: int) -> Iterator[Gate | Measure | Reset]:
+def _simple_instructions(instructions: Sequence[Instruction], qubits: int) -> Iterator[Gate | Measure | Reset]:
     """PyZX's circuits have no global phase, so ours are gathered, and made by gates at the start."""
     simple: list[Gate | Measure | Reset] = []
     global_phase: Phase = Fraction(0)
-    pending = list(reversed(steps))
+    pending = list(reversed(instructions))
     while pending:
-        step = pending.pop()
-        if isinstance(step, Gate) and step.name == "gphase" and not step.controls:
-            global_phase += step.phases[0]
-        elif isinstance(step, Gate) and not _is_known(step):
-            pending += reversed(_simpler(step))
-        elif isinstance(step, Gate | Reset) or (isinstance(step, Measure) and step.is_plain):
-            simple.append(step)
-        elif isinstance(step, Measure) and not is_beyond_qasm(step):
-            pending += reversed(plainly_measured(step))
-        elif is_beyond_qasm(step):
-            raise cannot_say(step, "PyZX")
+        instruction = pending.pop()
+        if isinstance(instruction, Gate) and instruction.name == "gphase" and not instruction.controls:
+            global_phase += instruction.phases[0]
+        elif isinstance(instruction, Gate) and not _is_known(instruction):
+            pending += reversed(_simpler(instruction))
+        elif isinstance(instruction, Gate | Reset) or (isinstance(instruction, Measure) and instruction.is_plain):
+            simple.append(instruction)
+        elif isinstance(instruction, Measure) and not is_beyond_qasm(instruction):
+            pending += reversed(plainly_measured(instruction))
+        elif is_beyond_qasm(instruction):
+            raise cannot_say(instruction, "PyZX")
         else:
-            raise ZxcutError(f"this circuit {description(step)}, which to_pyzx does not take")
+            raise ZxcutError(f"this circuit {description(instruction)}, which to_pyzx does not take")
         check_limit(len(simple), MAX_GATES, "gates")
     if global_phase % 2 != 0:
         if not qubits:

@@ -285,14 +285,14 @@ class Blocks:
             return bits.width, (classical.BIT(bits, classical.integer(place)) for place in range(bits.width))
         start = grammar.whole_number("the start of a range")
         tokens.expect(":")
-        step, end = 1, grammar.whole_number("the end of a range")
+        instruction, end = 1, grammar.whole_number("the end of a range")
         if tokens.skip(":"):
-            step, end = end, grammar.whole_number("the end of a range")
+            instruction, end = end, grammar.whole_number("the end of a range")
         tokens.expect("]")
-        if not step:
+        if not instruction:
             raise ZxcutError("a range cannot have a step of zero")
-        count = max((end - start) // step + 1, 0)
-        return count, (classical.integer(start + step * place) for place in range(count))
+        count = max((end - start) // instruction + 1, 0)
+        return count, (classical.integer(start + instruction * place) for place in range(count))
 
     def _bind(self, name: str, value: Value, type_name: str | None, width: int | None) -> None:
         if name in self._grammar.parameters:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from zxcut.circuit.circuit import Circuit, assemble
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.instructions import Measure, Reset, Step
+from zxcut.circuit.instructions import Instruction, Measure, Reset
 from zxcut.circuit.layout import Layout, checked_wires
 from zxcut.errors import ZxcutError, quoted, warn, with_line
 from zxcut.formats.conditions import Condition, branched, size_of
@@ -128,29 +128,35 @@ class _Reader:
         if not self.tokens.previous_end:
             raise ZxcutError("there is no circuit here: the input is empty, or all comments")
         check_limit(self.size, MAX_GATES, "gates")
-        steps, sizes = self.steps_of(self.statements, Expansion())
+        instructions, sizes = self.instructions_of(self.statements, Expansion())
         lines = array("I", self.tokens.lines_at(self.statements.places).repeat(sizes).tobytes())
-        return assemble(self.qubits.count, steps, self.bits.count, layout_in(self.text, self.qubits.count), lines)
+        return assemble(
+            self.qubits.count, instructions, self.bits.count, layout_in(self.text, self.qubits.count), lines
+        )
 
-    def steps_of(self, statements: _Statements, expansion: Expansion) -> tuple[list[Step], NDArray[np.intp]]:
+    def instructions_of(
+        self, statements: _Statements, expansion: Expansion
+    ) -> tuple[list[Instruction], NDArray[np.intp]]:
         """Also returns how many each statement gave."""
-        steps: list[Step] = []
+        instructions: list[Instruction] = []
         sizes = np.ones(len(statements.items), np.intp)
         for number, statement in enumerate(statements.items):
             if isinstance(statement, (Gate, Measure, Reset)):
-                steps.append(statement)
+                instructions.append(statement)
                 continue
-            before = len(steps)
+            before = len(instructions)
             if isinstance(statement, _If):
-                then, otherwise = (self.steps_of(arm, expansion)[0] for arm in (statement.then, statement.otherwise))
+                then, otherwise = (
+                    self.instructions_of(arm, expansion)[0] for arm in (statement.then, statement.otherwise)
+                )
                 self.start = statements.places[number]
-                steps += branched(statement.condition, then, otherwise)
-                self.count(size_of(steps[before:]) - len(then) - len(otherwise))
+                instructions += branched(statement.condition, then, otherwise)
+                self.count(size_of(instructions[before:]) - len(then) - len(otherwise))
             else:
                 self.start = statements.places[number]
-                steps += self.broadcast(statement, expansion)
-            sizes[number] = len(steps) - before
-        return steps, sizes
+                instructions += self.broadcast(statement, expansion)
+            sizes[number] = len(instructions) - before
+        return instructions, sizes
 
     def broadcast(self, statement: _Broadcast, expansion: Expansion) -> list[Gate]:
         before = len(expansion.gates)

@@ -21,7 +21,7 @@ from zxcut.algebra.snapping import from_radians
 from zxcut.algebra.symbols import Expression, checked_values, parameter
 from zxcut.circuit.circuit import Circuit, assemble
 from zxcut.circuit.gates import DEFINITIONS, NAMES, Gate, gathering, inverse, on_qubits
-from zxcut.circuit.instructions import Measure, Reset, Step
+from zxcut.circuit.instructions import Instruction, Measure, Reset
 from zxcut.circuit.layout import Layout, checked_wires
 from zxcut.circuit.matrices import MAX_MATRIX_QUBITS, gates_of
 from zxcut.errors import ZxcutError, errors_naming, one_line, quoted, require, warn
@@ -86,40 +86,42 @@ def from_qiskit(circuit: Any) -> Circuit:
     qiskit = require("qiskit.circuit", "qiskit")
     if not isinstance(circuit, qiskit.QuantumCircuit):
         raise ZxcutError(f"from_qiskit takes a QuantumCircuit, not {quoted(circuit)}")
-    steps = _steps(qiskit, circuit, range(circuit.num_qubits), range(circuit.num_clbits), 0)
-    return assemble(circuit.num_qubits, steps, circuit.num_clbits, _layout(circuit))
+    instructions = _instructions(qiskit, circuit, range(circuit.num_qubits), range(circuit.num_clbits), 0)
+    return assemble(circuit.num_qubits, instructions, circuit.num_clbits, _layout(circuit))
 
 
-def _steps(qiskit: Any, circuit: Any, qubits: Sequence[int], bits: Sequence[int], depth: int) -> list[Step]:
+def _instructions(
+    qiskit: Any, circuit: Any, qubits: Sequence[int], bits: Sequence[int], depth: int
+) -> list[Instruction]:
     """Those of a circuit, a definition or a block, which lies on these qubits and bits."""
     check_limit(depth, MAX_NESTING, "levels of nesting")
-    steps: list[Step] = [*_global_phase(circuit)]
+    instructions: list[Instruction] = [*_global_phase(circuit)]
 
     def bit_of(clbit: Any) -> int:
         return bits[int(circuit.find_bit(clbit).index)]
 
-    for position, instruction in enumerate(circuit.data):
-        operation, own_bits = instruction.operation, list(map(bit_of, instruction.clbits))
-        own_qubits = [qubits[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
+    for position, entry in enumerate(circuit.data):
+        operation, own_bits = entry.operation, list(map(bit_of, entry.clbits))
+        own_qubits = [qubits[circuit.find_bit(qubit).index] for qubit in entry.qubits]
         with errors_naming(f"instruction {position} ({operation.name})") if not depth else nullcontext():
             if isinstance(operation, qiskit.IfElseOp):
-                arms = [_steps(qiskit, block, own_qubits, own_bits, depth + 1) for block in operation.blocks]
+                arms = [_instructions(qiskit, block, own_qubits, own_bits, depth + 1) for block in operation.blocks]
                 found = branched(condition_of(operation.condition, bit_of), arms[0], arms[1] if arms[1:] else ())
             else:
-                found = tuple(_operation_steps(qiskit, operation, own_qubits, own_bits, depth))
+                found = tuple(_operation_instructions(qiskit, operation, own_qubits, own_bits, depth))
                 if (
                     not isinstance(operation, qiskit.ControlFlowOp)
                     and getattr(operation, "condition", None) is not None
                 ):
                     found = branched(condition_of(operation.condition, bit_of), found, ())  # c_if, before Qiskit 2
-            check_limit(len(steps) + size_of(found), MAX_GATES, "gates")
-        steps += found
-    return steps
+            check_limit(len(instructions) + size_of(found), MAX_GATES, "gates")
+        instructions += found
+    return instructions
 
 
-def _operation_steps(
+def _operation_instructions(
     qiskit: Any, operation: Any, qubits: Sequence[int], bits: Sequence[int], depth: int
-) -> Sequence[Step]:
+) -> Sequence[Instruction]:
     check_limit(depth, MAX_NESTING, "levels of nesting")
     if isinstance(operation, qiskit.Barrier | qiskit.Delay):
         return []
@@ -128,7 +130,7 @@ def _operation_steps(
     if isinstance(operation, qiskit.Reset):
         return [Reset(qubits[0])]
     gates = _without_definition(qiskit, operation, qubits, depth)
-    return _steps(qiskit, definition_of(operation), qubits, bits, depth + 1) if gates is None else gates
+    return _instructions(qiskit, definition_of(operation), qubits, bits, depth + 1) if gates is None else gates
 
 
 def _layout(circuit: Any) -> Layout | None:
@@ -146,9 +148,9 @@ def _layout(circuit: Any) -> Layout | None:
 
 def _gates(qiskit: Any, operation: Any, qubits: Sequence[int], depth: int) -> list[Gate]:
     """Those of an operation that is controlled, inverted or raised to a power, and so must be unitary."""
-    steps = _operation_steps(qiskit, operation, qubits, range(operation.num_clbits), depth)
-    gates = [step for step in steps if isinstance(step, Gate)]
-    if len(gates) < len(steps):
+    instructions = _operation_instructions(qiskit, operation, qubits, range(operation.num_clbits), depth)
+    gates = [instruction for instruction in instructions if isinstance(instruction, Gate)]
+    if len(gates) < len(instructions):
         raise ZxcutError(f"{quoted(operation.name)} is not unitary, so it cannot be controlled, inverted or repeated")
     return gates
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from zxcut.algebra.phase import Phase
 from zxcut.algebra.symbols import Expression
-from zxcut.circuit.circuit import Circuit, steps_of
+from zxcut.circuit.circuit import Circuit, instructions_of
 from zxcut.circuit.gates import NAMES, Gate, expand
-from zxcut.circuit.instructions import Branch, Measure, Reset, Step, plainly_measured
+from zxcut.circuit.instructions import IfElse, Instruction, Measure, Reset, plainly_measured
 from zxcut.circuit.qasm_writer import cannot_say, is_beyond_qasm
 from zxcut.errors import ZxcutError, quoted, require
 
@@ -44,7 +44,7 @@ def to_qiskit(circuit: Circuit) -> Any:
     if not isinstance(circuit, Circuit):
         raise ZxcutError(f"to_qiskit takes a Circuit, not {quoted(circuit)}")
     writer = _Writer(circuit)
-    writer.add(steps_of(circuit))
+    writer.add(instructions_of(circuit))
     return writer.theirs
 
 
@@ -58,22 +58,22 @@ class _Writer:
         # Of two names for one gate, the first in our table is the one that Qiskit prefers.
         self._classes = {NAMES[name]: standard[name].base_class for name in reversed(NAMES) if name in standard}
 
-    def add(self, steps: Sequence[Step]) -> None:
-        for step in steps:
-            if isinstance(step, Gate):
-                self._gate(step)
-            elif isinstance(step, Reset):
-                self.theirs.reset(step.qubit)
-            elif isinstance(step, Branch):
-                self._branch(step)
-            elif not isinstance(step, Measure) or is_beyond_qasm(step):
-                raise cannot_say(step, "Qiskit")
-            elif not step.is_plain:
-                self.add(plainly_measured(step))
-            elif step.bit is None:
+    def add(self, instructions: Sequence[Instruction]) -> None:
+        for instruction in instructions:
+            if isinstance(instruction, Gate):
+                self._gate(instruction)
+            elif isinstance(instruction, Reset):
+                self.theirs.reset(instruction.qubit)
+            elif isinstance(instruction, IfElse):
+                self._branch(instruction)
+            elif not isinstance(instruction, Measure) or is_beyond_qasm(instruction):
+                raise cannot_say(instruction, "Qiskit")
+            elif not instruction.is_plain:
+                self.add(plainly_measured(instruction))
+            elif instruction.bit is None:
                 raise ZxcutError("this circuit has a measurement without a bit, which Qiskit cannot say")
             else:
-                self.theirs.measure(step.qubits[0], step.bit)
+                self.theirs.measure(instruction.qubits[0], instruction.bit)
 
     def _gate(self, gate: Gate) -> None:
         name, qubits, phases, controls = gate
@@ -93,21 +93,21 @@ class _Writer:
         else:
             self.add(expand(gate))
 
-    def _branch(self, step: Branch) -> None:
-        bits = [self.theirs.clbits[bit] for bit in step.bits]
+    def _branch(self, instruction: IfElse) -> None:
+        bits = [self.theirs.clbits[bit] for bit in instruction.bits]
         if not bits:
-            self.add(step.then)
+            self.add(instruction.then)
             return
         tests = [
             self._expr.lift(bit) if on == "1" else self._expr.logic_not(bit)
-            for bit, on in zip(bits, step.values, strict=True)
+            for bit, on in zip(bits, instruction.values, strict=True)
         ]
-        condition = (bits[0], int(step.values)) if len(bits) == 1 else reduce(self._expr.logic_and, tests)
+        condition = (bits[0], int(instruction.values)) if len(bits) == 1 else reduce(self._expr.logic_and, tests)
         with self.theirs.if_test(condition) as otherwise:
-            self.add(step.then)
-        if step.otherwise:
+            self.add(instruction.then)
+        if instruction.otherwise:
             with otherwise:
-                self.add(step.otherwise)
+                self.add(instruction.otherwise)
 
 
 def angle_of(phase: Phase, parameters: dict[str, Any]) -> Any:

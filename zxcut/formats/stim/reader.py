@@ -1,4 +1,4 @@
-"""Stim's instructions as steps. Measurement number i writes classical bit i.
+"""Stim's commands as instructions. Measurement number i writes classical bit i.
 
 A live `stim.Circuit`, with no import of Stim.
 """
@@ -14,19 +14,19 @@ from typing import Any
 from zxcut.circuit.circuit import Circuit, assemble
 from zxcut.circuit.gates import DEFINITIONS, Gate, gathering, inverse, on_qubits, turns_to_z
 from zxcut.circuit.instructions import (
-    Branch,
     Detector,
+    IfElse,
+    Instruction,
     Measure,
     Noise,
     Observable,
     Reset,
-    Step,
-    as_chance,
+    as_probability,
     checked_errors,
 )
 from zxcut.errors import ZxcutError, quoted, with_line
 from zxcut.formats.stim import syntax
-from zxcut.formats.stim.syntax import Instruction, Repeat, Target, parsed
+from zxcut.formats.stim.syntax import Command, Repeat, Target, parsed
 from zxcut.limits import MAX_QUBITS, check_limit
 
 _QUBIT, _PAULIS, _BITS = ("",), ("X", "Y", "Z"), ("REC", "SWEEP")
@@ -36,130 +36,134 @@ _KIND_NAMES = {"": "a qubit", "REC": "a record", "SWEEP": "a sweep bit", **dict.
 def read_stim(text: str) -> Circuit:
     reader = _Reader()
     reader.run(parsed(text))
-    return assemble(reader.qubits, reader.steps, reader.records, lines=reader.lines)
+    return assemble(reader.qubits, reader.instructions, reader.records, lines=reader.lines)
 
 
 class _Reader:
     def __init__(self) -> None:
-        self.steps: list[Step] = []
+        self.instructions: list[Instruction] = []
         self.lines = array("I")
         self.qubits = self.records = 0
         self._shift: tuple[float, ...] = ()
         self._chain: dict[tuple[tuple[int, str], ...], Fraction] | None = None  # the errors of an E and its ELSEs
         self._chain_line = 0
-        self._repeatable: dict[int, list[Step]] = {}
+        self._repeatable: dict[int, list[Instruction]] = {}
 
     def run(self, whole: Repeat) -> None:
-        for instruction in _unrolled(whole):
+        for command in _unrolled(whole):
             try:
-                if instruction.name not in ("ELSE_CORRELATED_ERROR", "TICK"):
+                if command.name not in ("ELSE_CORRELATED_ERROR", "TICK"):
                     self._end_chain()
-                self._keep(self._steps_of(instruction), instruction.line)
+                self._keep(self._instructions_of(command), command.line)
             except ZxcutError as error:
-                raise with_line(error, instruction.line) from None
+                raise with_line(error, command.line) from None
         self._end_chain()
 
-    def _keep(self, steps: list[Step], line: int) -> None:
-        self.steps += steps
-        self.lines.extend([line] * len(steps))
+    def _keep(self, instructions: list[Instruction], line: int) -> None:
+        self.instructions += instructions
+        self.lines.extend([line] * len(instructions))
 
-    def _steps_of(self, instruction: Instruction) -> list[Step]:
+    def _instructions_of(self, command: Command) -> list[Instruction]:
         """Those that touch no record are the same in each round of a loop, and are shared."""
-        if (steps := self._repeatable.get(id(instruction))) is None:
-            steps = list(self._meaning(instruction))
-            has_records = any(target.kind == "REC" for target in instruction.targets)
-            if steps and not has_records and all(isinstance(step, Gate | Reset) for step in steps):
-                self._repeatable[id(instruction)] = steps
-            if instruction.name != "MPAD":
-                numbers = (target.number + 1 for target in instruction.targets if target.kind not in _BITS)
+        if (instructions := self._repeatable.get(id(command))) is None:
+            instructions = list(self._meaning(command))
+            has_records = any(target.kind == "REC" for target in command.targets)
+            if (
+                instructions
+                and not has_records
+                and all(isinstance(instruction, Gate | Reset) for instruction in instructions)
+            ):
+                self._repeatable[id(command)] = instructions
+            if command.name != "MPAD":
+                numbers = (target.number + 1 for target in command.targets if target.kind not in _BITS)
                 self.qubits = max([self.qubits, *numbers])
-        return steps
+        return instructions
 
-    def _meaning(self, instruction: Instruction) -> Iterator[Step]:
-        name = instruction.name
+    def _meaning(self, command: Command) -> Iterator[Instruction]:
+        name = command.name
         if name in syntax.TWO_QUBIT_GATES:
-            yield from self._two_qubit_gates(instruction)
+            yield from self._two_qubit_gates(command)
         elif name in syntax.ONE_QUBIT_GATES or name in syntax.ROTATIONS:
             base = syntax.ROTATIONS.get(name)
-            phases = _arguments(instruction, 0 if base is None else DEFINITIONS[base].phases)
-            for (target,) in _groups(instruction, 1):
+            phases = _arguments(command, 0 if base is None else DEFINITIONS[base].phases)
+            for (target,) in _groups(command, 1):
                 yield from on_qubits(
                     [Gate(base, (0,), phases)] if base else syntax.ONE_QUBIT_GATES[name], [target.number]
                 )
         elif name in syntax.MEASUREMENTS or name in syntax.MEASURED_RESETS or name in ("MPP", "MPAD"):
-            yield from self._measurements(instruction)
+            yield from self._measurements(command)
         elif name in syntax.RESETS:
-            _arguments(instruction, 0)
-            for (target,) in _groups(instruction, 1):
+            _arguments(command, 0)
+            for (target,) in _groups(command, 1):
                 yield from _reset(target.number, syntax.RESETS[name])
         elif name in syntax.EVEN_CHANNELS or name in syntax.LISTED_CHANNELS:
-            yield from self._channels(instruction)
+            yield from self._channels(command)
         elif name in ("SPP", "SPP_DAG"):
-            yield from _pauli_phases(instruction)
+            yield from _pauli_phases(command)
         elif name in ("E", "ELSE_CORRELATED_ERROR"):
-            self._extend_chain(instruction)
+            self._extend_chain(command)
         elif name in ("DETECTOR", "OBSERVABLE_INCLUDE"):
-            yield self._parity(instruction)
+            yield self._parity(command)
         else:
-            self._annotation(instruction)
+            self._annotation(command)
 
-    def _two_qubit_gates(self, instruction: Instruction) -> Iterator[Step]:
-        _arguments(instruction, 0)
-        paulis = syntax.CONTROLLED.get(instruction.name)
-        for first, second in _groups(instruction, 2, _QUBIT + _BITS if paulis else _QUBIT):
+    def _two_qubit_gates(self, command: Command) -> Iterator[Instruction]:
+        _arguments(command, 0)
+        paulis = syntax.CONTROLLED.get(command.name)
+        for first, second in _groups(command, 2, _QUBIT + _BITS if paulis else _QUBIT):
             if paulis is None or first.kind == second.kind == "":
-                yield from on_qubits(syntax.TWO_QUBIT_GATES[instruction.name], [first.number, second.number])
+                yield from on_qubits(syntax.TWO_QUBIT_GATES[command.name], [first.number, second.number])
                 continue
             if any(target.kind and pauli != "Z" for target, pauli in zip((first, second), paulis, strict=True)):
-                raise ZxcutError(f"{instruction.name} would change a record; only a Z end of a gate can be one")
+                raise ZxcutError(f"{command.name} would change a record; only a Z end of a gate can be one")
             bits = [self._bit(target) for target in (first, second) if target.kind == "REC"]
             for target, pauli in zip((first, second), paulis, strict=True):
                 if bits and not target.kind:  # a sweep bit is 0, as in Stim when none is given
-                    yield Branch((bits[0],), "1", (Gate(pauli.lower(), (target.number,)),))
+                    yield IfElse((bits[0],), "1", (Gate(pauli.lower(), (target.number,)),))
 
-    def _measurements(self, instruction: Instruction) -> Iterator[Step]:
-        name = instruction.name
-        flip = as_chance(_arguments(instruction, 1)[0]) if instruction.arguments else Fraction(0)
+    def _measurements(self, command: Command) -> Iterator[Instruction]:
+        name = command.name
+        flip = as_probability(_arguments(command, 1)[0]) if command.arguments else Fraction(0)
         if name == "MPP":
-            for qubits, paulis, is_negative in _products(instruction):
+            for qubits, paulis, is_negative in _products(command):
                 yield Measure(qubits, self._new_record(), paulis, is_negative, flip)
         elif name == "MPAD":
-            for (target,) in _groups(instruction, 1):
+            for (target,) in _groups(command, 1):
                 if target.number > 1:
                     raise ZxcutError(f"MPAD takes 0 or 1, not {target.number}")
                 yield Measure((), self._new_record(), "", bool(target.number), flip)
         else:
             paulis = syntax.MEASUREMENTS.get(name) or syntax.MEASURED_RESETS[name]
-            for group in _groups(instruction, len(paulis), may_invert=True):
+            for group in _groups(command, len(paulis), may_invert=True):
                 is_inverted = sum(target.inverted for target in group) == 1
                 yield Measure(tuple(target.number for target in group), self._new_record(), paulis, is_inverted, flip)
                 if name in syntax.MEASURED_RESETS:
                     yield from _reset(group[0].number, paulis)
 
-    def _channels(self, instruction: Instruction) -> Iterator[Step]:
-        name = instruction.name
+    def _channels(self, command: Command) -> Iterator[Instruction]:
+        name = command.name
         if name in syntax.EVEN_CHANNELS:
             paulis = syntax.EVEN_CHANNELS[name]
-            chances = [as_chance(_arguments(instruction, 1)[0]) / len(paulis)] * len(paulis)
+            probabilities = [as_probability(_arguments(command, 1)[0]) / len(paulis)] * len(paulis)
         else:
             paulis = syntax.LISTED_CHANNELS[name]
-            chances = list(map(as_chance, _arguments(instruction, len(paulis))))
-        errors, is_heralded = checked_errors(zip(paulis, chances, strict=True)), name.startswith("HERALDED")
-        for group in _groups(instruction, len(paulis[0]), may_invert=is_heralded):
+            probabilities = list(map(as_probability, _arguments(command, len(paulis))))
+        errors, is_heralded = checked_errors(zip(paulis, probabilities, strict=True)), name.startswith("HERALDED")
+        for group in _groups(command, len(paulis[0]), may_invert=is_heralded):
             if is_heralded or errors:
                 yield Noise(
                     tuple(target.number for target in group), errors, self._new_record() if is_heralded else None
                 )
 
-    def _extend_chain(self, instruction: Instruction) -> None:
-        if instruction.name == "E":
-            self._chain, self._chain_line = {}, instruction.line
+    def _extend_chain(self, command: Command) -> None:
+        if command.name == "E":
+            self._chain, self._chain_line = {}, command.line
         if self._chain is None:
             raise ZxcutError("ELSE_CORRELATED_ERROR must come right after an E or another of its kind")
-        chance = as_chance(_arguments(instruction, 1)[0]) * (1 - sum(self._chain.values()))
-        _check_kinds(instruction, _PAULIS)
-        error = tuple(sorted(_product(instruction.targets)[0].items()))
-        self._chain[error] = self._chain.get(error, Fraction(0)) + chance
+        probability = as_probability(_arguments(command, 1)[0]) * (1 - sum(self._chain.values()))
+        _check_kinds(command, _PAULIS)
+        error = tuple(sorted(_product(command.targets)[0].items()))
+        self._chain[error] = self._chain.get(error, Fraction(0)) + probability
 
     def _end_chain(self) -> None:
         chain, self._chain = self._chain, None
@@ -169,29 +173,27 @@ class _Reader:
             if qubits and (errors := checked_errors(zip(strings, chain.values(), strict=True))):
                 self._keep([Noise(qubits, errors)], self._chain_line)
 
-    def _parity(self, instruction: Instruction) -> Step:
-        _check_kinds(instruction, ("REC",) if instruction.name == "DETECTOR" else ("REC", *_PAULIS))
-        bits = tuple(self._bit(target) for target in instruction.targets if target.kind == "REC")
-        if instruction.name == "DETECTOR":
-            return Detector(bits, _added(self._shift, instruction.arguments)[: len(instruction.arguments)])
-        (number,) = _arguments(instruction, 1)
+    def _parity(self, command: Command) -> Instruction:
+        _check_kinds(command, ("REC",) if command.name == "DETECTOR" else ("REC", *_PAULIS))
+        bits = tuple(self._bit(target) for target in command.targets if target.kind == "REC")
+        if command.name == "DETECTOR":
+            return Detector(bits, _added(self._shift, command.arguments)[: len(command.arguments)])
+        (number,) = _arguments(command, 1)
         if number.denominator != 1 or number < 0:
             raise ZxcutError(f"the number of an observable is a whole number, not {float(number):g}")
         check_limit(int(number), MAX_QUBITS, "observables")
-        pauli_on, _ = _product([target for target in instruction.targets if target.kind != "REC"])
+        pauli_on, _ = _product([target for target in command.targets if target.kind != "REC"])
         return Observable(int(number), bits, tuple(pauli_on), "".join(pauli_on.values()))
 
-    def _annotation(self, instruction: Instruction) -> None:
+    def _annotation(self, command: Command) -> None:
         """These change no result, and are only checked."""
-        if instruction.name in ("TICK", "SHIFT_COORDS"):
-            _check_kinds(instruction, ())
-            self._shift = _added(
-                self._shift, _arguments(instruction, 0) if instruction.name == "TICK" else instruction.arguments
-            )
+        if command.name in ("TICK", "SHIFT_COORDS"):
+            _check_kinds(command, ())
+            self._shift = _added(self._shift, _arguments(command, 0) if command.name == "TICK" else command.arguments)
         else:
-            _groups(instruction, 2 if instruction.name == "II_ERROR" else 1)
-            if instruction.name != "QUBIT_COORDS":
-                checked_errors(("", as_chance(chance)) for chance in instruction.arguments)
+            _groups(command, 2 if command.name == "II_ERROR" else 1)
+            if command.name != "QUBIT_COORDS":
+                checked_errors(("", as_probability(probability)) for probability in command.arguments)
 
     def _new_record(self) -> int:
         self.records += 1
@@ -204,7 +206,7 @@ class _Reader:
         return self.records - target.number
 
 
-def _unrolled(block: Repeat) -> Iterator[Instruction]:
+def _unrolled(block: Repeat) -> Iterator[Command]:
     for _ in range(block.count):
         for item in block.body:
             yield from _unrolled(item) if isinstance(item, Repeat) else (item,)
@@ -217,27 +219,25 @@ def _added(shift: Sequence[float], offsets: Sequence[Fraction]) -> tuple[float, 
     return total
 
 
-def _arguments(instruction: Instruction, count: int) -> tuple[Fraction, ...]:
-    if len(instruction.arguments) != count:
-        raise ZxcutError(
-            f"{instruction.name} takes {count} argument{'s' * (count != 1)}, not {len(instruction.arguments)}"
-        )
-    return instruction.arguments
+def _arguments(command: Command, count: int) -> tuple[Fraction, ...]:
+    if len(command.arguments) != count:
+        raise ZxcutError(f"{command.name} takes {count} argument{'s' * (count != 1)}, not {len(command.arguments)}")
+    return command.arguments
 
 
-def _check_kinds(instruction: Instruction, kinds: tuple[str, ...]) -> None:
-    for target in instruction.targets:
+def _check_kinds(command: Command, kinds: tuple[str, ...]) -> None:
+    for target in command.targets:
         if target.kind not in kinds or (target.joined and kinds != _PAULIS):
             found = "a product" if target.kind in kinds else _KIND_NAMES[target.kind]
-            raise ZxcutError(f"{instruction.name} with {found} as a target is not supported")
+            raise ZxcutError(f"{command.name} with {found} as a target is not supported")
 
 
 def _groups(
-    instruction: Instruction, size: int, kinds: tuple[str, ...] = _QUBIT, may_invert: bool = False
+    command: Command, size: int, kinds: tuple[str, ...] = _QUBIT, may_invert: bool = False
 ) -> list[tuple[Target, ...]]:
     """The targets, `size` at a time."""
-    name, targets = instruction.name, instruction.targets
-    _check_kinds(instruction, kinds)
+    name, targets = command.name, command.targets
+    _check_kinds(command, kinds)
     if len(targets) % size:
         raise ZxcutError(f"{name} takes its targets in pairs, but has {len(targets)}")
     if not may_invert and any(target.inverted for target in targets):
@@ -249,18 +249,18 @@ def _groups(
     return groups
 
 
-def _reset(qubit: int, pauli: str) -> list[Step]:
+def _reset(qubit: int, pauli: str) -> list[Instruction]:
     return [Reset(qubit), *inverse(turns_to_z([qubit], pauli))]
 
 
-def _products(instruction: Instruction) -> Iterator[tuple[tuple[int, ...], str, bool]]:
+def _products(command: Command) -> Iterator[tuple[tuple[int, ...], str, bool]]:
     """Each Hermitian product: its qubits, their Paulis, and whether it has the sign -."""
-    _check_kinds(instruction, _PAULIS)
-    starts = [place for place, target in enumerate(instruction.targets) if not target.joined]
+    _check_kinds(command, _PAULIS)
+    starts = [place for place, target in enumerate(command.targets) if not target.joined]
     for start, end in zip_longest(starts, starts[1:]):
-        pauli_on, quarter_turns = _product(instruction.targets[start:end])
+        pauli_on, quarter_turns = _product(command.targets[start:end])
         if quarter_turns % 2:
-            raise ZxcutError(f"{instruction.name} has a product that is not Hermitian, such as X0*Z0")
+            raise ZxcutError(f"{command.name} has a product that is not Hermitian, such as X0*Z0")
         yield tuple(pauli_on), "".join(pauli_on.values()), quarter_turns % 4 == 2
 
 
@@ -279,11 +279,11 @@ def _product(factors: Sequence[Target]) -> tuple[dict[int, str], int]:
     return pauli_on, quarter_turns
 
 
-def _pauli_phases(instruction: Instruction) -> Iterator[Step]:
-    _arguments(instruction, 0)
-    for qubits, paulis, is_negative in _products(instruction):
+def _pauli_phases(command: Command) -> Iterator[Instruction]:
+    _arguments(command, 0)
+    for qubits, paulis, is_negative in _products(command):
         if qubits:
-            turns, is_forward = gathering(qubits, paulis), (instruction.name == "SPP") != is_negative
+            turns, is_forward = gathering(qubits, paulis), (command.name == "SPP") != is_negative
             yield from [*turns, Gate("s" if is_forward else "sdg", qubits[-1:]), *inverse(turns)]
 
 

@@ -1,6 +1,6 @@
 """What each name of Stim's gate reference means. Stim's gates have no global phase, so these are right up to one.
 
-Stim's text as a tree of instructions and repeated blocks, which is counted before anything is repeated.
+Stim's text as a tree of commands and repeated blocks, which is counted before anything is repeated.
 """
 
 import math
@@ -71,7 +71,7 @@ RESETS = {"R": "Z", "RX": "X", "RY": "Y"}
 MEASURED_RESETS = {"MR": "Z", "MRX": "X", "MRY": "Y"}
 
 _TWO_QUBIT_ERRORS = ["".join(paulis) for paulis in product("IXYZ", repeat=2)][1:]
-# The errors of each channel. The first kind share one chance equally, and the second have an argument each.
+# The errors of each channel. The first kind share one probability equally, and the second have an argument each.
 EVEN_CHANNELS = {
     **{f"{pauli}_ERROR": [pauli] for pauli in "XYZ"},
     "DEPOLARIZE1": list("XYZ"),
@@ -126,7 +126,7 @@ class Target(NamedTuple):
     joined: bool = False
 
 
-class Instruction(NamedTuple):
+class Command(NamedTuple):
     name: str
     arguments: tuple[Fraction, ...]
     targets: tuple[Target, ...]
@@ -139,7 +139,7 @@ class Repeat:
 
     count: int
     line: int
-    body: list["Instruction | Repeat"] = field(default_factory=list)
+    body: list["Command | Repeat"] = field(default_factory=list)
     size: int = 1
 
 
@@ -193,11 +193,11 @@ def _take(line: str, number: int, blocks: list[Repeat]) -> str:
         blocks.append(Repeat(int(repeat[1]), number))
         return repeat[2]
     targets = _targets(rest.partition("#")[0])
-    _add(blocks[-1], Instruction(ALIASES.get(name, name), _arguments(head[3]), targets, number), max(len(targets), 1))
+    _add(blocks[-1], Command(ALIASES.get(name, name), _arguments(head[3]), targets, number), max(len(targets), 1))
     return ""
 
 
-def _add(block: Repeat, item: "Instruction | Repeat", size: int) -> None:
+def _add(block: Repeat, item: "Command | Repeat", size: int) -> None:
     block.body.append(item)
     block.size += size
     check_limit(block.size, MAX_GATES, "gates, once repeated,")

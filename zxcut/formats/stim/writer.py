@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zxcut.algebra.symbols import need_values
-from zxcut.circuit.circuit import Circuit, steps_of
+from zxcut.circuit.circuit import Circuit, instructions_of
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.instructions import Branch, Detector, Measure, Noise, Reset, Step, bit_written
+from zxcut.circuit.instructions import Detector, IfElse, Instruction, Measure, Noise, Reset, bit_written
 from zxcut.circuit.primitives import CNOT, CZ, HADAMARD, NOT, PHASE, Lowering, lower
 from zxcut.errors import ZxcutError
 from zxcut.formats.stim import syntax
@@ -33,7 +33,7 @@ def write_stim(circuit: Circuit) -> str:
     """Stim numbers its records in order, so the bits must be written so."""
     need_values(circuit.symbols, "Stim's format")
     writer = _Writer(circuit.num_qubits)
-    lines = [line for step in steps_of(circuit) for line in writer.lines(step)]
+    lines = [line for instruction in instructions_of(circuit) for line in writer.lines(instruction)]
     lines += ["MPAD 0"] * (circuit.num_bits - writer.records)
     opening = f"I {circuit.num_qubits - 1}" if circuit.num_qubits else "TICK"  # which says how many qubits there are
     return "\n".join([opening, *lines, ""])
@@ -43,30 +43,32 @@ class _Writer:
     def __init__(self, qubits: int) -> None:
         self._qubits, self.records = qubits, 0
 
-    def lines(self, step: Step) -> Iterator[str]:
-        if isinstance(step, Measure | Noise) and (isinstance(step, Measure) or step.herald is not None):
-            bit = bit_written(step)
+    def lines(self, instruction: Instruction) -> Iterator[str]:
+        if isinstance(instruction, Measure | Noise) and (
+            isinstance(instruction, Measure) or instruction.herald is not None
+        ):
+            bit = bit_written(instruction)
             if bit is None or bit < self.records:
                 raise ZxcutError("Stim's format needs each measurement to write a bit above all those before it")
             yield from ["MPAD 0"] * (bit - self.records)
             self.records = bit + 1
-        if isinstance(step, Gate):
-            yield from self._gate(step)
-        elif isinstance(step, Measure):
-            yield _measurement(step)
-        elif isinstance(step, Reset):
-            yield f"R {step.qubit}"
-        elif isinstance(step, Noise):
-            yield from _noise(step)
-        elif isinstance(step, Branch):
-            yield from self._feedback(step)
-        elif isinstance(step, Detector):
-            yield _line("DETECTOR", step.coordinates, self._records(step.bits))
+        if isinstance(instruction, Gate):
+            yield from self._gate(instruction)
+        elif isinstance(instruction, Measure):
+            yield _measurement(instruction)
+        elif isinstance(instruction, Reset):
+            yield f"R {instruction.qubit}"
+        elif isinstance(instruction, Noise):
+            yield from _noise(instruction)
+        elif isinstance(instruction, IfElse):
+            yield from self._feedback(instruction)
+        elif isinstance(instruction, Detector):
+            yield _line("DETECTOR", instruction.coordinates, self._records(instruction.bits))
         else:
             yield _line(
                 "OBSERVABLE_INCLUDE",
-                [step.number],
-                [*self._records(step.bits), *map("{}{}".format, step.paulis, step.qubits)],
+                [instruction.number],
+                [*self._records(instruction.bits), *map("{}{}".format, instruction.paulis, instruction.qubits)],
             )
 
     def _records(self, bits: Sequence[int]) -> list[str]:
@@ -88,16 +90,21 @@ class _Writer:
             elif kind in _PRIMITIVES:
                 yield _line(_PRIMITIVES[kind], (), [a, b] if kind in (CNOT, CZ) else [a])
 
-    def _feedback(self, step: Branch) -> Iterator[str]:
-        if len(step.bits) != 1:
+    def _feedback(self, instruction: IfElse) -> Iterator[str]:
+        if len(instruction.bits) != 1:
             raise ZxcutError("Stim's format can only put Pauli gates under one bit")
-        for value, arm in ((step.values, step.then), ("10"[int(step.values)], step.otherwise)):
+        for value, arm in (
+            (instruction.values, instruction.then),
+            ("10"[int(instruction.values)], instruction.otherwise),
+        ):
             for gate in arm:
                 if not isinstance(gate, Gate) or gate.controls or gate.name not in ("x", "y", "z"):
                     raise ZxcutError("Stim's format can only put Pauli gates under one bit")
                 if value == "0":
                     yield f"{gate.name.upper()} {gate.qubits[0]}"
-                yield from (f"C{gate.name.upper()} {record} {gate.qubits[0]}" for record in self._records(step.bits))
+                yield from (
+                    f"C{gate.name.upper()} {record} {gate.qubits[0]}" for record in self._records(instruction.bits)
+                )
 
 
 def _line(name: str, arguments: Sequence[Fraction | float], targets: Sequence[object]) -> str:
@@ -105,32 +112,36 @@ def _line(name: str, arguments: Sequence[Fraction | float], targets: Sequence[ob
     return " ".join([f"{name}({numbers})" if numbers else name, *map(str, targets)])
 
 
-def _measurement(step: Measure) -> str:
-    flip, mark = [step.flip] if step.flip else [], "!" * step.inverted
-    if not step.qubits:
-        return _line("MPAD", flip, [int(step.inverted)])
-    if step.paulis in _MEASUREMENTS:
-        return _line(_MEASUREMENTS[step.paulis], flip, [f"{mark}{step.qubits[0]}", *step.qubits[1:]])
-    return _line("MPP", flip, [mark + "*".join(map("{}{}".format, step.paulis, step.qubits))])
+def _measurement(instruction: Measure) -> str:
+    flip, mark = [instruction.flip] if instruction.flip else [], "!" * instruction.inverted
+    if not instruction.qubits:
+        return _line("MPAD", flip, [int(instruction.inverted)])
+    if instruction.paulis in _MEASUREMENTS:
+        return _line(
+            _MEASUREMENTS[instruction.paulis], flip, [f"{mark}{instruction.qubits[0]}", *instruction.qubits[1:]]
+        )
+    return _line("MPP", flip, [mark + "*".join(map("{}{}".format, instruction.paulis, instruction.qubits))])
 
 
-def _noise(step: Noise) -> Iterator[str]:
-    chance_of, is_heralded = dict(step.errors), step.herald is not None
+def _noise(instruction: Noise) -> Iterator[str]:
+    probability_of, is_heralded = dict(instruction.errors), instruction.herald is not None
     for name, errors in (syntax.EVEN_CHANNELS | syntax.LISTED_CHANNELS).items():
         if (
             name.startswith("HERALDED") == is_heralded
-            and len(errors[0]) == len(step.qubits)
-            and chance_of.keys() <= {*errors}
+            and len(errors[0]) == len(instruction.qubits)
+            and probability_of.keys() <= {*errors}
         ):
-            chances = [chance_of.get(paulis, Fraction(0)) for paulis in errors]
-            if name in syntax.LISTED_CHANNELS or len(set(chances)) == 1:
-                yield _line(name, chances if name in syntax.LISTED_CHANNELS else [sum(chances)], step.qubits)
+            probabilities = [probability_of.get(paulis, Fraction(0)) for paulis in errors]
+            if name in syntax.LISTED_CHANNELS or len(set(probabilities)) == 1:
+                yield _line(
+                    name, probabilities if name in syntax.LISTED_CHANNELS else [sum(probabilities)], instruction.qubits
+                )
                 return
     left = Fraction(1)
-    for paulis, chance in step.errors:
-        targets = [f"{pauli}{qubit}" for pauli, qubit in zip(paulis, step.qubits, strict=True) if pauli != "I"]
-        yield _line("E" if left == 1 else "ELSE_CORRELATED_ERROR", [chance / left], targets)
-        left -= chance
+    for paulis, probability in instruction.errors:
+        targets = [f"{pauli}{qubit}" for pauli, qubit in zip(paulis, instruction.qubits, strict=True) if pauli != "I"]
+        yield _line("E" if left == 1 else "ELSE_CORRELATED_ERROR", [probability / left], targets)
+        left -= probability
 
 
 def shots_in(format_: str, bits: NDArray[np.bool_]) -> bytes:

@@ -1,4 +1,4 @@
-"""Each price of zxcut/costs.py, measured as its line there says. Rewrites the table of docs/costs.md."""
+"""Each cost of zxcut/costs.py, measured as its line there says. Rewrites the table of docs/costs.md."""
 
 import math
 import os
@@ -10,28 +10,28 @@ from zxcut.algebra.gf2 import echelon, low_bits, mask_of
 from zxcut.calculus.decomposition import Bss, bss_step
 from zxcut.circuit.circuit import assemble
 from zxcut.circuit.primitives import lower, preparation
-from zxcut.engine.methods.brute_force import Enumeration
+from zxcut.engine.methods.brute_force import BruteForceSum
 from zxcut.engine.methods.contraction import begin_search, plan_contraction
 from zxcut.engine.methods.cuts import best_split
-from zxcut.engine.methods.gate_fusion import Evolving
+from zxcut.engine.methods.gate_fusion import EvolvingState
 from zxcut.engine.methods.state_vector import FinalState, plan_state_vector
 from zxcut.engine.methods.tree_state import draw_from, tree_state
-from zxcut.engine.pathsum.builders import Stream
+from zxcut.engine.pathsum.builders import PathSumBuilder
 from zxcut.engine.pathsum.network import network_of, open_network
-from zxcut.engine.pathsum.path_sum import Leniency
-from zxcut.engine.rank_decomposition.local_search import HOT, Climber, anneal, free_vertices
-from zxcut.engine.rank_decomposition.orders import greedy_order, thinned
+from zxcut.engine.pathsum.path_sum import AngleSnapping
+from zxcut.engine.rank_decomposition.local_search import HOT, LocalSearch, anneal, free_vertices
+from zxcut.engine.rank_decomposition.orders import greedy_order, sparsified
 from zxcut.engine.rank_decomposition.tree import MAX_BLOCK_SIZE, Batch, Objective, vertices_of
 from zxcut.engine.tensors.block import Block
 from zxcut.engine.tensors.index import Quadratic
 from zxcut.engine.tensors.product import Mirrored, Product
 from zxcut.engine.tensors.program import Program
-from zxcut.engine.tensors.tensor import Table, make_room
+from zxcut.engine.tensors.tensor import Tensor, make_room
 from zxcut.engine.tensors.transforms import Gather, hadamard_top
 from zxcut.engine.tensors.workspace import Workspace
 from zxcut.equivalence.cancellation.blocks import gate_blocks
-from zxcut.equivalence.cancellation.passes import Reach, from_start
-from zxcut.equivalence.miter import Loop
+from zxcut.equivalence.cancellation.passes import PassLimits, from_start
+from zxcut.equivalence.miter import Miter
 from zxcut.equivalence.pair import pair_of, wiring_of
 from zxcut.execution.resources import Resources, WorkerState
 from zxcut.queries.problems import CircuitProblem
@@ -73,7 +73,7 @@ def seconds(function, repeats=5):
 
 def largest_component(circuit):
     _, parts = CircuitProblem(lower(circuit.gates, circuit.num_qubits), "", "").components()
-    return max(parts, key=lambda part: len(part.masks))
+    return max(parts, key=lambda part: len(part.phase_terms))
 
 
 def planned(circuit):
@@ -81,18 +81,18 @@ def planned(circuit):
     return plan_contraction(network, begin_search(network, FLOATS), FLOATS)
 
 
-def ones_table(bits, workspace):
-    table = Table(workspace.take(1, 1, 1, 1 << bits))
-    table.data.fill(1)
-    return table
+def ones_tensor(bits, workspace):
+    tensor = Tensor(workspace.take(1, 1, 1, 1 << bits))
+    tensor.data.fill(1)
+    return tensor
 
 
 def product_seconds(product):
     workspace = Workspace(MEMORY)
     times = []
     for _ in range(3):
-        large = ones_table(product.batch + product.inner + product.row, workspace)
-        small = ones_table(product.batch + product.inner + product.column, workspace)
+        large = ones_tensor(product.batch + product.inner + product.row, workspace)
+        small = ones_tensor(product.batch + product.inner + product.column, workspace)
         start = time.perf_counter()
         result = product.apply(large, small, workspace)
         times.append(time.perf_counter() - start)
@@ -124,7 +124,7 @@ def narrow_tree():
     plan = planned(generators.clifford_t(6, 600, 7))
     blocks, present = [block for block in plan.tree if block], vertices_of(plan.tree)
     program, workspace = Program(plan.network, plan.tree, exact=False), Workspace(MEMORY)
-    of_blocks = seconds(lambda: [Block(plan.network, own, present, False).table(None, workspace) for own in blocks])
+    of_blocks = seconds(lambda: [Block(plan.network, own, present, False).tensor(None, workspace) for own in blocks])
     compiling = seconds(lambda: Program(plan.network, plan.tree, exact=False))
     running = seconds(lambda: program.run(None, workspace))
     return (
@@ -134,7 +134,7 @@ def narrow_tree():
     )
 
 
-def table_prices():
+def tensor_prices():
     rng, workspace = random.Random(0), Workspace(MEMORY)
 
     def permutation(bits, in_place=0):
@@ -147,17 +147,17 @@ def table_prices():
     def phase(bits):
         return Quadratic(rng.getrandbits(bits), [rng.getrandbits(bit + 1) for bit in range(bits)])
 
-    table, tiny = ones_table(LARGE_BITS, workspace), ones_table(4, workspace)
+    tensor, tiny = ones_tensor(LARGE_BITS, workspace), ones_tensor(4, workspace)
     gathers = {
         "GATHER_SCATTERED": Gather(permutation(LARGE_BITS), LARGE_BITS),
         "GATHER_IN_STRIPS": Gather(permutation(LARGE_BITS, 4), LARGE_BITS),
         "GATHER_PHASE": Gather(permutation(LARGE_BITS, LARGE_BITS), LARGE_BITS, phase(LARGE_BITS)),
     }
     for name, gather in gathers.items():
-        yield name, seconds(partial(gather.apply, table, workspace)) / LARGE
+        yield name, seconds(partial(gather.apply, tensor, workspace)) / LARGE
 
     def spread():
-        small = ones_table(10, workspace)
+        small = ones_tensor(10, workspace)
         spreading.apply(small, workspace)
         workspace.give_back(small.data)
 
@@ -166,7 +166,7 @@ def table_prices():
         hadamard_top(tiny, 2, workspace)
 
     def carry():
-        exact = Table(workspace.take(1, 2, 1, LARGE), bits=36)
+        exact = Tensor(workspace.take(1, 2, 1, LARGE), bits=36)
         exact.data.fill(2**36 - 1)
         make_room(exact, costs.LIMB_BITS, workspace)
         workspace.give_back(exact.data)
@@ -174,7 +174,7 @@ def table_prices():
     spreading = Gather([rng.getrandbits(10) for _ in range(LARGE_BITS)], 10, phase(LARGE_BITS))
     tiny_columns, tiny_phase = permutation(4), phase(4)
     yield "SPREAD_ENTRY", seconds(spread) / LARGE
-    yield "HADAMARD_PASS", seconds(lambda: hadamard_top(table, 4, workspace)) / LARGE
+    yield "HADAMARD_PASS", seconds(lambda: hadamard_top(tensor, 4, workspace)) / LARGE
     yield "HADAMARD_OVERHEAD", seconds(transform_tiny)
     yield "OUTER_PRODUCT_ENTRY", product_seconds(Product(0, 0, 10, 10)) / LARGE
     yield "BLAS_CALL", product_seconds(Product(16, 1, 1, 1)) / 2**16
@@ -189,7 +189,7 @@ def table_prices():
     block = Block(network, range(MAX_BLOCK_SIZE), low_bits(len(network.phases)), exact=False)
     samples = 1 << MAX_BLOCK_SIZE
     flips = np.arange(samples, dtype=np.uint16)
-    per_sample = seconds(lambda: workspace.give_back(block.table(flips, workspace).data)) / samples
+    per_sample = seconds(lambda: workspace.give_back(block.tensor(flips, workspace).data)) / samples
     yield "BLOCK_SAMPLE", per_sample
     yield "BLOCK_TERM", per_sample / 2**MAX_BLOCK_SIZE
 
@@ -200,15 +200,15 @@ def state_vector_seconds(qubits, t_gates, exact=False, group_wires=0):
     plan = plan_state_vector(circuit, "", "", Resources(exact, MEMORY))
     plan = replace(plan, group_wires=group_wires)
     run = partial(plan.advance, None, plan.steps, WorkerState(MEMORY))
-    return seconds(run, 2) / plan.steps, run().data.nbytes // costs.table_bytes(qubits, exact)
+    return seconds(run, 2) / plan.steps, run().data.nbytes // costs.tensor_bytes(qubits, exact)
 
 
 def python_prices():
-    """The name, the price at the size measured, and the seconds."""
+    """The name, the cost at the size measured, and the seconds."""
     clifford = assemble(100, [gate for gate in generators.clifford_t(100, 5000).gates if gate.name != "t"])
     yield (
-        "STREAMED_PRIMITIVE",
-        costs.STREAMED_PRIMITIVE,
+        "BUILT_PRIMITIVE",
+        costs.BUILT_PRIMITIVE,
         seconds(lambda: zxcut.amplitude(clifford), 2) / len(clifford.gates),
     )
 
@@ -221,23 +221,27 @@ def python_prices():
         plan = planned(narrow)
         Program(plan.network, plan.tree, exact=False)
 
-    yield "setup", costs.setup(len(largest_component(narrow).masks)), seconds(set_up, 2)
+    yield "setup", costs.setup(len(largest_component(narrow).phase_terms)), seconds(set_up, 2)
 
-    small = Enumeration(largest_component(generators.iqp(18, 75, 7)))
-    yield "enumeration", small.forecast.operations, seconds(lambda: small.run(0, WorkerState(MEMORY)))
+    small = BruteForceSum(largest_component(generators.iqp(18, 75, 7)))
+    yield "brute_force_sum", small.cost_estimate.operations, seconds(lambda: small.run(0, WorkerState(MEMORY)))
 
-    form = largest_component(generators.structured(30, 110, 7))
-    rows = network_of(form).adjacency
+    path_sum = largest_component(generators.structured(30, 110, 7))
+    rows = network_of(path_sum).adjacency
     yield "first_order", costs.first_order(len(rows)), seconds(lambda: greedy_order(rows, random.Random(0)))
-    climber = Climber(rows, Objective(1, 24), seed=0)
-    tree, before = climber.start(greedy_order).tree, climber.spent
-    one_step = seconds(lambda: climber.step(tree), 5)
-    yield "tree_of_intervals", (climber.spent - before) / 5, one_step
+    searcher = LocalSearch(rows, Objective(1, 24), seed=0)
+    tree, before = searcher.start(greedy_order).tree, searcher.spent
+    one_step = seconds(lambda: searcher.step(tree), 5)
+    yield "tree_of_intervals", (searcher.spent - before) / 5, one_step
     half = mask_of([vertex for block in tree for vertex in block][: len(rows) // 2])
-    yield "pull", costs.pull(len(rows)), seconds(lambda: list(free_vertices(rows, half, low_bits(len(rows)) ^ half)))
+    yield (
+        "relocation",
+        costs.relocation(len(rows)),
+        seconds(lambda: list(free_vertices(rows, half, low_bits(len(rows)) ^ half))),
+    )
     yield "rotations", 1e8, seconds(lambda: anneal(rows, Objective(1, 24), tree, HOT, 1e8, seed=0))
-    yield "thinning", costs.thinning(sum(row.bit_count() ** 2 for row in rows)), seconds(lambda: thinned(rows))
-    yield "split_by_cuts", costs.split_by_cuts(len(form.masks)), seconds(lambda: best_split(form))
+    yield "sparsification", costs.sparsification(sum(row.bit_count() ** 2 for row in rows)), seconds(lambda: sparsified(rows))
+    yield "split_by_cuts", costs.split_by_cuts(len(path_sum.phase_terms)), seconds(lambda: best_split(path_sum))
 
     node = Simplified.of(partly_simplified(generators.structured(10, 50, 7).to_diagram().plug("0" * 10, "0" * 10)))
     t_count = node.t_count
@@ -253,26 +257,30 @@ def python_prices():
 
 def prices_of_many_values():
     rng, workspace = np.random.default_rng(0), Workspace(MEMORY)
-    state, group = Evolving(ones_table(18, workspace), 18, False, workspace), preparation("++++")
+    state, group = EvolvingState(ones_tensor(18, workspace), 18, False, workspace), preparation("++++")
     yield "gate_group", costs.gate_group(2**18, 16), seconds(lambda: state.apply_group(group, [0, 1, 2, 3]))
 
     paulis = ["".join(rng.choice(list("IXYZ"), 16)) for _ in range(50)]
-    final = FinalState(ones_table(16, workspace), zxcut.Scalar(1), 0)
+    final = FinalState(ones_tensor(16, workspace), zxcut.Scalar(1), 0)
     yield "pauli_strings", costs.pauli_strings(50, 50, 2**16), seconds(lambda: final.expectations(paulis, MEMORY))
     idle, weights = zxcut.Circuit(48), {pauli * 3: 1 for pauli in paulis}
     yield "SMALLEST_PROBLEM", costs.SMALLEST_PROBLEM, seconds(lambda: zxcut.expectation(idle, weights)) / 50
 
-    tables = rng.random((256, 64)) + 1j * rng.random((256, 64))
-    yield "tree_state_node", costs.tree_state_node(256, 64), seconds(lambda: np.linalg.svd(tables, full_matrices=False))
-    stream = Stream("", 100)
-    stream.apply(lower(brickwork(100, 4).gates, 100).primitives)
-    stream.compact()
-    opened = open_network(stream, 100)
+    tensors = rng.random((256, 64)) + 1j * rng.random((256, 64))
+    yield (
+        "tree_state_node",
+        costs.tree_state_node(256, 64),
+        seconds(lambda: np.linalg.svd(tensors, full_matrices=False)),
+    )
+    builder = PathSumBuilder("", 100)
+    builder.apply(lower(brickwork(100, 4).gates, 100).primitives)
+    builder.compact()
+    opened = open_network(builder, 100)
     nodes = [root := tree_state(opened, begin_search(opened.network, FLOATS, Batch(256)).tree, 1, math.inf, MEMORY)]
     for node in nodes:
         nodes += node.children
-    price = sum(costs.tree_state_draw(*node.basis.shape) for node in nodes)
-    yield "tree_state_draw", price, seconds(lambda: list(draw_from(root, 1000, rng, MEMORY))) / 1000
+    predicted_operations = sum(costs.tree_state_draw(*node.basis.shape) for node in nodes)
+    yield "tree_state_draw", predicted_operations, seconds(lambda: list(draw_from(root, 1000, rng, MEMORY))) / 1000
 
 
 def routed_pair(source):
@@ -281,15 +289,15 @@ def routed_pair(source):
 
 
 def comparison_prices():
-    loop = Loop(routed_pair(layered(20, 1000)), is_lenient=False)
-    tracing = seconds(lambda: loop.form(Leniency.NONE))
+    loop = Miter(routed_pair(layered(20, 1000)), snaps_angles=False)
+    tracing = seconds(lambda: loop.path_sum(AngleSnapping.NONE))
     yield "TRACED_PRIMITIVE", costs.TRACED_PRIMITIVE, tracing / len(loop.circuit.primitives)
 
     pair = routed_pair(rotations(20, 1000))
-    merging = seconds(lambda: [gate_blocks(track.gates) for track in (pair.a, pair.b)])
+    merging = seconds(lambda: [gate_blocks(sequence.gates) for sequence in (pair.a, pair.b)])
     yield "GATE_INTO_BLOCK", costs.GATE_INTO_BLOCK, merging / pair.size
-    unzip = partial(from_start, pair, Reach(8, 0))
-    yield "unzipping_move", unzip().operations - costs.GATE_INTO_BLOCK * pair.size, seconds(unzip) - merging
+    cancel = partial(from_start, pair, PassLimits(8, 0))
+    yield "cancellation_move", cancel().operations - costs.GATE_INTO_BLOCK * pair.size, seconds(cancel) - merging
 
 
 def process_bytes():
@@ -299,15 +307,15 @@ def process_bytes():
 
 
 def main():
-    operation, multiply_add, table_entry, exact_factor = wide_trees()
+    operation, multiply_add, tensor_entry, exact_factor = wide_trees()
     block, merge, run_share = narrow_tree()
     (in_floats, _), (exactly, limbs) = (state_vector_seconds(12, 1500, exact) for exact in (False, True))
     times = {
         "BLOCK_OVERHEAD": block,
         "MERGE_OVERHEAD": merge,
-        "TABLE_ENTRY": table_entry,
+        "TENSOR_ENTRY": tensor_entry,
         "MULTIPLY_ADD": multiply_add,
-        **dict(table_prices()),
+        **dict(tensor_prices()),
         "STATE_VECTOR_PRIMITIVE": state_vector_seconds(2, 1000)[0],
         "GROUPED_PRIMITIVE": state_vector_seconds(4, 1000, group_wires=4)[0],
         "STATE_VECTOR_ENTRY": state_vector_seconds(18, 50)[0] / 2**18,
@@ -321,9 +329,10 @@ def main():
     }
     rows = [(name, getattr(costs, name), measured) for name, measured in others.items()]
     rows += [(name, getattr(costs, name), spent / operation) for name, spent in times.items()]
-    rows += [(name, price, spent / operation) for name, price, spent in python_prices()]
+    rows += [(name, predicted_operations, spent / operation) for name, predicted_operations, spent in python_prices()]
     cells = [
-        (f"`{name}`", f"{price:.2g}", f"{measured:.2g}", f"{measured / price:.2f}") for name, price, measured in rows
+        (f"`{name}`", f"{predicted_operations:.2g}", f"{measured:.2g}", f"{measured / predicted_operations:.2f}")
+        for name, predicted_operations, measured in rows
     ]
     publish("costs.md", "prices", markdown_table(["price", "in the model", "measured", "measured over model"], cells))
 
