@@ -11,7 +11,7 @@ import pytest
 
 from tests.support import ROOT
 from zxcut import costs
-from zxcut.calculus.editing import DiagramStorage
+from zxcut.calculus.editing import Editor
 
 SOURCE = ROOT / "zxcut"
 MODULES = sorted(SOURCE.rglob("*.py"))
@@ -99,8 +99,8 @@ def test_the_oracle_uses_no_rules_and_the_engine_no_graphs(files, forbidden):
     assert not [name for name in found if re.match(forbidden, name)]
 
 
-def test_only_diagram_and_its_storage_touch_its_fields():
-    fields = vars(DiagramStorage()).keys()
+def test_only_diagram_and_its_editor_touch_its_fields():
+    fields = vars(Editor()).keys() - {"inputs", "outputs", "scalar"} | {"_editor"}
     touching = {
         dotted(path)
         for path in MODULES

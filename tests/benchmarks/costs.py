@@ -240,7 +240,11 @@ def python_prices():
         seconds(lambda: list(free_vertices(rows, half, low_bits(len(rows)) ^ half))),
     )
     yield "rotations", 1e8, seconds(lambda: anneal(rows, Objective(1, 24), tree, HOT, 1e8, seed=0))
-    yield "sparsification", costs.sparsification(sum(row.bit_count() ** 2 for row in rows)), seconds(lambda: sparsified(rows))
+    yield (
+        "sparsification",
+        costs.sparsification(sum(row.bit_count() ** 2 for row in rows)),
+        seconds(lambda: sparsified(rows)),
+    )
     yield "split_by_cuts", costs.split_by_cuts(len(path_sum.phase_terms)), seconds(lambda: best_split(path_sum))
 
     node = Simplified.of(partly_simplified(generators.structured(10, 50, 7).to_diagram().plug("0" * 10, "0" * 10)))

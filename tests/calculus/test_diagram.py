@@ -1,4 +1,5 @@
 import pickle
+from copy import copy as shallow_copy
 from fractions import Fraction
 
 import networkx as nx
@@ -123,3 +124,11 @@ def test_the_oracle_does_not_overflow_silently():
         diagram.to_matrix()
     diagram.scalar = Scalar.sqrt2(-4000)
     assert diagram.to_matrix().tolist() == [[1]]
+
+
+def test_a_shallow_copy_has_a_scalar_and_wires_of_its_own():
+    diagram = Circuit(1).t(0).to_diagram()
+    shallow = shallow_copy(diagram)
+    shallow.scalar, shallow.inputs = 3, []
+    assert shallow.graph is diagram.graph
+    assert (diagram.scalar, len(diagram.inputs)) == (1, 1)

@@ -24,7 +24,7 @@ def test_amplitude_takes_states_that_look_like_flags(run, outcome, joint):
     assert_close(number(data["value"]), dense.amplitude(zxcut.loads(BELL), outcome, "--"), 1)
 
 
-def test_readable_output_and_the_exact_path_sum(run):
+def test_readable_output_and_the_exact_form(run):
     assert "exact       (1 + i)/2\n" in run("amplitude bell.qasm --outcome 11")[1]
     assert "exact       no" in run("amplitude bell.qasm --float --strategy cuts")[1]
     path_sum = run("amplitude bell.qasm --outcome 11 --json")[1]["value"]["exact_form"]

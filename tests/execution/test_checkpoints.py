@@ -92,7 +92,7 @@ def test_the_checkpoint_of_another_job_is_refused_and_left_untouched(other, tmp_
     assert saved.read_bytes() == before
 
 
-def test_a_path_that_cannot_be_written_fails_before_the_subproblem(tmp_path):
+def test_a_path_that_cannot_be_written_fails_before_the_work(tmp_path):
     with pytest.raises(ZxcutError, match="cannot write"):
         zxcut.amplitude(generators.iqp(70, 90), checkpoint=tmp_path / "missing" / "run.json", force=True)
 

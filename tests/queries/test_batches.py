@@ -66,7 +66,7 @@ def test_a_wide_circuit_in_batches_and_slices(options):
         assert abs(result.value - expected) <= result.error < abs(expected) * 1e-6
 
 
-def test_outcomes_share_most_of_their_subproblem():
+def test_outcomes_share_most_of_their_work():
     circuit = generators.lattice(49, 9, 1)
     together = sum(result.operations for result in amplitudes(circuit, cube(49, 7)))
     assert together < 128 * amplitude(circuit).operations / 10

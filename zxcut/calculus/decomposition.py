@@ -22,7 +22,8 @@ from zxcut.algebra.phase import PI, ZERO_PHASE, from_eighths, is_clifford, is_pa
 from zxcut.algebra.records import number_from_record, number_record
 from zxcut.algebra.scalar import ONE
 from zxcut.algebra.symbols import need_values
-from zxcut.calculus.diagram import Diagram, checked_copy
+from zxcut.calculus.diagram import Diagram, checked_copy, editor_of
+from zxcut.calculus.editing import Editor
 from zxcut.calculus.rules.basic import change_colour, cut
 from zxcut.calculus.rules.rule import crosses
 from zxcut.calculus.simplification import full_reduce_unchecked
@@ -71,7 +72,7 @@ def decompose(diagram: Diagram, name: str, spiders: Sequence[int] | None = None)
     need_values(source.symbols, "a decomposition")
     number = numbering(diagram.graph)
     wanted = None if spiders is None else [number.get(spider) for spider in spiders]
-    candidates = source._spiders_whose_phase(is_t_like)
+    candidates = editor_of(source).spiders_whose_phase(is_t_like)
     legs: list[int] = []
     if decomposition.parity is not None:
         for parity_spider, around_parity_spider in _cats(source):
@@ -89,7 +90,7 @@ def decompose(diagram: Diagram, name: str, spiders: Sequence[int] | None = None)
         raise ZxcutError(f"{name} does not match: it needs {decomposition.legs} different T spiders{around}")
     for leg in legs:
         if source.kind(leg) == X:
-            change_colour(source, leg)
+            change_colour(editor_of(source), leg)
     return [term for term, _ in _terms(source, decomposition, legs)]
 
 
@@ -155,14 +156,14 @@ def cat_step(diagram: Diagram) -> list[Diagram]:
 
 
 def _cat_at(diagram: Diagram, parity_spider: int) -> Decomposition:
-    cat = CATS[diagram._neighbour_count(parity_spider)]
+    cat = CATS[editor_of(diagram).neighbour_count(parity_spider)]
     return for_odd_parity(cat) if diagram.phase(parity_spider) else cat
 
 
 def _step(diagram: Diagram, choices: Sequence[Decomposition]) -> list[Diagram]:
     # T spiders around one small gadget come first: fixing them together lets the most else simplify.
     around_parity_spiders = [leg for _, legs in sorted(_cats(diagram), key=lambda cat: len(cat[1])) for leg in legs]
-    spiders = list(dict.fromkeys([*around_parity_spiders, *diagram._spiders_whose_phase(is_t_like)]))
+    spiders = list(dict.fromkeys([*around_parity_spiders, *editor_of(diagram).spiders_whose_phase(is_t_like)]))
     for decomposition in choices:
         if len(spiders) >= decomposition.legs:
             return _reduced_terms(diagram, decomposition, spiders[: decomposition.legs])
@@ -184,37 +185,38 @@ def _reduced_terms(diagram: Diagram, decomposition: Decomposition, legs: Sequenc
 
 def _cats(diagram: Diagram) -> Iterator[tuple[int, list[int]]]:
     """Each Pauli spider that fixes the parity of a few T spiders, with those spiders."""
-    for parity_spider in diagram._spiders_whose_phase(is_pauli):
-        neighbours = diagram._neighbours(parity_spider)
-        if len(neighbours) <= _LARGEST_CAT and all(is_t_like(diagram.phase(other)) for other in neighbours):
-            legs = diagram.legs(parity_spider)
-            if len(legs) == len(neighbours) and all(crosses(diagram, parity_spider, *leg) for leg in legs):
+    editor = editor_of(diagram)
+    for parity_spider in editor.spiders_whose_phase(is_pauli):
+        neighbours = editor.neighbours(parity_spider)
+        if len(neighbours) <= _LARGEST_CAT and all(is_t_like(editor.phase(other)) for other in neighbours):
+            legs = editor.legs(parity_spider)
+            if len(legs) == len(neighbours) and all(crosses(editor, parity_spider, *leg) for leg in legs):
                 yield parity_spider, list(neighbours)
 
 
 def _terms(diagram: Diagram, decomposition: Decomposition, legs: Sequence[int]) -> Iterator[tuple[Diagram, list[int]]]:
     for term in decomposition.terms:
         copy = diagram.copy()
-        yield copy, [*legs, *_replace_t_gates(copy, term, legs)]
+        yield copy, [*legs, *_replace_t_gates(editor_of(copy), term, legs)]
 
 
-def _replace_t_gates(diagram: Diagram, term: Term, legs: Sequence[int]) -> list[int]:
+def _replace_t_gates(editor: Editor, term: Term, legs: Sequence[int]) -> list[int]:
     """Take a T gate off each leg, and put the term in their place. Returns the new spiders."""
-    diagram._add_eighths(legs, -1)
-    diagram.scalar *= term.coefficient
+    editor.add_eighths(legs, -1)
+    editor.scalar *= term.coefficient
     added = []
     for chosen, bit in term.constraints:
-        added.append(diagram._add(Z, PI if bit else ZERO_PHASE, [(legs[leg], True) for leg in chosen]))
-        diagram._scale(len(chosen) - 2)
+        added.append(editor.add_vertex(Z, PI if bit else ZERO_PHASE, [(legs[leg], True) for leg in chosen]))
+        editor.scale(len(chosen) - 2)
     for chosen, eighths in term.phases:
         if len(chosen) == 1:
-            diagram._add_eighths([legs[chosen[0]]], eighths)
+            editor.add_eighths([legs[chosen[0]]], eighths)
         else:
-            parity_spider = diagram._add(Z, ZERO_PHASE, [(legs[leg], True) for leg in chosen])
-            added += [parity_spider, diagram._add(Z, from_eighths(eighths), [(parity_spider, True)])]
-            diagram._scale(len(chosen) - 1)
+            parity_spider = editor.add_vertex(Z, ZERO_PHASE, [(legs[leg], True) for leg in chosen])
+            added += [parity_spider, editor.add_vertex(Z, from_eighths(eighths), [(parity_spider, True)])]
+            editor.scale(len(chosen) - 1)
     for first, second in term.products:
-        diagram._scale(diagram._toggle_edges(legs[first], [legs[second]]))
+        editor.scale(editor.toggle_edges(legs[first], [legs[second]]))
     return added
 
 
@@ -230,8 +232,9 @@ class Bss(Splitter[Diagram]):
         return component.t_count()
 
     def split_cost(self, component: Diagram) -> float:
-        vertices = component._all_vertices()
-        return costs.split_of_diagram(len(vertices), sum(map(component._neighbour_count, vertices)))
+        editor = editor_of(component)
+        vertices = editor.vertices()
+        return costs.split_of_diagram(len(vertices), sum(map(editor.neighbour_count, vertices)))
 
     def record(self, component: Diagram) -> Record:
         """A closed graph-like diagram: its spiders and its Hadamard edges."""
@@ -241,7 +244,7 @@ class Bss(Splitter[Diagram]):
     def from_record(self, record: Record) -> Diagram:
         diagram = Diagram()
         for spider, eighths in record["spiders"]:
-            diagram._add_as(spider, Z, from_eighths(number_from_record(eighths)))
+            editor_of(diagram).add_vertex_as(spider, Z, from_eighths(number_from_record(eighths)))
         for u, v in record["edges"]:
             diagram.connect(u, v, hadamard=True)
         return diagram
@@ -250,4 +253,4 @@ class Bss(Splitter[Diagram]):
 def as_branch(diagram: Diagram) -> Branch[Diagram]:
     """Take the scalar out of a closed diagram. One with no spiders left is a leaf."""
     scalar, diagram.scalar = diagram.scalar, ONE
-    return scalar, [diagram] if diagram._all_vertices() else []
+    return scalar, [diagram] if editor_of(diagram).vertices() else []

@@ -1,6 +1,6 @@
 """The `Diagram` class."""
 
-import math
+import copy
 from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -10,17 +10,15 @@ from numpy.typing import NDArray
 
 from zxcut.algebra.phase import (
     PI,
-    ROUNDING_NOISE,
     ZERO_PHASE,
     Phase,
     as_phase,
     is_clifford,
-    to_eighths,
     wrapped,
 )
-from zxcut.algebra.scalar import Number, Scalar, inexact
+from zxcut.algebra.scalar import Number, Scalar
 from zxcut.algebra.symbols import Expression, Symbol, checked_values, need_values, symbols_in
-from zxcut.calculus.editing import Attributes, DiagramStorage
+from zxcut.calculus.editing import Attributes, Editor
 from zxcut.calculus.oracle import dense_matrix
 from zxcut.calculus.validation import (
     BOUNDARY,
@@ -42,7 +40,7 @@ _ALONG_WIRES, _ACROSS_WIRES = 0, 1  # the axes of a position
 _PLUGS = {"0": (X, ZERO_PHASE), "1": (X, PI), "+": (Z, ZERO_PHASE), "-": (Z, PI)}
 
 
-class Diagram(DiagramStorage):
+class Diagram:
     """A ZX diagram and its scalar, on a `networkx.MultiGraph` with integer vertices.
 
     A new diagram is empty, and has the scalar 1. A vertex has the attributes "kind" ("Z", "X" or "B" for a boundary),
@@ -69,9 +67,7 @@ class Diagram(DiagramStorage):
     """
 
     def __init__(self) -> None:
-        super().__init__()
-        self.inputs: list[int] = []
-        self.outputs: list[int] = []
+        self._editor = Editor()
 
     @staticmethod
     def from_networkx(
@@ -112,13 +108,13 @@ class Diagram(DiagramStorage):
         is_renumbered = any(type(name) is not int for name in graph)
         for name, attributes in graph.nodes(data=True):
             own = {**attributes, "phase": wrapped(phase_of(name, attributes))}
-            diagram._vertices[number[name]] = own | {"label": name} if is_renumbered else own
-            diagram._adjacency[number[name]] = {}
+            diagram._editor.node_data[number[name]] = own | {"label": name} if is_renumbered else own
+            diagram._editor.edge_data[number[name]] = {}
         for u, v, attributes in graph.edges(data=True):
-            diagram._connect(number[u], number[v], bool(attributes.get("hadamard")))
+            diagram._editor.connect(number[u], number[v], bool(attributes.get("hadamard")))
         diagram.inputs, diagram.outputs = [number[name] for name in inputs], [number[name] for name in outputs]
         diagram.scalar = scalar
-        diagram._next_vertex = max(number.values(), default=-1) + 1
+        diagram._editor.next_vertex = max(number.values(), default=-1) + 1
         return diagram
 
     @property
@@ -135,22 +131,42 @@ class Diagram(DiagramStorage):
         >>> print(zxcut.evaluate(diagram).value)
         1 + i
         """
-        getattr(self._graph, "__networkx_cache__", {}).clear()  # our own edits go past networkx, and leave it stale
-        return self._graph
+        getattr(
+            self._editor.nx_graph, "__networkx_cache__", {}
+        ).clear()  # our own edits go past networkx, and leave it stale
+        return self._editor.nx_graph
+
+    @property
+    def inputs(self) -> list[int]:
+        """The boundaries that are inputs, in order. The list may be changed or replaced."""
+        return self._editor.inputs
+
+    @inputs.setter
+    def inputs(self, boundaries: list[int]) -> None:
+        self._editor.inputs = boundaries
+
+    @property
+    def outputs(self) -> list[int]:
+        """The boundaries that are outputs, in order. The list may be changed or replaced."""
+        return self._editor.outputs
+
+    @outputs.setter
+    def outputs(self, boundaries: list[int]) -> None:
+        self._editor.outputs = boundaries
 
     @property
     def scalar(self) -> Scalar:
         """The factor of the whole diagram. Any number can be assigned to it."""
-        return self._scalar
+        return self._editor.scalar
 
     @scalar.setter
     def scalar(self, value: Number) -> None:
-        self._scalar = value if type(value) is Scalar else Scalar(value)
+        self._editor.scalar = value if type(value) is Scalar else Scalar(value)
 
     @property
     def symbols(self) -> tuple[Symbol, ...]:
         """Those that its phases hold, in the order of their names."""
-        return symbols_in(attributes.get("phase") for attributes in self._vertices.values())
+        return symbols_in(attributes.get("phase") for attributes in self._editor.node_data.values())
 
     def bind(self, values: Mapping[Any, Any]) -> "Diagram":
         """Give values to some or all of the symbols.
@@ -180,7 +196,7 @@ class Diagram(DiagramStorage):
         Fraction(1, 2)
         """
         duplicate, checked = checked_copy(self), checked_values(self.symbols, values)
-        for attributes in duplicate._vertices.values():
+        for attributes in duplicate._editor.node_data.values():
             if isinstance(attributes["phase"], Expression):
                 attributes["phase"] = wrapped(attributes["phase"].bound(checked))
         return duplicate
@@ -209,7 +225,7 @@ class Diagram(DiagramStorage):
         >>> diagram.phase(diagram.add_z(0.25))
         Fraction(1, 4)
         """
-        return self._add(Z, wrapped(as_phase(phase)))
+        return self._editor.add_vertex(Z, wrapped(as_phase(phase)))
 
     def add_x(self, phase: Phase = 0) -> int:
         """Add an X spider with no legs.
@@ -235,7 +251,7 @@ class Diagram(DiagramStorage):
         >>> diagram.kind(diagram.add_x(1))
         'X'
         """
-        return self._add(X, wrapped(as_phase(phase)))
+        return self._editor.add_vertex(X, wrapped(as_phase(phase)))
 
     def add_input(self) -> int:
         """Add a boundary as the last input. It is still to be connected.
@@ -251,7 +267,7 @@ class Diagram(DiagramStorage):
         >>> diagram.add_input(), diagram.inputs
         (0, [0])
         """
-        self.inputs.append(self._add(BOUNDARY, ZERO_PHASE))
+        self.inputs.append(self._editor.add_vertex(BOUNDARY, ZERO_PHASE))
         return self.inputs[-1]
 
     def add_output(self) -> int:
@@ -268,7 +284,7 @@ class Diagram(DiagramStorage):
         >>> diagram.add_output(), diagram.outputs
         (0, [0])
         """
-        self.outputs.append(self._add(BOUNDARY, ZERO_PHASE))
+        self.outputs.append(self._editor.add_vertex(BOUNDARY, ZERO_PHASE))
         return self.outputs[-1]
 
     def connect(self, u: int, v: int, hadamard: bool = False) -> None:
@@ -295,7 +311,7 @@ class Diagram(DiagramStorage):
         """
         for end in (u, v):
             self._attributes(end)
-        self._connect(u, v, hadamard)
+        self._editor.connect(u, v, hadamard)
 
     def disconnect(self, u: int, v: int, hadamard: bool = False) -> None:
         """Remove one edge.
@@ -320,11 +336,8 @@ class Diagram(DiagramStorage):
         >>> diagram.legs(0)
         []
         """
-        for key, edge in self._adjacency.get(u, {}).get(v, {}).items():
-            if edge.get("hadamard", False) == hadamard:
-                self._remove_edge(u, v, key)
-                return
-        raise ZxcutError(f"there is no {'Hadamard' if hadamard else 'plain'} edge from {quoted(u)} to {quoted(v)}")
+        if u not in self._editor.edge_data or not self._editor.disconnect(u, v, hadamard):
+            raise ZxcutError(f"there is no {'Hadamard' if hadamard else 'plain'} edge from {quoted(u)} to {quoted(v)}")
 
     def remove(self, spider: int) -> None:
         """Remove a spider and its edges. The scalar stays as it is.
@@ -347,7 +360,7 @@ class Diagram(DiagramStorage):
         []
         """
         self._spider(spider)
-        self._remove(spider)
+        self._editor.remove(spider)
 
     def spiders(self) -> list[int]:
         """List the vertices that are not boundaries.
@@ -367,7 +380,7 @@ class Diagram(DiagramStorage):
         >>> zxcut.Circuit(2).add("cx", 0, 1).to_diagram().spiders()
         [2, 3]
         """
-        return [vertex for vertex in self._vertices if self.kind(vertex) != BOUNDARY]
+        return [vertex for vertex in self._editor.node_data if self.kind(vertex) != BOUNDARY]
 
     def kind(self, vertex: int) -> str:
         """Tell what a vertex is.
@@ -394,7 +407,7 @@ class Diagram(DiagramStorage):
         ['B', 'X', 'B']
         """
         try:
-            kind: str = self._vertices[vertex]["kind"]
+            kind: str = self._editor.node_data[vertex]["kind"]
             if kind in KINDS:
                 return kind
         except (KeyError, TypeError):
@@ -426,7 +439,7 @@ class Diagram(DiagramStorage):
         (Fraction(7, 4), 0.3)
         """
         try:
-            stored = self._vertices[vertex]["phase"]
+            stored = self._editor.node_data[vertex]["phase"]
             if type(stored) is Fraction:
                 return stored
             # A float that rewriting left must not pass for exact. One that is just a multiple of pi/4 came from a user.
@@ -460,7 +473,7 @@ class Diagram(DiagramStorage):
         [(0, False), (2, True)]
         """
         self._attributes(vertex)
-        legs, row = [], self._adjacency[vertex]
+        legs, row = [], self._editor.edge_data[vertex]
         for neighbour, edges in row.items():
             for edge in edges.values():
                 hadamard = edge.get("hadamard")
@@ -491,7 +504,8 @@ class Diagram(DiagramStorage):
         >>> diagram.phase(0)
         Fraction(1, 2)
         """
-        self._spider(spider)["phase"] = wrapped(as_phase(phase))
+        self._spider(spider)
+        self._editor.set_phase(spider, phase)
 
     def add_phase(self, spider: int, phase: Phase) -> None:
         """Add to the phase of a spider.
@@ -517,15 +531,8 @@ class Diagram(DiagramStorage):
         >>> diagram.phase(0)
         Fraction(5, 4)
         """
-        attributes = self._spider(spider)
-        old, added = to_eighths(self.phase(spider)), to_eighths(as_phase(phase))
-        total = old + added
-        if isinstance(total, float) and not isinstance(old, Expression):
-            # A tiny angle that is added to an exact one is no rounding, and stays.
-            left_over, first, second = (abs(math.remainder(eighths, 1)) for eighths in (total, old, added))
-            if left_over < ROUNDING_NOISE < min(first, second):
-                total, self._scalar = round(total), inexact(self._scalar)
-        attributes["phase"] = self._settled(total)
+        self._spider(spider)["phase"] = self.phase(spider)  # as a user left it, it may be missing or not wrapped
+        self._editor.add_phase(spider, phase)
 
     def t_count(self) -> int:
         """Count the spiders whose phase is not a multiple of pi/2.
@@ -546,7 +553,7 @@ class Diagram(DiagramStorage):
         7
         """
         count = 0
-        for vertex, attributes in self._vertices.items():
+        for vertex, attributes in self._editor.node_data.items():
             phase = attributes.get("phase")
             if not is_clifford(phase if type(phase) is Fraction else phase_of(vertex, attributes)):
                 count += 1
@@ -568,7 +575,7 @@ class Diagram(DiagramStorage):
         []
         """
         duplicate = Diagram()
-        duplicate._take_in(self)
+        duplicate._editor.add_copy_of(self._editor)
         duplicate.inputs, duplicate.outputs = list(self.inputs), list(self.outputs)
         return duplicate
 
@@ -591,12 +598,12 @@ class Diagram(DiagramStorage):
         Fraction(7, 4)
         """
         duplicate = checked_copy(self)
-        duplicate.inputs, duplicate.outputs, duplicate._scalar = (
+        duplicate.inputs, duplicate.outputs, duplicate._editor.scalar = (
             duplicate.outputs,
             duplicate.inputs,
-            duplicate._scalar.conjugate(),
+            duplicate._editor.scalar.conjugate(),
         )
-        for attributes in duplicate._vertices.values():
+        for attributes in duplicate._editor.node_data.values():
             attributes["phase"] = wrapped(-attributes["phase"])
             if "pos" in attributes:
                 attributes["pos"] = (-attributes["pos"][0], attributes["pos"][1])
@@ -716,9 +723,9 @@ class Diagram(DiagramStorage):
         >>> zxcut.Circuit(1).add("x", 0).to_diagram().to_matrix().real.round().astype(int).tolist()
         [[0, 1], [1, 0]]
         """
-        check_graph(self._graph, self.inputs, self.outputs)
+        check_graph(self._editor.nx_graph, self.inputs, self.outputs)
         need_values(self.symbols, "a matrix")
-        return dense_matrix(self._graph, self.inputs, self.outputs, self._scalar)
+        return dense_matrix(self._editor.nx_graph, self.inputs, self.outputs, self._editor.scalar)
 
     def to_svg(self, notes: dict[int, str] | None = None) -> str:
         """Draw the diagram. Its boundaries need not be connected yet.
@@ -745,8 +752,14 @@ class Diagram(DiagramStorage):
         >>> "here" in zxcut.Circuit(1).add("t", 0).to_diagram().to_svg({1: "here"})
         True
         """
-        check_graph(self._graph, self.inputs, self.outputs, complete=False)
-        return diagram_svg(self._graph, self.inputs, self.outputs, self._scalar, notes or {})
+        check_graph(self._editor.nx_graph, self.inputs, self.outputs, complete=False)
+        return diagram_svg(self._editor.nx_graph, self.inputs, self.outputs, self._editor.scalar, notes or {})
+
+    def __copy__(self) -> "Diagram":
+        """`copy.copy` shares the graph, but a scalar or wires that are assigned to one leave the other alone."""
+        duplicate = object.__new__(type(self))
+        vars(duplicate).update(vars(self), _editor=copy.copy(self._editor))
+        return duplicate
 
     def _repr_svg_(self) -> str | None:
         try:
@@ -756,12 +769,14 @@ class Diagram(DiagramStorage):
 
     def __repr__(self) -> str:
         wires = f"{len(self.inputs)} inputs, {len(self.outputs)} outputs"
-        spiders = sum(attributes.get("kind") != BOUNDARY for attributes in self._vertices.values())  # even if not valid
-        return f"<Diagram of {wires}, {spiders} spiders and {self._graph.number_of_edges()} edges>"
+        spiders = sum(
+            attributes.get("kind") != BOUNDARY for attributes in self._editor.node_data.values()
+        )  # even if not valid
+        return f"<Diagram of {wires}, {spiders} spiders and {self._editor.nx_graph.number_of_edges()} edges>"
 
     def _attributes(self, vertex: int) -> Attributes:
         try:
-            return self._vertices[vertex]
+            return self._editor.node_data[vertex]
         except (KeyError, TypeError):
             raise ZxcutError(f"there is no vertex {quoted(vertex)}") from None
 
@@ -778,55 +793,60 @@ class Diagram(DiagramStorage):
             if state == ".":
                 left_open.append(boundary)
             else:
-                attributes = self._vertices[boundary]
+                attributes = self._editor.node_data[boundary]
                 attributes["kind"], attributes["phase"] = _PLUGS[state]
-                self._scale(-1)  # a spider with one leg is sqrt(2) times a normalised state
+                self._editor.scale(-1)  # a spider with one leg is sqrt(2) times a normalised state
         return left_open
 
     def _beside(self, other: "Diagram", axis: int) -> tuple["Diagram", list[int], list[int]]:
         """Both diagrams in one, with the other's inputs and outputs. It is drawn further along the axis."""
         both, other = checked_copy(self), checked_copy(other)
-        own = [attributes["pos"][axis] for attributes in both._vertices.values() if "pos" in attributes]
-        placed = [attributes for attributes in other._vertices.values() if "pos" in attributes]
+        own = [attributes["pos"][axis] for attributes in both._editor.node_data.values() if "pos" in attributes]
+        placed = [attributes for attributes in other._editor.node_data.values() if "pos" in attributes]
         shift = 1 + max(own, default=-1) - min((attributes["pos"][axis] for attributes in placed), default=0)
         for attributes in placed:
             x, y = attributes["pos"]
             attributes["pos"] = (x + shift, y) if axis == _ALONG_WIRES else (x, y + shift)
-        offset = 1 + max(both._vertices, default=-1) - min(other._vertices, default=0)
-        both._take_in(other, offset)
+        offset = 1 + max(both._editor.node_data, default=-1) - min(other._editor.node_data, default=0)
+        both._editor.add_copy_of(other._editor, offset)
         return both, [vertex + offset for vertex in other.inputs], [vertex + offset for vertex in other.outputs]
 
     def _join(self, outputs: Sequence[int], inputs: Sequence[int]) -> None:
         """Wire boundaries together. They become identity spiders, which also serves for cups, caps and circles."""
         for output, input_ in zip(outputs, inputs, strict=True):
-            self._vertices[output]["kind"] = self._vertices[input_]["kind"] = Z
+            self._editor.node_data[output]["kind"] = self._editor.node_data[input_]["kind"] = Z
             self.connect(output, input_)
+
+
+def editor_of(diagram: Diagram) -> Editor:
+    """The unchecked interface to a diagram that is known to be valid. Its edits change the diagram."""
+    return diagram._editor
 
 
 def checked_copy(diagram: Diagram) -> Diagram:
     """A copy that the rules can trust, whatever a user has done to `diagram.graph`."""
     _need_diagram(diagram)
-    duplicate = Diagram.from_networkx(diagram._graph, diagram.inputs, diagram.outputs, diagram.scalar)
-    duplicate._next_vertex = max(duplicate._next_vertex, diagram._next_vertex)
+    duplicate = Diagram.from_networkx(diagram._editor.nx_graph, diagram.inputs, diagram.outputs, diagram.scalar)
+    duplicate._editor.next_vertex = max(duplicate._editor.next_vertex, diagram._editor.next_vertex)
     return duplicate
 
 
 def check_in_place(diagram: Diagram) -> None:
     """Check a diagram that is about to be rewritten, and fill in the attributes that a user may have left out."""
     _need_diagram(diagram)
-    check_graph(diagram._graph, diagram.inputs, diagram.outputs)
-    for vertex, attributes in diagram._vertices.items():
+    check_graph(diagram._editor.nx_graph, diagram.inputs, diagram.outputs)
+    for vertex, attributes in diagram._editor.node_data.items():
         if type(vertex) is not int:
             raise ZxcutError(f"vertex {quoted(vertex)} is not an integer; build the diagram with Diagram.from_networkx")
         attributes["phase"] = wrapped(phase_of(vertex, attributes))
-    for _, _, edge in diagram._graph.edges(data=True):
+    for _, _, edge in diagram._editor.nx_graph.edges(data=True):
         edge["hadamard"] = bool(edge.get("hadamard"))
 
 
 def scratch_copy(diagram: Diagram) -> Diagram:
     """A quick copy of a graph-like diagram, for rules alone to edit. A user gets only a `copy` of either."""
     duplicate = Diagram()
-    duplicate._share(diagram)
+    duplicate._editor.become_copy_of(diagram._editor)
     duplicate.inputs, duplicate.outputs = list(diagram.inputs), list(diagram.outputs)
     return duplicate
 

@@ -7,7 +7,8 @@ from zxcut.algebra.phase import PI, ZERO_PHASE, is_clifford, is_pauli
 from zxcut.algebra.scalar import Scalar, is_surely_zero
 from zxcut.algebra.symbols import need_values
 from zxcut.calculus import rules
-from zxcut.calculus.diagram import Diagram, check_in_place, checked_copy
+from zxcut.calculus.diagram import Diagram, check_in_place, checked_copy, editor_of
+from zxcut.calculus.editing import Editor
 from zxcut.calculus.rules.basic import insert_identity
 from zxcut.calculus.rules.rule import Match, Rule, boundaries_of, is_spider, is_symbolic_scalar, leaves_of
 from zxcut.calculus.validation import X, Z
@@ -17,7 +18,7 @@ Trace = list[tuple[str, Match]]
 
 
 # A group gives the rules to try at a vertex. One quick look spares most vertices from being offered to each.
-RuleGroup = Callable[[Diagram, int], Sequence[Rule]]
+RuleGroup = Callable[[Editor, int], Sequence[Rule]]
 # A group runs only when those before it have nothing left to do. The first makes the diagram graph-like.
 RuleGroups = Sequence[RuleGroup]
 
@@ -25,8 +26,8 @@ RuleGroups = Sequence[RuleGroup]
 def _except_at_hubs(rule: Rule) -> Rule:
     """Pivoting a gadget's hub would only move the gadget, and never end."""
 
-    def find(diagram: Diagram, u: int) -> Iterable[Match]:
-        return rule._find(diagram, u) if is_pauli(diagram.phase(u)) and not leaves_of(diagram, u) else ()
+    def find(editor: Editor, u: int) -> Iterable[Match]:
+        return rule._find(editor, u) if is_pauli(editor.phase(u)) and not leaves_of(editor, u) else ()
 
     return replace(rule, _find=find)
 
@@ -34,45 +35,45 @@ def _except_at_hubs(rule: Rule) -> Rule:
 def _from_either_end(rule: Rule) -> Rule:
     """A gadget's matches start at its leaf, but it is the hub that a rewrite touches."""
 
-    def find(diagram: Diagram, vertex: int) -> Iterator[Match]:
-        leaves = leaves_of(diagram, vertex) if is_pauli(diagram.phase(vertex)) else [vertex]
+    def find(editor: Editor, vertex: int) -> Iterator[Match]:
+        leaves = leaves_of(editor, vertex) if is_pauli(editor.phase(vertex)) else [vertex]
         for leaf in leaves:
-            yield from rule._find(diagram, leaf)
+            yield from rule._find(editor, leaf)
 
     return replace(rule, _find=find)
 
 
-def _into_the_larger(diagram: Diagram, vertex: int) -> Iterator[Match]:
+def _into_the_larger(editor: Editor, vertex: int) -> Iterator[Match]:
     """Moving the fewer edges keeps a long run of fusions from being quadratic."""
-    for u, v in rules.spider_fusion._find(diagram, vertex):
-        yield (u, v) if diagram._neighbour_count(u) >= diagram._neighbour_count(v) else (v, u)
+    for u, v in rules.spider_fusion._find(editor, vertex):
+        yield (u, v) if editor.neighbour_count(u) >= editor.neighbour_count(v) else (v, u)
 
 
-def _is_leaf(diagram: Diagram, vertex: int) -> bool:
-    return diagram._neighbour_count(vertex) == 1
+def _is_leaf(editor: Editor, vertex: int) -> bool:
+    return editor.neighbour_count(vertex) == 1
 
 
-def is_pauli_or_end(diagram: Diagram, vertex: int) -> bool:
-    return diagram._neighbour_count(vertex) < 2 or is_pauli(diagram.phase(vertex))
+def is_pauli_or_end(editor: Editor, vertex: int) -> bool:
+    return editor.neighbour_count(vertex) < 2 or is_pauli(editor.phase(vertex))
 
 
-def where(may_match: Callable[[Diagram, int], bool], *own_rules: Rule) -> RuleGroup:
+def where(may_match: Callable[[Editor, int], bool], *own_rules: Rule) -> RuleGroup:
     """The same rules at every vertex that passes a test."""
-    return lambda diagram, vertex: own_rules if may_match(diagram, vertex) else ()
+    return lambda editor, vertex: own_rules if may_match(editor, vertex) else ()
 
 
 _JOINING = (replace(rules.spider_fusion, _find=_into_the_larger), rules.loop_removal, rules.hopf)
 _AT_AN_END = (rules.lone_spider, rules.spider_pair, rules.identity_removal, rules.local_complementation, rules.pivot)
 
 
-def graph_like_rules(diagram: Diagram, vertex: int) -> Sequence[Rule]:
-    if diagram.kind(vertex) == X:
+def graph_like_rules(editor: Editor, vertex: int) -> Sequence[Rule]:
+    if editor.kind(vertex) == X:
         return (rules.colour_change,)
-    return () if diagram._is_graph_like_at(vertex, boundaries=True) else _JOINING
+    return () if editor.is_graph_like_at(vertex, boundaries=True) else _JOINING
 
 
-def _interior_rules(diagram: Diagram, vertex: int) -> Sequence[Rule]:
-    neighbours, phase = diagram._neighbour_count(vertex), diagram.phase(vertex)
+def _interior_rules(editor: Editor, vertex: int) -> Sequence[Rule]:
+    neighbours, phase = editor.neighbour_count(vertex), editor.phase(vertex)
     if neighbours < 2:
         return _AT_AN_END if is_clifford(phase) else _AT_AN_END[:2]
     if not is_clifford(phase):
@@ -84,27 +85,27 @@ def _interior_rules(diagram: Diagram, vertex: int) -> Sequence[Rule]:
 
 _BOUNDARY_PIVOT = _except_at_hubs(rules.boundary_pivot)
 _AT_A_HUB = (
-    rules.pi_commutation._where(lambda diagram, _, spider: _is_leaf(diagram, spider)),
+    rules.pi_commutation._where(lambda editor, _, spider: _is_leaf(editor, spider)),
     _from_either_end(rules.gadget_fusion),
 )
 
 
-def _gadget_rules(diagram: Diagram, vertex: int) -> Sequence[Rule]:
-    if not is_pauli(diagram.phase(vertex)):
-        return (rules.gadget_fusion,) if _is_leaf(diagram, vertex) else ()
-    return _AT_A_HUB if leaves_of(diagram, vertex) else (rules.gadget_pivot, rules.boundary_pivot)
+def _gadget_rules(editor: Editor, vertex: int) -> Sequence[Rule]:
+    if not is_pauli(editor.phase(vertex)):
+        return (rules.gadget_fusion,) if _is_leaf(editor, vertex) else ()
+    return _AT_A_HUB if leaves_of(editor, vertex) else (rules.gadget_pivot, rules.boundary_pivot)
 
 
 _CLIFFORD: RuleGroups = (
     graph_like_rules,
     _interior_rules,
-    where(is_pauli_or_end, _BOUNDARY_PIVOT._where(lambda diagram, _, v: is_clifford(diagram.phase(v)))),
+    where(is_pauli_or_end, _BOUNDARY_PIVOT._where(lambda editor, _, v: is_clifford(editor.phase(v)))),
 )
 _FULL: RuleGroups = (
     graph_like_rules,
     _interior_rules,
     _gadget_rules,
-    where(lambda diagram, vertex: not is_clifford(diagram.phase(vertex)), rules.supplementarity),
+    where(lambda editor, vertex: not is_clifford(editor.phase(vertex)), rules.supplementarity),
 )
 
 
@@ -133,7 +134,7 @@ def to_graph_like(diagram: Diagram, trace: Trace | None = None) -> None:
     check_in_place(diagram)
     simplify(diagram, (graph_like_rules,), trace=trace)
     for boundary in (*diagram.inputs, *diagram.outputs):
-        _give_own_spider(diagram, boundary, trace)
+        _give_own_spider(editor_of(diagram), boundary, trace)
 
 
 def clifford_simplify(diagram: Diagram, trace: Trace | None = None) -> None:
@@ -160,8 +161,8 @@ def clifford_simplify(diagram: Diagram, trace: Trace | None = None) -> None:
     """
     check_in_place(diagram)
     simplify(diagram, _CLIFFORD, trace=trace)
-    _gather_symbolic_phases(diagram)
-    _clear_if_zero(diagram, trace)
+    _gather_symbolic_phases(editor_of(diagram))
+    _clear_if_zero(editor_of(diagram), trace)
 
 
 def full_reduce(diagram: Diagram, trace: Trace | None = None) -> None:
@@ -190,7 +191,7 @@ def full_reduce(diagram: Diagram, trace: Trace | None = None) -> None:
     """
     check_in_place(diagram)
     full_reduce_unchecked(diagram, trace=trace)
-    _gather_symbolic_phases(diagram)
+    _gather_symbolic_phases(editor_of(diagram))
 
 
 def reduce_to_scalar(diagram: Diagram, trace: Trace | None = None) -> Scalar:
@@ -232,13 +233,13 @@ def reduce_to_scalar(diagram: Diagram, trace: Trace | None = None) -> Scalar:
 def full_reduce_unchecked(diagram: Diagram, changed: Iterable[int] | None = None, trace: Trace | None = None) -> None:
     """`full_reduce` of a diagram known to be valid, and known to be reduced away from the `changed` vertices."""
     simplify(diagram, _FULL, changed, trace)
-    _clear_if_zero(diagram, trace)
+    _clear_if_zero(editor_of(diagram), trace)
 
 
 def full_reduce_graph_like(diagram: Diagram) -> None:
     """`full_reduce` of a diagram known to be valid and graph-like."""
     simplify(diagram, _FULL, level=1)
-    _clear_if_zero(diagram, None)
+    _clear_if_zero(editor_of(diagram), None)
 
 
 def simplify(
@@ -252,7 +253,8 @@ def simplify(
 
     The groups before `level` are known to have nothing to do at first.
     """
-    vertices = diagram._all_vertices()
+    editor = editor_of(diagram)
+    vertices = editor.vertices()
     # Sets built from a dict and from its keys differ in order, and the order decides which rewrites are made.
     start = set(dict.fromkeys(vertices) if changed is None else changed)
     work_lists = [set(start if place >= level else ()) for place in range(len(groups))]
@@ -262,57 +264,57 @@ def simplify(
         while work_list and match is None:
             vertex = work_list.pop()
             if vertex in vertices:
-                for rule in rules_at(diagram, vertex):
-                    if match := next(iter(rule._find(diagram, vertex)), None):
+                for rule in rules_at(editor, vertex):
+                    if match := next(iter(rule._find(editor, vertex)), None):
                         break
         if match is None:
             level += 1
             continue
         if trace is not None:
             trace.append((rule.name, match))
-        touched = {vertex, *rule._rewrite(diagram, *match)}
-        if level and is_surely_zero(diagram.scalar):
+        touched = {vertex, *rule._rewrite(editor, *match)}
+        if level and is_surely_zero(editor.scalar):
             return
         level = 1 if level and rule._keeps_graph_like else 0
         for work_list in work_lists[level:]:
             work_list |= touched
 
 
-def _give_own_spider(diagram: Diagram, boundary: int, trace: Trace | None) -> None:
+def _give_own_spider(editor: Editor, boundary: int, trace: Trace | None) -> None:
     """Insert identities until a plain edge joins the boundary to a spider that has no other."""
     while True:
-        ((neighbour, hadamard),) = diagram.legs(boundary)
-        if not hadamard and is_spider(diagram, neighbour) and len(boundaries_of(diagram, neighbour)) == 1:
+        ((neighbour, hadamard),) = editor.legs(boundary)
+        if not hadamard and is_spider(editor, neighbour) and len(boundaries_of(editor, neighbour)) == 1:
             return
         if trace is not None:
             trace.append(("identity_insertion", (neighbour, boundary)))
-        if is_spider(diagram, neighbour):
-            insert_identity(diagram, neighbour, boundary, hadamard, Z)
+        if is_spider(editor, neighbour):
+            insert_identity(editor, neighbour, boundary, hadamard, Z)
         else:  # a bare wire
-            diagram.disconnect(boundary, neighbour, hadamard)
-            diagram._add(Z, ZERO_PHASE, [(boundary, False), (neighbour, hadamard)])
+            editor.disconnect(boundary, neighbour, hadamard)
+            editor.add_vertex(Z, ZERO_PHASE, [(boundary, False), (neighbour, hadamard)])
 
 
-def _gather_symbolic_phases(diagram: Diagram) -> None:
+def _gather_symbolic_phases(editor: Editor) -> None:
     """Make one pair of spiders of all those that stand for a global phase, in a graph-like diagram."""
-    hubs = diagram._with_neighbour_count(diagram._spiders_whose_phase(lambda phase: phase == PI), 1)
-    pairs = [(hub, leaf) for hub in hubs for leaf in leaves_of(diagram, hub) if is_symbolic_scalar(diagram, hub, leaf)]
+    hubs = editor.with_neighbour_count(editor.spiders_whose_phase(lambda phase: phase == PI), 1)
+    pairs = [(hub, leaf) for hub in hubs for leaf in leaves_of(editor, hub) if is_symbolic_scalar(editor, hub, leaf)]
     if len(pairs) > 1:
-        total = sum((diagram.phase(leaf) for _, leaf in pairs), ZERO_PHASE)
+        total = sum((editor.phase(leaf) for _, leaf in pairs), ZERO_PHASE)
         for hub, leaf in pairs:
-            diagram.remove(hub)
-            diagram.remove(leaf)
-        diagram._scale(len(pairs))
-        diagram._rotate(total)
+            editor.remove(hub)
+            editor.remove(leaf)
+        editor.scale(len(pairs))
+        editor.add_global_phase(total)
 
 
-def _clear_if_zero(diagram: Diagram, trace: Trace | None) -> None:
+def _clear_if_zero(editor: Editor, trace: Trace | None) -> None:
     """Zero times anything is zero, so the smallest diagram will do."""
-    if is_surely_zero(diagram.scalar) and diagram.spiders():
+    if is_surely_zero(editor.scalar) and editor.spiders():
         if trace is not None:
             trace.append(("zero", ()))
-        for spider in diagram.spiders():
-            diagram.remove(spider)
-        for boundary in (*diagram.inputs, *diagram.outputs):
-            if not diagram._neighbours(boundary):
-                diagram._add(Z, ZERO_PHASE, [(boundary, False)])
+        for spider in editor.spiders():
+            editor.remove(spider)
+        for boundary in (*editor.inputs, *editor.outputs):
+            if not editor.neighbours(boundary):
+                editor.add_vertex(Z, ZERO_PHASE, [(boundary, False)])

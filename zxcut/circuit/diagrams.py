@@ -15,7 +15,7 @@ from zxcut.algebra.gf2 import ones
 from zxcut.algebra.phase import PI, ZERO_PHASE, Phase, as_phase, from_eighths
 from zxcut.algebra.scalar import ONE, Scalar
 from zxcut.algebra.symbols import Expression, Symbol, symbol_of
-from zxcut.calculus.diagram import Diagram, checked_copy
+from zxcut.calculus.diagram import Diagram, checked_copy, editor_of
 from zxcut.calculus.simplification import full_reduce
 from zxcut.calculus.validation import X, Z
 from zxcut.circuit.gates import Gate
@@ -52,57 +52,58 @@ class _Builder:
 
     def __init__(self, wires: int, qubits: int) -> None:
         self.diagram, self.qubits = Diagram(), qubits
+        self.editor = editor_of(self.diagram)
         self.ends = [self.diagram.add_input() if wire < qubits else self.diagram.add_x() for wire in range(wires)]
         self.columns, self.hadamards = [0] * wires, [False] * wires
         self.symbolic_phase: Phase = ZERO_PHASE
         for wire, vertex in enumerate(self.ends):
-            self.diagram._place(vertex, (0, wire))
+            self.editor.set_position(vertex, (0, wire))
 
     def apply(self, primitive: Primitive) -> None:
-        diagram, (kind, a, b) = self.diagram, primitive
+        editor, (kind, a, b) = self.editor, primitive
         if kind == HADAMARD:
             self.hadamards[a] = not self.hadamards[a]
         elif kind == GLOBAL_PHASE:
             self.turn(from_eighths(b))
         elif kind == PHASE:
-            self.extend(a, diagram._add(Z, from_eighths(b)), self.columns[a] + 1)
+            self.extend(a, editor.add_vertex(Z, from_eighths(b)), self.columns[a] + 1)
         elif kind == NOT:
-            self.extend(a, diagram._add(X, PI), self.columns[a] + 1)
+            self.extend(a, editor.add_vertex(X, PI), self.columns[a] + 1)
         elif kind == PROJECT:
-            copier = self.extend(a, diagram._add(Z, ZERO_PHASE), self.columns[a] + 1)
-            diagram._add(X, PI if b else ZERO_PHASE, [(copier, False)])
-            diagram._scale(-1)
+            copier = self.extend(a, editor.add_vertex(Z, ZERO_PHASE), self.columns[a] + 1)
+            editor.add_vertex(X, PI if b else ZERO_PHASE, [(copier, False)])
+            editor.scale(-1)
         else:
             # The gate takes a column of every wire that it crosses, so that drawings do not overlap.
             low, high = min(a, b), max(a, b) + 1
             column = 1 + max(self.columns[low:high])
-            control = self.extend(a, diagram._add(Z, ZERO_PHASE), column)
-            target = self.extend(b, diagram._add(X if kind == CNOT else Z, ZERO_PHASE), column)
-            diagram.connect(control, target, hadamard=kind == CZ)
+            control = self.extend(a, editor.add_vertex(Z, ZERO_PHASE), column)
+            target = self.extend(b, editor.add_vertex(X if kind == CNOT else Z, ZERO_PHASE), column)
+            editor.connect(control, target, hadamard=kind == CZ)
             self.columns[low:high] = [column] * (high - low)
-            diagram._scale(1)
+            editor.scale(1)
 
     def turn(self, phase: Phase) -> None:
         """Symbols wait until the end, so that they make one pair of spiders."""
         if isinstance(phase, Expression):
             self.symbolic_phase += phase
         else:
-            self.diagram._rotate(phase)
+            self.editor.add_global_phase(phase)
 
     def extend(self, wire: int, vertex: int, column: int) -> int:
         """Put a new vertex at the end of a wire, and return it."""
-        self.diagram.connect(self.ends[wire], vertex, self.hadamards[wire])
-        self.diagram._place(vertex, (column, wire))
+        self.editor.connect(self.ends[wire], vertex, self.hadamards[wire])
+        self.editor.set_position(vertex, (column, wire))
         self.ends[wire], self.hadamards[wire], self.columns[wire] = vertex, False, column
         return vertex
 
     def finish(self) -> Diagram:
-        diagram, wires = self.diagram, len(self.ends)
+        diagram, editor, wires = self.diagram, self.editor, len(self.ends)
         last_column = 1 + max(self.columns, default=0)
         for wire in range(wires):
             self.extend(wire, diagram.add_output() if wire < self.qubits else diagram.add_x(), last_column)
-        diagram._scale(-2 * (wires - self.qubits))  # each end of a scratch wire is sqrt(2) |0>
-        diagram._rotate(self.symbolic_phase)
+        editor.scale(-2 * (wires - self.qubits))  # each end of a scratch wire is sqrt(2) |0>
+        editor.add_global_phase(self.symbolic_phase)
         return diagram
 
 
@@ -158,10 +159,11 @@ def with_bits_as_inputs(diagram: Diagram, bits: Sequence[Symbol]) -> Diagram:
 
 def attach(diagram: Diagram, state: Diagram, legs: Sequence[tuple[int, bool]]) -> list[int]:
     """Add a copy of a state, with each output joined to a vertex by an edge of a type. Returns its vertices."""
-    offset = diagram._first_unused() - min(state.graph, default=0)
-    diagram._take_in(state, offset)
+    editor = editor_of(diagram)
+    offset = editor.first_unused_vertex() - min(state.graph, default=0)
+    editor.add_copy_of(editor_of(state), offset)
     for output, (vertex, hadamard) in zip(state.outputs, legs, strict=True):
-        diagram._set_kind(output + offset, Z)
+        editor.set_kind(output + offset, Z)
         diagram.connect(output + offset, vertex, hadamard)
     return [vertex + offset for vertex in state.graph]
 
@@ -170,7 +172,7 @@ def _state(gates: list[Gate], legs: int, wires: int) -> Diagram:
     """The sum over x of |x> <x, 0...0| gates |x, 0...0>, for gates that keep x."""
     check_limit(legs, MAX_BOX_LEGS, "legs")
     diagram = primitives_diagram(lower(gates, wires), legs).plug("+" * legs)
-    diagram._scale(legs)
+    editor_of(diagram).scale(legs)
     return diagram
 
 
@@ -183,7 +185,7 @@ def _compact(diagram: Diagram) -> Diagram:
 def _capped(state: Diagram, caps: list[Diagram]) -> Diagram:
     """With each of its first outputs joined to a state of one leg."""
     for cap in caps:
-        state._set_kind(end := state.outputs.pop(0), Z)
+        editor_of(state).set_kind(end := state.outputs.pop(0), Z)
         attach(state, cap, [(end, False)])
     return state
 
@@ -230,5 +232,5 @@ def _single_weight(size: Scalar, phase: Phase) -> Diagram:
     power = size.exact_form()[1]
     dampers = [Gate("h", (0, wire + 1), (), "01"[power < 0]) for wire in range(abs(power))]
     state = _state([*dampers, turn], 1, 1 + abs(power))
-    state._scale(max(power, 0))
+    editor_of(state).scale(max(power, 0))
     return state

@@ -19,7 +19,7 @@ import networkx as nx
 
 from zxcut.algebra.phase import Phase
 from zxcut.algebra.symbols import NAME, Expression
-from zxcut.calculus.diagram import Diagram, checked_copy
+from zxcut.calculus.diagram import Diagram, checked_copy, editor_of
 from zxcut.calculus.validation import BOUNDARY, X, Z
 from zxcut.drawing.layout import layout
 from zxcut.errors import FormatError, ZxcutError, quoted, with_line
@@ -213,7 +213,7 @@ def write_tikz(diagram: Diagram) -> str:
     inputs, outputs = ([number[wire] for wire in own] for own in (diagram.inputs, diagram.outputs))
     diagram = Diagram.from_networkx(graph, inputs, outputs, diagram.scalar)
     for vertex, point in layout(graph, diagram.inputs, diagram.outputs).items():
-        diagram._place(vertex, point)
+        editor_of(diagram).set_position(vertex, point)
     document, taken, nodes = document_of(diagram), set[tuple[int, int]](), []
     for vertex in document["vertices"]:
         x, y = (round(100 * part) for part in vertex["pos"])

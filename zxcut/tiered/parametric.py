@@ -12,7 +12,8 @@ from collections.abc import Collection, Iterator
 from zxcut.algebra.gf2 import CONSTANT, combine, highest, ones
 from zxcut.algebra.phase import PI, ZERO_PHASE, Phase, is_clifford, is_pauli, wrapped
 from zxcut.algebra.scalar import ZERO, rotated
-from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.diagram import Diagram, editor_of
+from zxcut.calculus.editing import Editor
 from zxcut.calculus.rules.rule import boundaries_of
 from zxcut.calculus.validation import Z
 from zxcut.errors import ZxcutError, quoted
@@ -156,9 +157,9 @@ class ParametricDiagram:
         """
         for spider in list(self._phases):
             parity = self._parity_spider_parity(spider)
-            if parity is not None and not self._skeleton._neighbours(spider):
+            if parity is not None and not self._editor.neighbours(spider):
                 self._remove(spider)
-                self._skeleton._scale(2)
+                self._editor.scale(2)
                 if parity == CONSTANT:
                     self._skeleton.scalar = ZERO
                 elif parity:
@@ -179,7 +180,7 @@ class ParametricDiagram:
         while size != len(self._phases):
             size = len(self._phases)
             for parity_spider in list(self._phases):
-                if parity_spider in self._phases and 1 <= self._skeleton._neighbour_count(parity_spider) <= 2:
+                if parity_spider in self._phases and 1 <= self._editor.neighbour_count(parity_spider) <= 2:
                     self._solve(parity_spider)
             self.correct_cut_order()
 
@@ -199,6 +200,10 @@ class ParametricDiagram:
         ['0', '0.707 + 0.707i']
         """
         return (self._branch(number) for number in range(1 << self.num_parameters))
+
+    @property
+    def _editor(self) -> Editor:
+        return editor_of(self._skeleton)
 
     def _branch(self, number: int) -> Diagram:
         """The diagram at the setting of the parameters that the bits of `number` give."""
@@ -225,13 +230,13 @@ class ParametricDiagram:
     def _parity_spiders(self) -> dict[int, Collection[int]]:
         """The neighbours of each spider that fixes their parity in every branch."""
         return {
-            spider: self._skeleton._neighbours(spider)
+            spider: self._editor.neighbours(spider)
             for spider in self._phases
             if self._parity_spider_parity(spider) is not None
         }
 
     def _parity_spider_parity(self, spider: int) -> int | None:
-        return None if boundaries_of(self._skeleton, spider) else as_parity(self._phases[spider])
+        return None if boundaries_of(self._editor, spider) else as_parity(self._phases[spider])
 
     def _add(self, spider: int, terms: list[tuple[int, Phase]]) -> None:
         self._phases[spider] = polynomial_sum([*self._phases[spider].items(), *terms])
@@ -248,10 +253,10 @@ class ParametricDiagram:
         self._take_phase(spider, parity)
         for neighbour, hadamard in self._skeleton.legs(spider):
             if neighbour not in self._phases:
-                neighbour = self._skeleton._add(Z, ZERO_PHASE, [(neighbour, not hadamard)])
+                neighbour = self._editor.add_vertex(Z, ZERO_PHASE, [(neighbour, not hadamard)])
                 self._phases[neighbour] = {}
             self._add(neighbour, [(parity, PI)])
-            self._skeleton._scale(-1)
+            self._editor.scale(-1)
         self._remove(spider)
 
     def _solve(self, parity_spider: int) -> None:
@@ -259,23 +264,21 @@ class ParametricDiagram:
 
         One with two makes a neighbour the other, plus the parity spider's parity.
         """
-        skeleton, parity = self._skeleton, self._parity_spider_parity(parity_spider)
+        editor, parity = self._editor, self._parity_spider_parity(parity_spider)
         # A spider on a boundary cannot be fused away, so it is the one to keep.
-        gone, *kept = sorted(
-            skeleton._neighbours(parity_spider), key=lambda spider: bool(boundaries_of(skeleton, spider))
-        )
-        if parity is None or (kept and boundaries_of(skeleton, gone)):
+        gone, *kept = sorted(editor.neighbours(parity_spider), key=lambda spider: bool(boundaries_of(editor, spider)))
+        if parity is None or (kept and boundaries_of(editor, gone)):
             return
         self._remove(parity_spider)
         if not kept:
-            skeleton._scale(1)
+            editor.scale(1)
             self._fix(gone, parity)
             return
         self._add(kept[0], negated_by(parity, self._phases[gone]))
-        others = skeleton._neighbours(gone) - kept
-        if kept[0] in skeleton._neighbours(gone):
+        others = editor.neighbours(gone) - kept
+        if kept[0] in editor.neighbours(gone):
             self._add(kept[0], [(CONSTANT, PI)])
-        skeleton._scale(skeleton._toggle_edges(kept[0], others))
+        editor.scale(editor.toggle_edges(kept[0], others))
         self._fix(gone, parity)
 
     def _eliminate(self, zero: int) -> None:

@@ -19,7 +19,7 @@ from zxcut import costs
 from zxcut.algebra.decompositions import BSS_ALPHA
 from zxcut.algebra.phase import is_clifford, is_pauli
 from zxcut.calculus.decomposition import bss_step, leaves
-from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.diagram import Diagram, editor_of
 from zxcut.calculus.rules.rule import boundaries_of
 from zxcut.calculus.simplification import full_reduce_unchecked
 from zxcut.limits import MAX_NESTING
@@ -309,11 +309,12 @@ def terms(diagram: Diagram) -> Iterator[Diagram]:
 
 def weigh(partial: Diagram) -> tuple[Tiers, list[list[int]]]:
     """The weights, computed afresh, and the best spiders of each tier from the highest down."""
-    t_spiders = set(partial._spiders_whose_phase(lambda phase: not is_clifford(phase)))
+    editor = editor_of(partial)
+    t_spiders = set(editor.spiders_whose_phase(lambda phase: not is_clifford(phase)))
     parity_spiders = [
-        partial._neighbours(parity_spider)
-        for parity_spider in partial._spiders_whose_phase(is_pauli)
-        if not boundaries_of(partial, parity_spider)
+        editor.neighbours(parity_spider)
+        for parity_spider in editor.spiders_whose_phase(is_pauli)
+        if not boundaries_of(editor, parity_spider)
     ]
     tiers = tier_weights(parity_spiders, t_spiders)
     return tiers, best_by_tier(tiers, t_spiders)

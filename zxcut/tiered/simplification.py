@@ -17,7 +17,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from zxcut.algebra.phase import ZERO_PHASE, is_pauli
 from zxcut.algebra.symbols import need_values
 from zxcut.calculus import rules
-from zxcut.calculus.diagram import Diagram, checked_copy, scratch_copy
+from zxcut.calculus.diagram import Diagram, checked_copy, editor_of, scratch_copy
+from zxcut.calculus.editing import Editor
 from zxcut.calculus.rules.basic import keep_term
 from zxcut.calculus.rules.rule import Match, Rule, boundaries_of, is_pauli_spider, is_spider
 from zxcut.calculus.simplification import (
@@ -34,72 +35,72 @@ from zxcut.calculus.validation import BOUNDARY, Z
 _SCALARS = (rules.lone_spider, rules.spider_pair)
 
 
-def fix(diagram: Diagram, spider: int, bit: int) -> list[int]:
+def fix(editor: Editor, spider: int, bit: int) -> list[int]:
     """Keep one of the two terms of a spider that meets no boundary. Returns its neighbours."""
-    neighbours = list(diagram._neighbours(spider))
+    neighbours = list(editor.neighbours(spider))
     if bit:
-        diagram._rotate(diagram.phase(spider))
-        diagram._add_eighths(neighbours, 4)
-    diagram._scale(-len(neighbours))
-    diagram._remove(spider)
+        editor.add_global_phase(editor.phase(spider))
+        editor.add_eighths(neighbours, 4)
+    editor.scale(-len(neighbours))
+    editor.remove(spider)
     return neighbours
 
 
-def _find_parity_spider(diagram: Diagram, parity_spider: int) -> Iterator[Match]:
+def _find_parity_spider(editor: Editor, parity_spider: int) -> Iterator[Match]:
     """The match is (parity spider, the neighbour that it fixes), and then its other neighbour, if it has two."""
-    if 0 < diagram._neighbour_count(parity_spider) <= 2 and is_pauli(diagram.phase(parity_spider)):
+    if 0 < editor.neighbour_count(parity_spider) <= 2 and is_pauli(editor.phase(parity_spider)):
         # Moving the fewer edges keeps a long run of fusions from being quadratic.
-        neighbours = sorted(diagram._neighbours(parity_spider), key=diagram._neighbour_count)
-        has_wires = diagram.inputs or diagram.outputs
+        neighbours = sorted(editor.neighbours(parity_spider), key=editor.neighbour_count)
+        has_wires = editor.inputs or editor.outputs
         if not has_wires or (
-            is_spider(diagram, parity_spider) and not _meets_boundary(diagram, parity_spider, neighbours[0])
+            is_spider(editor, parity_spider) and not _meets_boundary(editor, parity_spider, neighbours[0])
         ):
             yield parity_spider, *neighbours
 
 
-def _meets_boundary(diagram: Diagram, *spiders: int) -> bool:
-    return any(boundaries_of(diagram, spider) for spider in spiders)
+def _meets_boundary(editor: Editor, *spiders: int) -> bool:
+    return any(boundaries_of(editor, spider) for spider in spiders)
 
 
-def _solve_parity_spider(diagram: Diagram, parity_spider: int, solved: int, kept: int | None = None) -> Iterable[int]:
+def _solve_parity_spider(editor: Editor, parity_spider: int, solved: int, kept: int | None = None) -> Iterable[int]:
     """With one leg, a parity spider makes its neighbour's bit j.
 
     With two, it makes one neighbour's bit j plus the other's.
     """
-    bit = 1 if diagram.phase(parity_spider) else 0
-    diagram._remove(parity_spider)
+    bit = 1 if editor.phase(parity_spider) else 0
+    editor.remove(parity_spider)
     if kept is None:
-        diagram._scale(1)
-        return fix(diagram, solved, bit)
-    diagram.add_phase(kept, -diagram.phase(solved) if bit else diagram.phase(solved))
-    others = [other for other in diagram._neighbours(solved) if other != kept]
-    if len(others) < diagram._neighbour_count(solved):  # an edge between the two becomes a loop
-        diagram._add_eighths([kept], 4)
-    diagram._scale(diagram._toggle_edges(kept, others))
-    return [kept, *fix(diagram, solved, bit)]
+        editor.scale(1)
+        return fix(editor, solved, bit)
+    editor.add_phase(kept, -editor.phase(solved) if bit else editor.phase(solved))
+    others = [other for other in editor.neighbours(solved) if other != kept]
+    if len(others) < editor.neighbour_count(solved):  # an edge between the two becomes a loop
+        editor.add_eighths([kept], 4)
+    editor.scale(editor.toggle_edges(kept, others))
+    return [kept, *fix(editor, solved, bit)]
 
 
 # For a diagram that is graph-like everywhere.
 small_parity_spider = Rule("small_hub", _find_parity_spider, _solve_parity_spider, _keeps_graph_like=True)
 
 
-def _has_few_legs(diagram: Diagram, vertex: int) -> bool:
-    return diagram._neighbour_count(vertex) <= 2 and is_pauli_or_end(diagram, vertex)
+def _has_few_legs(editor: Editor, vertex: int) -> bool:
+    return editor.neighbour_count(vertex) <= 2 and is_pauli_or_end(editor, vertex)
 
 
-def _is_interior(diagram: Diagram, spider: int, *_: int) -> bool:
-    return not boundaries_of(diagram, spider)
+def _is_interior(editor: Editor, spider: int, *_: int) -> bool:
+    return not boundaries_of(editor, spider)
 
 
-def _keeps_parity_spiders_apart(diagram: Diagram, spider: int) -> bool:
+def _keeps_parity_spiders_apart(editor: Editor, spider: int) -> bool:
     return all(
-        is_pauli_spider(diagram, other) and diagram._neighbour_count(other) > 2 for other in diagram._neighbours(spider)
+        is_pauli_spider(editor, other) and editor.neighbour_count(other) > 2 for other in editor.neighbours(spider)
     )
 
 
 # A pi spider that is pushed ends in a neighbour's phase, or at a boundary, where it stays.
 _PUSH_PI = rules.pi_commutation._where(_is_interior)
-_SAFE_IDENTITY = rules.identity_removal._where(lambda diagram, spider: not _keeps_parity_spiders_apart(diagram, spider))
+_SAFE_IDENTITY = rules.identity_removal._where(lambda editor, spider: not _keeps_parity_spiders_apart(editor, spider))
 _BEFORE_CUTS: RuleGroups = (graph_like_rules, where(_has_few_legs, *_SCALARS, _SAFE_IDENTITY, _PUSH_PI))
 # For the parity spiders that `small_parity_spider` leaves.
 _BESIDE_A_BOUNDARY = (rules.identity_removal, _PUSH_PI, rules.state_copy)
@@ -120,11 +121,12 @@ def partly_simplified(diagram: Diagram) -> Diagram:
 def cut_and_tidy(partial: Diagram, spider: int, bit: int) -> Diagram:
     """Step 6, for one of the two terms. It has rules that step 1 left out, so all spiders of few legs are looked at."""
     term = scratch_copy(partial)
-    if boundaries_of(term, spider):
-        simplify(term, (graph_like_rules,), keep_term(term, spider, bit))
+    editor = editor_of(term)
+    if boundaries_of(editor, spider):
+        simplify(term, (graph_like_rules,), keep_term(editor, spider, bit))
     else:
-        fix(term, spider, bit)
-    simplify(term, _AFTER_A_CUT, term._with_few_neighbours(2), level=1)
+        fix(editor, spider, bit)
+    simplify(term, _AFTER_A_CUT, editor.with_few_neighbours(2), level=1)
     return term
 
 
@@ -133,20 +135,23 @@ class Pinned:
 
     def __init__(self, diagram: Diagram, spiders: Sequence[int]) -> None:
         self._reduced = reduced = scratch_copy(diagram)
-        self._wire_of = {spider: reduced._add(BOUNDARY, ZERO_PHASE, [(spider, False)]) for spider in spiders}
+        self._wire_of = {
+            spider: editor_of(reduced).add_vertex(BOUNDARY, ZERO_PHASE, [(spider, False)]) for spider in spiders
+        }
         reduced.outputs += self._wire_of.values()
         full_reduce_graph_like(reduced)
 
     def term(self, spider: int, bit: int) -> Diagram:
         """The reduced term in which one of the spiders has this bit."""
         term, changed = scratch_copy(self._reduced), set[int]()
+        editor = editor_of(term)
         del term.outputs[-len(self._wire_of) :]
         for wire in self._wire_of.values():
-            term._set_kind(wire, Z)
-            changed.update([wire, *term._neighbours(wire)])
+            editor.set_kind(wire, Z)
+            changed.update([wire, *editor.neighbours(wire)])
         # Behind a Hadamard, a spider with one leg and the phase bit * pi is sqrt(2) |bit>.
-        term._swap_edge_types(self._wire_of[spider])
-        term._add_eighths([self._wire_of[spider]], 4 * bit)
-        term._scale(-1)
+        editor.swap_edge_types(self._wire_of[spider])
+        editor.add_eighths([self._wire_of[spider]], 4 * bit)
+        editor.scale(-1)
         full_reduce_unchecked(term, changed)
         return term

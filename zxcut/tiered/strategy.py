@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from zxcut import costs
 from zxcut.calculus.decomposition import Bss, as_branch, bss_step
-from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.diagram import Diagram, editor_of
 from zxcut.execution.job import Branch, Record
 from zxcut.execution.stabiliser_sums import Splitter
 from zxcut.tiered.procedure import Simplified, next_cut
@@ -43,12 +43,11 @@ class Tiered(Splitter[TieredComponent]):
 
     def key(self, component: TieredComponent) -> Hashable | None:
         """Branches often meet again, where the same spiders were cut and only the scalar keeps a trace of the bits."""
-        diagram = component.diagram
-        if len(spiders := diagram._all_vertices()) > _MAX_REMEMBERED_SPIDERS:
+        editor = editor_of(component.diagram)
+        if len(spiders := editor.vertices()) > _MAX_REMEMBERED_SPIDERS:
             return None
         return component.cutting, *(
-            (spider, *diagram.phase(spider).as_integer_ratio(), *sorted(diagram._neighbours(spider)))
-            for spider in spiders
+            (spider, *editor.phase(spider).as_integer_ratio(), *sorted(editor.neighbours(spider))) for spider in spiders
         )
 
     def record(self, component: TieredComponent) -> Record:

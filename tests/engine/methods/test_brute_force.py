@@ -20,7 +20,7 @@ def is_enumerated(circuit, strategy="auto", memory=1 << 30):
 
 
 @given(path_sums(kind="clifford+t").filter(lambda path_sum: path_sum.live))
-def test_truth_tensors_give_the_sum(path_sum):
+def test_truth_tables_give_the_sum(path_sum):
     total = BruteForceSum(path_sum).run(0, WorkerState(0)).value
     assert_close(path_sum.scalar * total, path_sum_value(path_sum), 2 ** len(path_sum.neighbours))
 
@@ -28,7 +28,7 @@ def test_truth_tensors_give_the_sum(path_sum):
 @pytest.mark.parametrize(
     "circuit", [generators.iqp(18, 75, 1), generators.pauli(50, 16, 7), generators.clifford_t(30, 30, 7)], ids=repr
 )
-def test_auto_enumerates_small_path_sums_and_contract_agrees(circuit):
+def test_auto_sums_small_path_sums_by_brute_force_and_contract_agrees(circuit):
     assert is_enumerated(circuit)
     assert not is_enumerated(circuit, "contract")
     exact = zxcut.amplitude(circuit)

@@ -80,7 +80,7 @@ def test_any_parities_may_be_sliced_and_any_subtrees_kept(rng, size, count, exac
     assert subproblem.with_weights_of(network) == subproblem
 
 
-def test_a_dense_graph_is_sliced_for_less_than_twice_the_subproblem_a_bit():
+def test_a_dense_graph_is_sliced_for_less_than_twice_the_work_a_bit():
     network = replace(random_network(random.Random(1), 66), gadgets=0)
     roomy, tight = (
         planned(network, Resources(True, memory, search_effort=lambda _: 2e8)) for memory in (1 << 30, 1 << 23)
@@ -90,7 +90,7 @@ def test_a_dense_graph_is_sliced_for_less_than_twice_the_subproblem_a_bit():
     assert tight.cost_estimate.operations < 1.5**saved * roomy.cost_estimate.operations
 
 
-def test_kept_subtrees_are_contracted_once():
+def test_slice_invariant_subtrees_are_contracted_once():
     circuit = generators.lattice(64, 10, 1)
     _, [path_sum] = amplitude_problem(circuit, "0" * 64, "0" * 64).components()
     plan, worker = planned(network_of(path_sum), Resources(True, 1 << 20)), WorkerState(1 << 28)

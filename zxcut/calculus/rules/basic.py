@@ -24,7 +24,8 @@ from collections.abc import Iterable, Iterator
 from zxcut.algebra.phase import PI_OVER_2, ZERO_PHASE, Phase, as_phase, is_pauli, wrapped
 from zxcut.algebra.scalar import one_plus, rotated
 from zxcut.algebra.symbols import Expression, as_bit
-from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.diagram import Diagram, editor_of
+from zxcut.calculus.editing import Editor
 from zxcut.calculus.rules.rule import (
     OPPOSITE,
     Match,
@@ -46,18 +47,18 @@ Any other edges between them become loops. The match is (kept, absorbed). The sc
 """
 
 
-def find_fusion(diagram: Diagram, kept: int) -> Iterator[Match]:
-    if is_spider(diagram, kept):
-        for absorbed in diagram._fusing_neighbours(kept):
+def find_fusion(editor: Editor, kept: int) -> Iterator[Match]:
+    if is_spider(editor, kept):
+        for absorbed in editor.fusing_neighbours(kept):
             yield kept, absorbed
 
 
-def fuse_spiders(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
-    diagram.disconnect(kept, absorbed)
-    touched = [kept, *diagram._neighbours(absorbed)]
-    diagram._copy_edges(absorbed, kept)
-    diagram.add_phase(kept, diagram.phase(absorbed))
-    diagram._remove(absorbed)
+def fuse_spiders(editor: Editor, kept: int, absorbed: int) -> Iterable[int]:
+    editor.disconnect(kept, absorbed)
+    touched = [kept, *editor.neighbours(absorbed)]
+    editor.copy_edges(absorbed, kept)
+    editor.add_phase(kept, editor.phase(absorbed))
+    editor.remove(absorbed)
     return touched
 
 
@@ -70,15 +71,15 @@ A loop gains two, which cancel. The match is (spider,). The scalar is 1.
 """
 
 
-def find_spider(diagram: Diagram, spider: int) -> Iterator[Match]:
-    if is_spider(diagram, spider):
+def find_spider(editor: Editor, spider: int) -> Iterator[Match]:
+    if is_spider(editor, spider):
         yield (spider,)
 
 
-def change_colour(diagram: Diagram, spider: int) -> Iterable[int]:
-    diagram._set_kind(spider, OPPOSITE[diagram.kind(spider)])
-    diagram._swap_edge_types(spider)
-    return [spider, *diagram._neighbours(spider)]
+def change_colour(editor: Editor, spider: int) -> Iterable[int]:
+    editor.set_kind(spider, OPPOSITE[editor.kind(spider)])
+    editor.swap_edge_types(spider)
+    return [spider, *editor.neighbours(spider)]
 
 
 colour_change = Rule("colour_change", find_spider, change_colour, _COLOUR_CHANGE)
@@ -91,30 +92,30 @@ The scalar is 1.
 """
 
 
-def find_identity(diagram: Diagram, spider: int) -> Iterator[Match]:
-    if simple_legs(diagram, spider, 2) and not diagram.phase(spider):
+def find_identity(editor: Editor, spider: int) -> Iterator[Match]:
+    if simple_legs(editor, spider, 2) and not editor.phase(spider):
         yield (spider,)
 
 
-def find_hadamards(diagram: Diagram, spider: int) -> Iterator[Match]:
-    if any(find_identity(diagram, spider)) and all(hadamard for _, hadamard in diagram.legs(spider)):
+def find_hadamards(editor: Editor, spider: int) -> Iterator[Match]:
+    if any(find_identity(editor, spider)) and all(hadamard for _, hadamard in editor.legs(spider)):
         yield (spider,)
 
 
-def remove_identity(diagram: Diagram, spider: int) -> Iterable[int]:
-    (u, first), (v, second) = diagram.legs(spider)
-    diagram._remove(spider)
-    diagram.connect(u, v, first != second)
+def remove_identity(editor: Editor, spider: int) -> Iterable[int]:
+    (u, first), (v, second) = editor.legs(spider)
+    editor.remove(spider)
+    editor.connect(u, v, first != second)
     return u, v
 
 
-def insert_identity(diagram: Diagram, u: int, v: int, hadamard: bool, kind: str) -> int:
+def insert_identity(editor: Editor, u: int, v: int, hadamard: bool, kind: str) -> int:
     """The rule backwards, on an edge of type `hadamard`. The new spider meets u by a Hadamard edge."""
-    diagram.disconnect(u, v, hadamard)
-    spider = diagram._add(kind, ZERO_PHASE, [(u, True), (v, not hadamard)])
-    start, end = diagram._position(u), diagram._position(v)
+    editor.disconnect(u, v, hadamard)
+    spider = editor.add_vertex(kind, ZERO_PHASE, [(u, True), (v, not hadamard)])
+    start, end = editor.position(u), editor.position(v)
     if start is not None and end is not None:
-        diagram._place(spider, ((start[0] + end[0]) / 2, end[1]))
+        editor.set_position(spider, ((start[0] + end[0]) / 2, end[1]))
     return spider
 
 
@@ -131,30 +132,30 @@ Loop removal: a plain loop is nothing. A Hadamard loop adds pi to the phase, wit
 """
 
 
-def find_parallel(diagram: Diagram, u: int) -> Iterator[Match]:
-    for v in diagram._parallel_neighbours(u):
-        if sum(crosses(diagram, u, v, hadamard) for hadamard in diagram._edge_types(u, v)) > 1:
+def find_parallel(editor: Editor, u: int) -> Iterator[Match]:
+    for v in editor.parallel_neighbours(u):
+        if sum(crosses(editor, u, v, hadamard) for hadamard in editor.edge_types(u, v)) > 1:
             yield u, v
 
 
-def cancel_parallel(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+def cancel_parallel(editor: Editor, u: int, v: int) -> Iterable[int]:
     for _ in range(2):
-        diagram.disconnect(u, v, hadamard=diagram.kind(u) == diagram.kind(v))
-    diagram._scale(-2)
+        editor.disconnect(u, v, hadamard=editor.kind(u) == editor.kind(v))
+    editor.scale(-2)
     return u, v
 
 
-def find_loops(diagram: Diagram, spider: int) -> Iterator[Match]:
-    if has_loop(diagram, spider):
-        for hadamard in sorted(set(diagram._edge_types(spider, spider))):
+def find_loops(editor: Editor, spider: int) -> Iterator[Match]:
+    if has_loop(editor, spider):
+        for hadamard in sorted(set(editor.edge_types(spider, spider))):
             yield spider, hadamard
 
 
-def remove_loop(diagram: Diagram, spider: int, hadamard: bool) -> Iterable[int]:
-    diagram.disconnect(spider, spider, hadamard)
+def remove_loop(editor: Editor, spider: int, hadamard: bool) -> Iterable[int]:
+    editor.disconnect(spider, spider, hadamard)
     if hadamard:
-        diagram._add_eighths([spider], 4)
-        diagram._scale(-1)
+        editor.add_eighths([spider], 4)
+        editor.scale(-1)
     return (spider,)
 
 
@@ -168,33 +169,33 @@ The match is (state, spider). The scalar is e^(ika) sqrt(2)^(1 - n), where a is 
 """
 
 
-def find_state(diagram: Diagram, state: int) -> Iterator[Match]:
-    for spider, hadamard in simple_legs(diagram, state, 1):
+def find_state(editor: Editor, state: int) -> Iterator[Match]:
+    for spider, hadamard in simple_legs(editor, state, 1):
         if (
-            is_pauli(diagram.phase(state))
-            and as_bit(diagram.phase(state)) is not None
-            and crosses(diagram, state, spider, hadamard)
-            and not has_loop(diagram, spider)
+            is_pauli(editor.phase(state))
+            and as_bit(editor.phase(state)) is not None
+            and crosses(editor, state, spider, hadamard)
+            and not has_loop(editor, spider)
         ):
             yield state, spider
 
 
-def copy_state(diagram: Diagram, state: int, spider: int) -> Iterable[int]:
-    bit = as_bit(diagram.phase(state))
+def copy_state(editor: Editor, state: int, spider: int) -> Iterable[int]:
+    bit = as_bit(editor.phase(state))
     assert bit is not None
-    diagram._remove(state)
-    diagram._scale(1)  # the state is sqrt(2) |k>
-    return fix_spider(diagram, spider, bit)
+    editor.remove(state)
+    editor.scale(1)  # the state is sqrt(2) |k>
+    return fix_spider(editor, spider, bit)
 
 
-def fix_spider(diagram: Diagram, spider: int, bit: Phase) -> list[int]:
+def fix_spider(editor: Editor, spider: int, bit: Phase) -> list[int]:
     """Keep one of the two terms of a spider without loops: e^(i a bit) times the state |bit> on every leg."""
-    legs = diagram.legs(spider)
-    states = [diagram._add(OPPOSITE[diagram.kind(spider)], wrapped(as_phase(bit)), [leg]) for leg in legs]
+    legs = editor.legs(spider)
+    states = [editor.add_vertex(OPPOSITE[editor.kind(spider)], wrapped(as_phase(bit)), [leg]) for leg in legs]
     if bit:
-        diagram._rotate(bit * diagram.phase(spider))
-    diagram._scale(-len(legs))
-    diagram._remove(spider)
+        editor.add_global_phase(bit * editor.phase(spider))
+    editor.scale(-len(legs))
+    editor.remove(spider)
     return states + [neighbour for neighbour, _ in legs]
 
 
@@ -208,27 +209,27 @@ too, and does that where k is 1.
 """
 
 
-def find_pi(diagram: Diagram, gate: int) -> Iterator[Match]:
-    legs = simple_legs(diagram, gate, 2)
-    if legs and diagram._neighbour_count(gate) == 2 and is_pauli(diagram.phase(gate)) and as_bit(diagram.phase(gate)):
+def find_pi(editor: Editor, gate: int) -> Iterator[Match]:
+    legs = simple_legs(editor, gate, 2)
+    if legs and editor.neighbour_count(gate) == 2 and is_pauli(editor.phase(gate)) and as_bit(editor.phase(gate)):
         for spider, hadamard in legs:
-            if crosses(diagram, gate, spider, hadamard) and not has_loop(diagram, spider):
+            if crosses(editor, gate, spider, hadamard) and not has_loop(editor, spider):
                 yield gate, spider
 
 
-def commute_pi(diagram: Diagram, gate: int, spider: int) -> Iterable[int]:
-    types = dict(diagram.legs(gate))
+def commute_pi(editor: Editor, gate: int, spider: int) -> Iterable[int]:
+    types = dict(editor.legs(gate))
     (source,) = types.keys() - {spider}
-    flip, bit = diagram.phase(gate), as_bit(diagram.phase(gate))
+    flip, bit = editor.phase(gate), as_bit(editor.phase(gate))
     assert bit is not None
-    diagram._remove(gate)
+    editor.remove(gate)
     copies = []
-    for neighbour, hadamard in diagram.legs(spider):
-        diagram.disconnect(spider, neighbour, hadamard)
-        copies.append(diagram._add(OPPOSITE[diagram.kind(spider)], flip, [(spider, False), (neighbour, hadamard)]))
-    diagram.connect(source, spider, types[source] != types[spider])
-    diagram._rotate(bit * diagram.phase(spider))
-    diagram.set_phase(spider, (1 - 2 * bit) * diagram.phase(spider))
+    for neighbour, hadamard in editor.legs(spider):
+        editor.disconnect(spider, neighbour, hadamard)
+        copies.append(editor.add_vertex(OPPOSITE[editor.kind(spider)], flip, [(spider, False), (neighbour, hadamard)]))
+    editor.connect(source, spider, types[source] != types[spider])
+    editor.add_global_phase(bit * editor.phase(spider))
+    editor.set_phase(spider, (1 - 2 * bit) * editor.phase(spider))
     return [source, spider, *copies]
 
 
@@ -242,24 +243,24 @@ The match is the two spiders. The scalar is (-1)^(jk) sqrt(2)^((m - 1)(n - 1)).
 """
 
 
-def find_bialgebra(diagram: Diagram, u: int) -> Iterator[Match]:
-    if is_pauli_spider(diagram, u) and not has_loop(diagram, u):
-        for v, hadamard in diagram.legs(u):
-            unlike = diagram.kind(v) == OPPOSITE[diagram.kind(u)]
-            alone = len(diagram._edge_types(u, v)) == 1
-            if unlike and alone and not hadamard and is_pauli_spider(diagram, v) and not has_loop(diagram, v):
+def find_bialgebra(editor: Editor, u: int) -> Iterator[Match]:
+    if is_pauli_spider(editor, u) and not has_loop(editor, u):
+        for v, hadamard in editor.legs(u):
+            unlike = editor.kind(v) == OPPOSITE[editor.kind(u)]
+            alone = len(editor.edge_types(u, v)) == 1
+            if unlike and alone and not hadamard and is_pauli_spider(editor, v) and not has_loop(editor, v):
                 yield u, v
 
 
-def expand_bialgebra(diagram: Diagram, u: int, v: int) -> Iterable[int]:
-    diagram.disconnect(u, v)
-    first = [diagram._add(diagram.kind(v), diagram.phase(v), [leg]) for leg in diagram.legs(u)]
+def expand_bialgebra(editor: Editor, u: int, v: int) -> Iterable[int]:
+    editor.disconnect(u, v)
+    first = [editor.add_vertex(editor.kind(v), editor.phase(v), [leg]) for leg in editor.legs(u)]
     to_first = [(spider, False) for spider in first]
-    second = [diagram._add(diagram.kind(u), diagram.phase(u), [leg, *to_first]) for leg in diagram.legs(v)]
-    diagram._scale((len(first) - 1) * (len(second) - 1))
-    diagram._rotate(diagram.phase(u) * diagram.phase(v))
-    diagram._remove(u)
-    diagram._remove(v)
+    second = [editor.add_vertex(editor.kind(u), editor.phase(u), [leg, *to_first]) for leg in editor.legs(v)]
+    editor.scale((len(first) - 1) * (len(second) - 1))
+    editor.add_global_phase(editor.phase(u) * editor.phase(v))
+    editor.remove(u)
+    editor.remove(v)
     return first + second
 
 
@@ -272,18 +273,18 @@ The match is (u, v, colour), for an edge from u to v and the colour of the outer
 """
 
 
-def find_hadamard_edge(diagram: Diagram, u: int) -> Iterator[Match]:
-    for v, hadamard in dict.fromkeys(diagram.legs(u)):
+def find_hadamard_edge(editor: Editor, u: int) -> Iterator[Match]:
+    for v, hadamard in dict.fromkeys(editor.legs(u)):
         if hadamard:
             yield from ((u, v, colour) for colour in (Z, X))
 
 
-def decompose_hadamard(diagram: Diagram, u: int, v: int, colour: str) -> Iterable[int]:
-    diagram.disconnect(u, v, hadamard=True)
-    first = diagram._add(colour, PI_OVER_2, [(u, False)])
-    middle = diagram._add(OPPOSITE[colour], PI_OVER_2, [(first, False)])
-    last = diagram._add(colour, PI_OVER_2, [(middle, False), (v, False)])
-    diagram._scale(0, -1)
+def decompose_hadamard(editor: Editor, u: int, v: int, colour: str) -> Iterable[int]:
+    editor.disconnect(u, v, hadamard=True)
+    first = editor.add_vertex(colour, PI_OVER_2, [(u, False)])
+    middle = editor.add_vertex(OPPOSITE[colour], PI_OVER_2, [(first, False)])
+    last = editor.add_vertex(colour, PI_OVER_2, [(middle, False), (v, False)])
+    editor.scale(0, -1)
     return u, v, first, middle, last
 
 
@@ -301,35 +302,31 @@ Neither applies where its value would depend on a symbol.
 """
 
 
-def find_lone(diagram: Diagram, spider: int) -> Iterator[Match]:
-    if (
-        not diagram._neighbours(spider)
-        and is_spider(diagram, spider)
-        and not isinstance(diagram.phase(spider), Expression)
-    ):
+def find_lone(editor: Editor, spider: int) -> Iterator[Match]:
+    if not editor.neighbours(spider) and is_spider(editor, spider) and not isinstance(editor.phase(spider), Expression):
         yield (spider,)
 
 
-def remove_lone(diagram: Diagram, spider: int) -> Iterable[int]:
-    diagram.scalar *= one_plus(diagram.phase(spider))
-    diagram._remove(spider)
+def remove_lone(editor: Editor, spider: int) -> Iterable[int]:
+    editor.scalar *= one_plus(editor.phase(spider))
+    editor.remove(spider)
     return ()
 
 
-def find_pair(diagram: Diagram, u: int) -> Iterator[Match]:
-    if diagram._neighbour_count(u) == 1 and diagram._neighbour_count(first_neighbour(diagram, u)) == 1:
-        for v, hadamard in simple_legs(diagram, u, 1):
-            if crosses(diagram, u, v, hadamard) and not is_symbolic_scalar(diagram, u, v):
+def find_pair(editor: Editor, u: int) -> Iterator[Match]:
+    if editor.neighbour_count(u) == 1 and editor.neighbour_count(first_neighbour(editor, u)) == 1:
+        for v, hadamard in simple_legs(editor, u, 1):
+            if crosses(editor, u, v, hadamard) and not is_symbolic_scalar(editor, u, v):
                 yield u, v
 
 
-def remove_pair(diagram: Diagram, u: int, v: int) -> Iterable[int]:
+def remove_pair(editor: Editor, u: int, v: int) -> Iterable[int]:
     # Summing over a Pauli spider first keeps the scalar exact, whatever the other phase.
-    a, b = sorted((diagram.phase(u), diagram.phase(v)), key=is_pauli, reverse=True)
-    diagram.scalar *= one_plus(a) + rotated(one_plus(a + 1), b) if a and b else 2
-    diagram._scale(-1)
-    diagram._remove(u)
-    diagram._remove(v)
+    a, b = sorted((editor.phase(u), editor.phase(v)), key=is_pauli, reverse=True)
+    editor.scalar *= one_plus(a) + rotated(one_plus(a + 1), b) if a and b else 2
+    editor.scale(-1)
+    editor.remove(u)
+    editor.remove(v)
     return ()
 
 
@@ -350,14 +347,14 @@ class _Cut(Rule):
         (spider,) = self._checked(diagram, match)
         terms = [diagram.copy(), diagram.copy()]
         for bit, term in enumerate(terms):
-            self._rewrite(term, spider, bit)
+            self._rewrite(editor_of(term), spider, bit)
         return terms
 
 
-def keep_term(diagram: Diagram, spider: int, bit: int) -> Iterable[int]:
-    while loop := next(find_loops(diagram, spider), None):
-        remove_loop(diagram, *loop)
-    return fix_spider(diagram, spider, bit)
+def keep_term(editor: Editor, spider: int, bit: int) -> Iterable[int]:
+    while loop := next(find_loops(editor, spider), None):
+        remove_loop(editor, *loop)
+    return fix_spider(editor, spider, bit)
 
 
 cut = _Cut("cut", find_spider, keep_term, _CUT)

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 
 from zxcut.algebra.phase import PI, ZERO_PHASE, is_clifford, is_pauli, to_eighths
 from zxcut.algebra.symbols import as_bit
-from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.editing import Editor
 from zxcut.calculus.rules.basic import insert_identity
 from zxcut.calculus.rules.rule import Match, Rule, boundaries_of, first_neighbour, is_pauli_spider, is_symbolic_scalar
 
@@ -24,22 +24,22 @@ sqrt(2) for each edge added and over sqrt(2) for each edge removed.
 """
 
 
-def find_complementation(diagram: Diagram, spider: int) -> Iterator[Match]:
-    phase = diagram.phase(spider)
-    if is_clifford(phase) and not is_pauli(phase) and diagram._is_graph_like_at(spider):
+def find_complementation(editor: Editor, spider: int) -> Iterator[Match]:
+    phase = editor.phase(spider)
+    if is_clifford(phase) and not is_pauli(phase) and editor.is_graph_like_at(spider):
         yield (spider,)
 
 
-def complement(diagram: Diagram, spider: int) -> Iterable[int]:
-    eighths = to_eighths(diagram.phase(spider))
-    neighbours = list(diagram._neighbours(spider))
-    diagram._remove(spider)
-    diagram._add_eighths(neighbours, -eighths)
-    toggled = sum(diagram._toggle_edges(neighbour, neighbours[:place]) for place, neighbour in enumerate(neighbours))
-    diagram._scale(1 - len(neighbours) + toggled, 1 if eighths != 6 else -1)
+def complement(editor: Editor, spider: int) -> Iterable[int]:
+    eighths = to_eighths(editor.phase(spider))
+    neighbours = list(editor.neighbours(spider))
+    editor.remove(spider)
+    editor.add_eighths(neighbours, -eighths)
+    toggled = sum(editor.toggle_edges(neighbour, neighbours[:place]) for place, neighbour in enumerate(neighbours))
+    editor.scale(1 - len(neighbours) + toggled, 1 if eighths != 6 else -1)
     if not isinstance(eighths, int):  # the square of a whole number is 0 or 1, modulo 4
         half_turns = (eighths - 2) / 4
-        diagram._rotate(-half_turns * half_turns / 2)
+        editor.add_global_phase(-half_turns * half_turns / 2)
     return neighbours
 
 
@@ -59,65 +59,65 @@ new spiders, and then does whichever of the two fits. In all three, the match is
 """
 
 
-def _interior_pauli_neighbours(diagram: Diagram, u: int) -> Iterable[int]:
+def _interior_pauli_neighbours(editor: Editor, u: int) -> Iterable[int]:
     """The neighbours of u, if it can be the first spider of a pivot."""
-    return diagram._neighbours(u) if is_pauli(diagram.phase(u)) and diagram._is_graph_like_at(u) else ()
+    return editor.neighbours(u) if is_pauli(editor.phase(u)) and editor.is_graph_like_at(u) else ()
 
 
-def find_pivot(diagram: Diagram, u: int) -> Iterator[Match]:
-    if is_pauli(diagram.phase(u)):
+def find_pivot(editor: Editor, u: int) -> Iterator[Match]:
+    if is_pauli(editor.phase(u)):
         # The cheap test comes first: most Pauli spiders in a reduced diagram have no Pauli neighbour.
-        for v in diagram._with_pauli_phase(diagram._neighbours(u)):
-            are_interior = diagram._is_graph_like_at(v) and diagram._is_graph_like_at(u)
-            if are_interior and not is_symbolic_scalar(diagram, u, v):
+        for v in editor.with_pauli_phase(editor.neighbours(u)):
+            are_interior = editor.is_graph_like_at(v) and editor.is_graph_like_at(u)
+            if are_interior and not is_symbolic_scalar(editor, u, v):
                 yield u, v
 
 
-def pivot_on(diagram: Diagram, u: int, v: int) -> Iterable[int]:
-    j, k = diagram.phase(u), diagram.phase(v)
+def pivot_on(editor: Editor, u: int, v: int) -> Iterable[int]:
+    j, k = editor.phase(u), editor.phase(v)
     from_u, from_v = to_eighths(j), to_eighths(k)
-    of_u, of_v = diagram._neighbours(u) - {v}, diagram._neighbours(v) - {u}
-    diagram._remove(u)
-    diagram._remove(v)
+    of_u, of_v = editor.neighbours(u) - {v}, editor.neighbours(v) - {u}
+    editor.remove(u)
+    editor.remove(v)
     common = of_u & of_v
     only_u, only_v = of_u - common, of_v - common
-    diagram._add_eighths(only_u, from_v)
-    diagram._add_eighths(only_v, from_u)
-    diagram._add_eighths(common, from_u + from_v + 4)
-    toggled = sum(diagram._toggle_edges(spider, of_v) for spider in only_u)
-    toggled += sum(diagram._toggle_edges(spider, only_v) for spider in common)
+    editor.add_eighths(only_u, from_v)
+    editor.add_eighths(only_v, from_u)
+    editor.add_eighths(common, from_u + from_v + 4)
+    toggled = sum(editor.toggle_edges(spider, of_v) for spider in only_u)
+    toggled += sum(editor.toggle_edges(spider, only_v) for spider in common)
     removed = len(of_u) + len(of_v) + 1  # the edges of u and v
-    diagram._scale(2 + toggled - removed)
+    editor.scale(2 + toggled - removed)
     if from_u and from_v:
-        diagram._rotate(j * k)
+        editor.add_global_phase(j * k)
     return of_u | of_v
 
 
-def find_gadget_pivot(diagram: Diagram, u: int) -> Iterator[Match]:
-    for v in _interior_pauli_neighbours(diagram, u):
-        if not is_pauli(diagram.phase(v)) and diagram._is_graph_like_at(v):
+def find_gadget_pivot(editor: Editor, u: int) -> Iterator[Match]:
+    for v in _interior_pauli_neighbours(editor, u):
+        if not is_pauli(editor.phase(v)) and editor.is_graph_like_at(v):
             yield u, v
 
 
-def pivot_with_gadget(diagram: Diagram, u: int, v: int) -> Iterable[int]:
-    hub = diagram._add(diagram.kind(v), ZERO_PHASE, [(v, True)])
-    leaf = diagram._add(diagram.kind(v), diagram.phase(v), [(hub, True)])
-    diagram.set_phase(v, ZERO_PHASE)
-    return [leaf, *pivot_on(diagram, u, v)]
+def pivot_with_gadget(editor: Editor, u: int, v: int) -> Iterable[int]:
+    hub = editor.add_vertex(editor.kind(v), ZERO_PHASE, [(v, True)])
+    leaf = editor.add_vertex(editor.kind(v), editor.phase(v), [(hub, True)])
+    editor.set_phase(v, ZERO_PHASE)
+    return [leaf, *pivot_on(editor, u, v)]
 
 
-def find_boundary_pivot(diagram: Diagram, u: int) -> Iterator[Match]:
-    if diagram.inputs or diagram.outputs:
-        for v in _interior_pauli_neighbours(diagram, u):
-            if boundaries_of(diagram, v) and diagram._is_graph_like_at(v, boundaries=True):
+def find_boundary_pivot(editor: Editor, u: int) -> Iterator[Match]:
+    if editor.inputs or editor.outputs:
+        for v in _interior_pauli_neighbours(editor, u):
+            if boundaries_of(editor, v) and editor.is_graph_like_at(v, boundaries=True):
                 yield u, v
 
 
-def pivot_at_boundary(diagram: Diagram, u: int, v: int) -> Iterable[int]:
-    for boundary in boundaries_of(diagram, v):
-        ((_, hadamard),) = diagram.legs(boundary)
-        insert_identity(diagram, v, boundary, hadamard, diagram.kind(v))
-    return pivot_on(diagram, u, v) if is_pauli(diagram.phase(v)) else pivot_with_gadget(diagram, u, v)
+def pivot_at_boundary(editor: Editor, u: int, v: int) -> Iterable[int]:
+    for boundary in boundaries_of(editor, v):
+        ((_, hadamard),) = editor.legs(boundary)
+        insert_identity(editor, v, boundary, hadamard, editor.kind(v))
+    return pivot_on(editor, u, v) if is_pauli(editor.phase(v)) else pivot_with_gadget(editor, u, v)
 
 
 pivot = Rule("pivot", find_pivot, pivot_on, _PIVOT, _keeps_graph_like=True)
@@ -133,38 +133,38 @@ differ in phase, the absorbed phase b is subtracted, and the scalar gains e^(ib)
 """
 
 
-def _is_gadget(diagram: Diagram, leaf: int, hub: int) -> bool:
-    return is_pauli_spider(diagram, hub) and diagram._is_graph_like_at(hub) and diagram._is_graph_like_at(leaf)
+def _is_gadget(editor: Editor, leaf: int, hub: int) -> bool:
+    return is_pauli_spider(editor, hub) and editor.is_graph_like_at(hub) and editor.is_graph_like_at(leaf)
 
 
-def find_equal_gadgets(diagram: Diagram, kept: int) -> Iterator[Match]:
-    if diagram._neighbour_count(kept) != 1:
+def find_equal_gadgets(editor: Editor, kept: int) -> Iterator[Match]:
+    if editor.neighbour_count(kept) != 1:
         return
-    hub = first_neighbour(diagram, kept)
-    targets = diagram._neighbours(hub) - {kept}
+    hub = first_neighbour(editor, kept)
+    targets = editor.neighbours(hub) - {kept}
     if not targets:
         return
     # Any other hub on these targets is a neighbour of the first, and has one neighbour more: its leaf.
-    for other in diagram._with_neighbour_count(diagram._neighbours(next(iter(targets))), len(targets) + 1):
-        if other != hub and diagram._neighbours(other) >= targets:
-            (absorbed,) = diagram._neighbours(other) - targets
-            is_leaf = diagram._neighbour_count(absorbed) == 1
-            are_gadgets = is_leaf and _is_gadget(diagram, kept, hub) and _is_gadget(diagram, absorbed, other)
-            if are_gadgets and as_bit(diagram.phase(hub) + diagram.phase(other)) is not None:
+    for other in editor.with_neighbour_count(editor.neighbours(next(iter(targets))), len(targets) + 1):
+        if other != hub and editor.neighbours(other) >= targets:
+            (absorbed,) = editor.neighbours(other) - targets
+            is_leaf = editor.neighbour_count(absorbed) == 1
+            are_gadgets = is_leaf and _is_gadget(editor, kept, hub) and _is_gadget(editor, absorbed, other)
+            if are_gadgets and as_bit(editor.phase(hub) + editor.phase(other)) is not None:
                 yield kept, absorbed
 
 
-def fuse_gadgets(diagram: Diagram, kept: int, absorbed: int) -> Iterable[int]:
-    hub, other = first_neighbour(diagram, kept), first_neighbour(diagram, absorbed)
-    phase = diagram.phase(absorbed)
-    if hubs_differ := as_bit(diagram.phase(hub) + diagram.phase(other)):
-        diagram._rotate(hubs_differ * phase)
+def fuse_gadgets(editor: Editor, kept: int, absorbed: int) -> Iterable[int]:
+    hub, other = first_neighbour(editor, kept), first_neighbour(editor, absorbed)
+    phase = editor.phase(absorbed)
+    if hubs_differ := as_bit(editor.phase(hub) + editor.phase(other)):
+        editor.add_global_phase(hubs_differ * phase)
         phase *= 1 - 2 * hubs_differ
-    diagram.add_phase(kept, phase)
-    diagram._remove(absorbed)
-    diagram._scale(1 - diagram._neighbour_count(other))
-    diagram._remove(other)
-    return [hub, *diagram._neighbours(hub)]
+    editor.add_phase(kept, phase)
+    editor.remove(absorbed)
+    editor.scale(1 - editor.neighbour_count(other))
+    editor.remove(other)
+    return [hub, *editor.neighbours(hub)]
 
 
 gadget_fusion = Rule("gadget_fusion", find_equal_gadgets, fuse_gadgets, _GADGET_FUSION, _keeps_graph_like=True)
@@ -178,45 +178,45 @@ the scalar, and if it is the second then the neighbours gain pi. The match is th
 """
 
 
-def _differ_by_pi(diagram: Diagram, u: int, v: int) -> bool:
-    return (diagram.phase(u) - diagram.phase(v)) % 2 == PI
+def _differ_by_pi(editor: Editor, u: int, v: int) -> bool:
+    return (editor.phase(u) - editor.phase(v)) % 2 == PI
 
 
-def _are_supplementary(diagram: Diagram, u: int, v: int) -> bool:
-    joined = v in diagram._neighbours(u)
-    total = diagram.phase(u) + diagram.phase(v) + joined
-    return not isinstance(total, float) and (total % 2 == PI or _differ_by_pi(diagram, u, v))
+def _are_supplementary(editor: Editor, u: int, v: int) -> bool:
+    joined = v in editor.neighbours(u)
+    total = editor.phase(u) + editor.phase(v) + joined
+    return not isinstance(total, float) and (total % 2 == PI or _differ_by_pi(editor, u, v))
 
 
-def find_supplementary_pair(diagram: Diagram, u: int) -> Iterator[Match]:
-    neighbours = diagram._neighbours(u)
-    if not neighbours or isinstance(diagram.phase(u), float):
+def find_supplementary_pair(editor: Editor, u: int) -> Iterator[Match]:
+    neighbours = editor.neighbours(u)
+    if not neighbours or isinstance(editor.phase(u), float):
         return
-    first = first_neighbour(diagram, u)
-    candidates = first, *diagram._neighbours(first)  # a twin is this neighbour, or a neighbour of it
-    for v in diagram._with_neighbour_count(candidates, len(neighbours)):
-        have_same_neighbours = v != u and neighbours ^ diagram._neighbours(v) <= {u, v}
+    first = first_neighbour(editor, u)
+    candidates = first, *editor.neighbours(first)  # a twin is this neighbour, or a neighbour of it
+    for v in editor.with_neighbour_count(candidates, len(neighbours)):
+        have_same_neighbours = v != u and neighbours ^ editor.neighbours(v) <= {u, v}
         if (
             have_same_neighbours
-            and _are_supplementary(diagram, u, v)
-            and diagram._is_graph_like_at(u)
-            and diagram._is_graph_like_at(v)
+            and _are_supplementary(editor, u, v)
+            and editor.is_graph_like_at(u)
+            and editor.is_graph_like_at(v)
         ):
             yield u, v
 
 
-def remove_supplementary_pair(diagram: Diagram, u: int, v: int) -> Iterable[int]:
-    a, b, joined = diagram.phase(u), diagram.phase(v), v in diagram._neighbours(u)
-    neighbours = diagram._neighbours(u) - {v}
-    if _differ_by_pi(diagram, u, v):
-        diagram._multiply_by_one_plus(a + b + joined)
+def remove_supplementary_pair(editor: Editor, u: int, v: int) -> Iterable[int]:
+    a, b, joined = editor.phase(u), editor.phase(v), v in editor.neighbours(u)
+    neighbours = editor.neighbours(u) - {v}
+    if _differ_by_pi(editor, u, v):
+        editor.multiply_by_one_plus(a + b + joined)
     else:
-        diagram._multiply_by_one_plus(b - a)
-        diagram._rotate(a)
-        diagram._add_eighths(neighbours, 4)
-    diagram._scale(-2 * len(neighbours) - joined)
-    diagram._remove(u)
-    diagram._remove(v)
+        editor.multiply_by_one_plus(b - a)
+        editor.add_global_phase(a)
+        editor.add_eighths(neighbours, 4)
+    editor.scale(-2 * len(neighbours) - joined)
+    editor.remove(u)
+    editor.remove(v)
     return neighbours
 
 

@@ -13,7 +13,8 @@ from typing import Any
 
 from zxcut.algebra.phase import is_pauli
 from zxcut.algebra.symbols import Expression
-from zxcut.calculus.diagram import Diagram, check_in_place
+from zxcut.calculus.diagram import Diagram, check_in_place, editor_of
+from zxcut.calculus.editing import Editor
 from zxcut.calculus.validation import BOUNDARY, X, Z
 from zxcut.errors import ZxcutError, quoted
 
@@ -40,7 +41,7 @@ class Rule:
 
     name: str
     # Yields the matches that start at a vertex.
-    _find: Callable[[Diagram, int], Iterable[Match]]
+    _find: Callable[[Editor, int], Iterable[Match]]
     # Changes the diagram at a match, and returns the vertices near which another rule may now match.
     _rewrite: Callable[..., Iterable[int]]
     _statement: str | None = None
@@ -75,7 +76,8 @@ class Rule:
         [(1, 2), (2, 1)]
         """
         check_in_place(diagram)
-        return [match for vertex in diagram._all_vertices() for match in self._find(diagram, vertex)]
+        editor = editor_of(diagram)
+        return [match for vertex in editor.vertices() for match in self._find(editor, vertex)]
 
     def apply(self, diagram: Diagram, match: Match) -> list[Diagram]:
         """Apply the rule at one match.
@@ -104,21 +106,22 @@ class Rule:
         >>> diagram.phase(1)
         Fraction(3, 4)
         """
-        self._rewrite(diagram, *self._checked(diagram, match))
+        checked = self._checked(diagram, match)
+        self._rewrite(editor_of(diagram), *checked)
         return [diagram]
 
     def _checked(self, diagram: Diagram, match: Match) -> Match:
         check_in_place(diagram)
         starts_here = isinstance(match, tuple | list) and match and match[0] in diagram.graph
-        if starts_here and tuple(match) in self._find(diagram, match[0]):
+        if starts_here and tuple(match) in self._find(editor_of(diagram), match[0]):
             return tuple(match)
         raise ZxcutError(f"{self.name} does not match at {quoted(match)}; its matches() lists where it does")
 
     def _where(self, condition: Callable[..., object]) -> "Rule":
         """The rule at only those matches that meet a condition."""
 
-        def find(diagram: Diagram, vertex: int) -> Iterator[Match]:
-            return (match for match in self._find(diagram, vertex) if condition(diagram, *match))
+        def find(editor: Editor, vertex: int) -> Iterator[Match]:
+            return (match for match in self._find(editor, vertex) if condition(editor, *match))
 
         return replace(self, _find=find)
 
@@ -129,51 +132,51 @@ class Rule:
 OPPOSITE = {Z: X, X: Z}
 
 
-def is_spider(diagram: Diagram, vertex: int) -> bool:
-    return diagram.kind(vertex) != BOUNDARY
+def is_spider(editor: Editor, vertex: int) -> bool:
+    return editor.kind(vertex) != BOUNDARY
 
 
-def is_pauli_spider(diagram: Diagram, vertex: int) -> bool:
-    return is_pauli(diagram.phase(vertex)) and diagram.kind(vertex) != BOUNDARY
+def is_pauli_spider(editor: Editor, vertex: int) -> bool:
+    return is_pauli(editor.phase(vertex)) and editor.kind(vertex) != BOUNDARY
 
 
-def has_loop(diagram: Diagram, vertex: int) -> bool:
-    return vertex in diagram._neighbours(vertex)
+def has_loop(editor: Editor, vertex: int) -> bool:
+    return vertex in editor.neighbours(vertex)
 
 
-def simple_legs(diagram: Diagram, vertex: int, count: int) -> list[tuple[int, bool]]:
+def simple_legs(editor: Editor, vertex: int, count: int) -> list[tuple[int, bool]]:
     """The legs of a spider that has exactly `count` of them and no loop; otherwise none."""
-    neighbours = diagram._neighbours(vertex)
-    if len(neighbours) > count or vertex in neighbours or not is_spider(diagram, vertex):
+    neighbours = editor.neighbours(vertex)
+    if len(neighbours) > count or vertex in neighbours or not is_spider(editor, vertex):
         return []
-    legs = diagram.legs(vertex)
+    legs = editor.legs(vertex)
     return legs if len(legs) == count else []
 
 
-def crosses(diagram: Diagram, u: int, v: int, hadamard: bool) -> bool:
+def crosses(editor: Editor, u: int, v: int, hadamard: bool) -> bool:
     """Whether an edge of this type from the spider u to the vertex v crosses."""
-    kind = diagram.kind(v)
-    return kind != BOUNDARY and hadamard == (kind == diagram.kind(u))
+    kind = editor.kind(v)
+    return kind != BOUNDARY and hadamard == (kind == editor.kind(u))
 
 
-def boundaries_of(diagram: Diagram, spider: int) -> list[int]:
-    if not diagram.inputs and not diagram.outputs:
+def boundaries_of(editor: Editor, spider: int) -> list[int]:
+    if not editor.inputs and not editor.outputs:
         return []
-    return [neighbour for neighbour in diagram._neighbours(spider) if not is_spider(diagram, neighbour)]
+    return [neighbour for neighbour in editor.neighbours(spider) if not is_spider(editor, neighbour)]
 
 
-def leaves_of(diagram: Diagram, hub: int) -> list[int]:
+def leaves_of(editor: Editor, hub: int) -> list[int]:
     """The spiders that have no neighbour but this one."""
-    return [leaf for leaf in diagram._with_neighbour_count(diagram._neighbours(hub), 1) if is_spider(diagram, leaf)]
+    return [leaf for leaf in editor.with_neighbour_count(editor.neighbours(hub), 1) if is_spider(editor, leaf)]
 
 
-def first_neighbour(diagram: Diagram, vertex: int) -> int:
-    return next(iter(diagram._neighbours(vertex)))
+def first_neighbour(editor: Editor, vertex: int) -> int:
+    return next(iter(editor.neighbours(vertex)))
 
 
-def is_symbolic_scalar(diagram: Diagram, u: int, v: int) -> bool:
+def is_symbolic_scalar(editor: Editor, u: int, v: int) -> bool:
     """Whether two neighbours are on their own, with a value that depends on symbols, so that no scalar can hold it."""
-    if diagram._neighbour_count(u) > 1 or diagram._neighbour_count(v) > 1:
+    if editor.neighbour_count(u) > 1 or editor.neighbour_count(v) > 1:
         return False
-    phases = diagram.phase(u), diagram.phase(v)
+    phases = editor.phase(u), editor.phase(v)
     return all(phases) and any(isinstance(phase, Expression) for phase in phases)

@@ -15,7 +15,7 @@ from zxcut.algebra.exponentials import Exponentials
 from zxcut.algebra.phase import ZERO_PHASE, Phase, as_phase, writable
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, as_meant
 from zxcut.algebra.symbols import NAME, Expression, Symbol, Value
-from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.diagram import Diagram, editor_of
 from zxcut.circuit.diagrams import attach, closed_diagram_of
 from zxcut.errors import ZxcutError, quoted
 from zxcut.limits import MAX_DEGREE, MAX_NESTING, MAX_PHASE_CHARACTERS, MAX_PHASE_DIGITS, check_limit
@@ -203,10 +203,11 @@ def read_scalar(record: Any, booleans: Booleans) -> Diagram:
     if record.get("is_zero"):
         closed.scalar = ZERO
         return closed
-    closed._scale(power)
-    closed._rotate(read_phase(record.get("phase", 0), booleans))
+    editor = editor_of(closed)
+    editor.scale(power)
+    editor.add_global_phase(read_phase(record.get("phase", 0), booleans))
     for phase in nodes:
-        closed._multiply_by_one_plus(read_phase(phase, booleans))
+        editor.multiply_by_one_plus(read_phase(phase, booleans))
     summands = [(read_phase(phase, booleans), _number(factor)) for phase, factor in terms.items()]
     if any(isinstance(phase, Expression) for phase, _ in summands):
         attach(closed, closed_diagram_of(Exponentials(summands)), [])

@@ -18,7 +18,7 @@ import networkx as nx
 
 from zxcut.algebra.phase import PI, ZERO_PHASE
 from zxcut.algebra.symbols import parameter
-from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.diagram import Diagram, editor_of
 from zxcut.calculus.rules.basic import find_identity, remove_identity
 from zxcut.calculus.validation import BOUNDARY, X, Z, is_position
 from zxcut.circuit.diagrams import attach, h_box, phase_box, w_node, z_box
@@ -127,8 +127,9 @@ def diagram_of(document: Document, symbolic_labels: bool = False) -> Diagram:
         with located(f"vertex {vertex}"):
             replace_box(diagram, vertex, box)
     for spacer in (vertex["id"] for vertex in vertices if vertex.get("data", {}).get(SPACER)):
-        if spacer in graph and any(find_identity(diagram, spacer)):  # someone may have edited it into a real spider
-            remove_identity(diagram, spacer)
+        # Someone may have edited it into a real spider.
+        if spacer in graph and any(find_identity(editor_of(diagram), spacer)):
+            remove_identity(editor_of(diagram), spacer)
     in_radians = {str(name): parameter(str(name)) for name in member(document, IN_RADIANS, list, [])}
     return diagram.bind(in_radians) if in_radians else diagram
 
@@ -185,23 +186,24 @@ def box_of(vertex: dict[str, Any], booleans: Booleans, symbolic_labels: bool) ->
 
 def replace_box(diagram: Diagram, vertex: int, box: Box) -> None:
     """The box is held as a Z spider until now."""
-    for hadamard in diagram._edge_types(vertex, vertex) if vertex in diagram._neighbours(vertex) else ():
+    editor = editor_of(diagram)
+    for hadamard in editor.edge_types(vertex, vertex) if vertex in editor.neighbours(vertex) else ():
         diagram.disconnect(vertex, vertex, hadamard)
-        diagram._add(Z, ZERO_PHASE, [(vertex, False), (vertex, hadamard)])
-    legs, centre = diagram.legs(vertex), diagram._position(vertex)
+        editor.add_vertex(Z, ZERO_PHASE, [(vertex, False), (vertex, hadamard)])
+    legs, centre = diagram.legs(vertex), editor.position(vertex)
     if box is None and len(legs) == 2:  # sqrt(2) times a Hadamard edge
         neighbour, hadamard = legs[0]
         diagram.set_phase(vertex, ZERO_PHASE)
         diagram.disconnect(vertex, neighbour, hadamard)
         diagram.connect(vertex, neighbour, not hadamard)
-        diagram._scale(1)
+        editor.scale(1)
         return
     diagram.remove(vertex)
     added = attach(diagram, phase_box(len(legs), PI) if box is None else box(len(legs)), legs)
-    check_limit(len(diagram._all_vertices()), MAX_VERTICES, "vertices, once the boxes are spiders,")
+    check_limit(len(editor.vertices()), MAX_VERTICES, "vertices, once the boxes are spiders,")
     for place, spider in enumerate(added):
         point = complex(*centre or (0, 0)) + cmath.rect(_SPACING * math.sqrt(place), _GOLDEN_ANGLE * place)
-        diagram._place(spider, (point.real, point.imag))
+        editor.set_position(spider, (point.real, point.imag))
 
 
 def as_version_2(old: Document) -> Document:
