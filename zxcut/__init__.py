@@ -37,8 +37,7 @@ from zxcut.queries.plans import Plan, plan
 from zxcut.queries.probabilities import probability
 from zxcut.queries.runs import Result
 from zxcut.queries.samples import sample
-
-__version__ = "1.1.0"
+from zxcut.version import __version__ as __version__
 
 __all__ = [
     "Check",

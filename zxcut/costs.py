@@ -291,7 +291,7 @@ SEARCH_GAIN = 4
 # Operations. Above half a minute, it is worth asking whether cutting all the way down would be cheaper.
 LONG_JOB = 2e10
 # Operations. That takes a second to find out, so a search first goes on for about two.
-SEARCH_BEFORE_PRICING_CUTS = 1.5e9
+SEARCH_BEFORE_COSTING_CUTS = 1.5e9
 
 
 def search_effort(run: float, forced: bool = False, most: float = math.inf) -> float:

@@ -9,6 +9,7 @@ import pytest
 
 from tests.execution.processes import children, linux_only
 from tests.support import ROOT
+from zxcut.engine.methods.contraction import Contraction
 from zxcut.execution.processes import CallFailedError, Child, ChildDiedError, Workers, call_within
 
 PATCHED = []
@@ -48,7 +49,7 @@ def test_what_an_interpreter_prints_on_starting_is_no_reply(tmp_path, monkeypatc
 
 
 def test_a_worker_does_without_networkx():
-    with contextlib.closing(Workers(1)) as workers:
+    with contextlib.closing(Workers(1, Contraction.__module__)) as workers:
         loaded = workers.submit(partial(eval, "list(__import__('sys').modules)")).result()
     assert "numpy" in loaded
     assert "networkx" not in loaded
@@ -57,7 +58,7 @@ def test_a_worker_does_without_networkx():
 @linux_only
 def test_a_child_that_cannot_reply_ends_quietly():
     script = (
-        "import sys; from zxcut.execution.child import serve; serve(sys.stdin.buffer, open(int(sys.argv[1]), 'wb'))"
+        "import sys; from zxcut.execution.processes import serve; serve(sys.stdin.buffer, open(int(sys.argv[1]), 'wb'))"
     )
     unread, replies = os.pipe()
     os.close(unread)

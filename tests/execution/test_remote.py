@@ -51,13 +51,13 @@ def test_equal_queries_at_once_share_no_task(client):
 
 
 def test_a_worker_with_another_version_is_refused(client):
-    client.run(exec, "import zxcut; zxcut.__version__ = '0.9'")
+    client.run(exec, "import zxcut; zxcut.__version__ = zxcut.version.__version__ = '0.9'")
     try:
         with pytest.raises(ZxcutError, match=r"a worker has zxcut 0\.9"):
             zxcut.amplitude(generators.pauli(40, 30), executor=client.get_executor())
         assert "has zxcut 0.9" in refusal(client.scheduler.address)
     finally:
-        client.run(exec, f"import zxcut; zxcut.__version__ = {zxcut.__version__!r}")
+        client.run(exec, f"import zxcut; zxcut.__version__ = zxcut.version.__version__ = {zxcut.__version__!r}")
 
 
 def test_a_scheduler_that_cannot_be_reached_is_bad_input():

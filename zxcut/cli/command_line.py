@@ -17,7 +17,6 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from zxcut import __version__
 from zxcut.algebra.symbols import Symbol
 from zxcut.cli import detector_commands, diagram_commands, query_commands
 from zxcut.cli.reports import Report
@@ -27,6 +26,7 @@ from zxcut.execution.options import STRATEGIES
 from zxcut.formats.qasm.grammar import Grammar, Tokens
 from zxcut.formats.stim.writer import SHOT_FORMATS
 from zxcut.generators import FAMILIES
+from zxcut.version import __version__
 
 # The last two are 128 plus the number of the signal, as in a shell.
 _DONE, _NEGATIVE_VERDICT, _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 0, 1, 2, 130, 141

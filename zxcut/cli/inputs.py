@@ -21,9 +21,10 @@ from typing import Any, TextIO, TypeVar
 
 from zxcut.errors import ZxcutError, errors_naming, one_line, quoted, require
 from zxcut.execution.options import RunOptions
-from zxcut.execution.remote import check_version, own_version
+from zxcut.execution.remote import check_version
 from zxcut.execution.runner import duration_text
 from zxcut.formats.documents import load_text, loads, read_text
+from zxcut.version import __version__
 
 Answer = TypeVar("Answer")
 
@@ -113,7 +114,7 @@ def _dask_executor(address: str, stack: ExitStack) -> Executor:
         raise ZxcutError(f"cannot reach the Dask scheduler at {quoted(address)} ({one_line(error)})") from None
     for name, version in versions.items():
         with errors_naming(f"Dask worker {name}"):
-            check_version(own_version(), version if isinstance(version, str) else None)
+            check_version(__version__, version if isinstance(version, str) else None)
     executor: Executor = client.get_executor()
     return executor
 

@@ -52,7 +52,6 @@ class _Traces(NamedTuple):
 
 
 def compare_channels(runner: Runner, a: Circuit, b: Circuit, wiring: Wiring, tolerance: float) -> Verdict:
-    runner.resources = replace(runner.resources, sharp=True)
     bits, note = _compared_bits(a, b)
     free = _initial_that_matters(a, b, wiring).count(FREE)
     verdict = _compare_states(runner, *choi_states(a, b, wiring), free, tolerance)
@@ -161,14 +160,14 @@ def _compare_states(runner: Runner, a: ChoiState, b: ChoiState, free: int, toler
 
 def _traces(runner: Runner, a: ChoiState, b: ChoiState, has_floats: bool) -> tuple[_Traces, float]:
     """Also returns how far, in all, the angles that they hold for are from the true ones."""
-    values, dropped = [], 0.0
+    values, dropped, resources = [], 0.0, replace(runner.resources, sharp=True)
     for number, (first, second) in enumerate(((a, b), (a, a), (b, b))):
         problem = trace_of_product(first, second)
         problem.snaps_angles = has_floats
         with runner.part(number, 3):
             # A checkpoint's fingerprint leaves out the layouts that circuits bring, so the stage's name has them.
             stage = f"channels {number} {digest(f'({first.text}, {second.text})')}"
-            _, total = runner.run(stage, partial(problem.job, runner.settings.strategy, runner.resources))
+            _, total = runner.run(stage, partial(problem.job, runner.settings.strategy, resources))
         values.append(total.value.real)
         dropped += problem.dropped + ANGLE_ERROR * has_floats
     return _Traces(*values), dropped

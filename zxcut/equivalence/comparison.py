@@ -145,9 +145,9 @@ class Comparison:
     @property
     def _has_older_checkpoint(self) -> bool:
         """Version 1.0 saved the trace of the whole pair, wire by wire, as the stage "ab"."""
-        pair, checkpoint = self.pair, self._runner.checkpoint
+        pair = self.pair
         is_wire_by_wire = not pair.zeros and all(wire == pair.starts[wire] == pair.ends[wire] for wire in pair.starts)
-        return checkpoint is not None and "ab" in checkpoint.stages and is_wire_by_wire
+        return self._runner.has_saved("ab") and is_wire_by_wire
 
     def _of_parts(self, pair: CircuitPair, budget: float) -> DistanceEstimate:
         """A part that would take the engine more operations is left unknown."""

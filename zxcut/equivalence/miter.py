@@ -134,8 +134,7 @@ class MiterTrace:
 
     def estimate_within(self, budget: float) -> DistanceEstimate | None:
         """None if it would take more operations."""
-        checkpoint = self._runner.checkpoint
-        is_begun = checkpoint is not None and self._stage_name in checkpoint.stages
+        is_begun = self._runner.has_saved(self._stage_name)
         if self._job is None:
             self._job = self.problem.job_within(budget, self._runner.settings.strategy, self._resources)
             self.operations += costs.TRACED_PRIMITIVE * len(self.problem.circuit.primitives)
@@ -150,11 +149,10 @@ class MiterTrace:
             self._estimate = self._estimate_from(result.value)
         return self._estimate
 
-    @cached_property
     def _stage_name(self) -> str:
         """A digest, so that a saved trace is never taken for that of another pair."""
-        if self._stage is not None or self._runner.checkpoint is None:
-            return self._stage or ""
+        if self._stage is not None:
+            return self._stage
         return (
             f"trace {digest([self.problem.circuit.wires, repr(self.problem.circuit.primitives), self._snaps_angles])}"
         )

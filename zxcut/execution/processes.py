@@ -46,8 +46,6 @@ serve(sys.stdin.buffer, open(os.dup(1), "wb"))
 _INHERITED: list[Callable[[], Any]] = []
 
 _ATTEMPTS = 2
-# Most tasks need this module. A worker loads it, and numpy, while the parent is still planning.
-_MODULE_OF_TASKS = "zxcut.engine.methods.contraction"
 
 
 class ChildDiedError(Exception):
@@ -179,9 +177,13 @@ def _send(reply: bytes, replies: IO[bytes]) -> None:
 
 
 class Workers:
-    """Children that take calls as they come free. A thread of the parent waits on each."""
+    """A pool of child processes that take calls as they come free. One that dies is replaced.
 
-    def __init__(self, count: int) -> None:
+    A thread of the parent waits on each. Every child first imports the module `preloaded`, which most tasks need, so
+    that it is ready by the time the parent has finished planning.
+    """
+
+    def __init__(self, count: int, preloaded: str) -> None:
         self._lock = threading.Lock()
         self._is_closed = False
         self._started: list[Child] = []
@@ -189,7 +191,7 @@ class Workers:
         self._threads = ThreadPoolExecutor(count)
         for _ in range(count):
             self._idle.put(self._start())
-        self._warming_up = [self.submit(_warm_up) for _ in range(count)]
+        self._warming_up = [self.submit(partial(_load, preloaded)) for _ in range(count)]
 
     @property
     def is_ready(self) -> bool:
@@ -238,8 +240,8 @@ def _process_state(memory: int) -> WorkerState:
     return WorkerState(memory)
 
 
-def _warm_up() -> None:
-    importlib.import_module(_MODULE_OF_TASKS)
+def _load(module: str) -> None:
+    importlib.import_module(module)
 
 
 class CallFailedError(Exception):

@@ -2,13 +2,13 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import Any, Self
+from typing import Any, Generic, NamedTuple, Self
 
 from zxcut import costs
 from zxcut.algebra.records import scalar_from_record, scalar_record
@@ -18,7 +18,7 @@ from zxcut.execution.job import Evolution, Job, PartialResult, Record, Snapshot,
 from zxcut.execution.options import Settings
 from zxcut.execution.processes import Answer, Workers, with_process_state
 from zxcut.execution.remote import executor_errors, submit_to
-from zxcut.execution.resources import WorkerState, in_turn
+from zxcut.execution.resources import Resources, WorkerState, in_turn
 
 # Further tasks wait here, so that an executor's queue stays small.
 _TASKS_IN_FLIGHT = 2048
@@ -30,28 +30,69 @@ _SEARCHES = "searches"
 _SECONDS_IN = {"years": 31_557_600, "days": 86_400, "hours": 3600, "minutes": 60}
 
 
+# The name of a stage. One that is a digest is given as a function, which is called only if there is a checkpoint.
+StageName = str | Callable[[], str]
+
+
+class TaskFormat(NamedTuple, Generic[Answer]):
+    """How a stage of a checkpoint stores the answers of its tasks: `read` gives those so far, and `add` stores one."""
+
+    read: Callable[[Record], dict[Task, Answer]]
+    add: Callable[[Record, Task, Answer], None]
+
+
+def _read_results(stage: Record) -> dict[Task, PartialResult]:
+    return {
+        (position, number): PartialResult(scalar_from_record(value), terms, operations)
+        for position, number, value, terms, operations in stage["done"]
+    }
+
+
+def _add_result(stage: Record, task: Task, result: PartialResult) -> None:
+    stage["done"].append([*task, scalar_record(result.value), result.terms, result.operations])
+
+
+_TASKS_OF_A_JOB = TaskFormat(_read_results, _add_result)
+
+
 class Runner:
-    """Use as a context manager. `identity` gives JSON that tells this query from any other."""
+    """The run of one query: it sends tasks to the workers, saves and resumes them, and reports progress.
+
+    Use it as a context manager. A query is a sequence of *stages*, each saved under its own name in the checkpoint.
+    `run` is the usual stage, a planned job. It is built on `resume`, which makes a value unless it was saved, and
+    `run_tasks`, which runs those tasks that were not. No other code reads or writes the checkpoint.
+
+    `identity` gives JSON that tells this query from any other, `read_subproblem` makes a subproblem again from its
+    record, and `preloaded` names a module for workers to import as they start.
+    """
 
     def __init__(
-        self, settings: Settings, identity: Callable[[], Any], read_subproblem: Callable[[Record], Subproblem]
+        self,
+        settings: Settings,
+        resources: Resources,
+        identity: Callable[[], Any],
+        read_subproblem: Callable[[Record], Subproblem],
+        preloaded: str,
     ) -> None:
-        self.settings, self.resources = settings, settings.resources
-        self._read_subproblem = read_subproblem
+        self.settings, self._read_subproblem, self._preloaded = settings, read_subproblem, preloaded
         self._workers: Workers | None = None
         self._futures: set[Future[Any]] = set()
         self._stretch, self._reported = (0.0, 1.0), 0.0
-        self.checkpoint: Checkpoint | None = None
+        self._checkpoint: Checkpoint | None = None
         if settings.checkpoint is not None:
-            self.checkpoint = Checkpoint(settings.checkpoint, digest([identity(), settings.strategy, settings.exact]))
+            self._checkpoint = Checkpoint(settings.checkpoint, digest([identity(), settings.strategy, settings.exact]))
+        if resources.workers > 1:
+            resources = replace(resources, spread=self._spread)
+        self._resources = replace(resources, journal=self) if self._is_watched else resources
+
+    @property
+    def resources(self) -> Resources:
+        """What every plan of this run may count on. They are fixed; a plan that needs others is given a copy."""
+        return self._resources
 
     def __enter__(self) -> Self:
         if self.settings.workers > 1:
-            self._workers = Workers(self.settings.workers)
-        if self.resources.workers > 1:
-            self.resources = replace(self.resources, spread=self._spread)
-        if self._is_watched:
-            self.resources = replace(self.resources, journal=self)
+            self._workers = Workers(self.settings.workers, self._preloaded)
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
@@ -59,8 +100,8 @@ class Runner:
             future.cancel()
         if self._workers is not None:
             self._workers.close()
-        if self.checkpoint is not None:
-            self.checkpoint.write()
+        if self._checkpoint is not None:
+            self._checkpoint.write()
         if error_type is None:
             self.report(1)
 
@@ -88,69 +129,101 @@ class Runner:
                 f"({operations:.1e} operations). To run it anyway, pass force=True or --force"
             )
 
-    def run(self, stage: str, plan: Callable[[], Job]) -> tuple[Job, PartialResult]:
+    def run(self, stage: StageName, plan: Callable[[], Job]) -> tuple[Job, PartialResult]:
         """Run a job, or what is left of it. A saved job keeps its plan, so it resumes under any later planner."""
-        saved = None if self.checkpoint is None else self.checkpoint.stages.get(stage)
-        results: dict[Task, PartialResult] = {}
-        if saved is None:
+        name = self._name(stage)
+
+        def planned() -> Job:
             self.report(0)
             job = plan()
             self.refuse_if_infeasible(job.operations)
-            if self.checkpoint is not None:
-                self.checkpoint.stages.pop(_SEARCHES, None)
-                saved = self.checkpoint.stages[stage] = {"plan": job.record(), "done": []}
-                self.checkpoint.write_if_due()
-        else:
-            job = Job.from_record(saved["plan"], self._read_subproblem)
-            for position, task, value, terms, operations in saved["done"]:
-                results[position, task] = PartialResult(scalar_from_record(value), terms, operations)
+            if self._checkpoint is not None:
+                self._checkpoint.stages.pop(_SEARCHES, None)
+            return job
 
+        job = self.resume(
+            name,
+            planned,
+            encode=lambda job: {"plan": job.record(), "done": []},
+            decode=lambda saved: Job.from_record(saved["plan"], self._read_subproblem),
+        )
         cost_of = job.tasks()
-        # The longest go first, so that the workers finish together.
-        todo = sorted((task for task in cost_of if task not in results), key=cost_of.__getitem__, reverse=True)
-        total, done = job.operations or 1, sum(cost_of[task] for task in results)
-        answers: Iterable[tuple[int, PartialResult]]
-        if (
-            len(cost_of) == len(todo) == 1
-            and isinstance(subproblem := job.subproblems[0], Evolution)
-            and self._is_watched
-        ):
-            answers = [(0, subproblem.finish(self.evolve(f"{stage} state", subproblem)))]
+        calls: dict[Task, Callable[[WorkerState], PartialResult]]
+        if len(cost_of) == 1 and isinstance(evolution := job.subproblems[0], Evolution) and self._is_watched:
+            calls, is_evolved = {(0, 0): lambda _: evolution.finish(self.evolve(f"{name} state", evolution))}, True
         else:
+            calls, is_evolved = {task: partial(job.subproblems[task[0]].run, task[1]) for task in cost_of}, False
+        return job, job.combine(self.run_tasks(name, _TASKS_OF_A_JOB, calls, cost_of, here=is_evolved))
+
+    def resume(
+        self,
+        stage: StageName,
+        make: Callable[[], Answer],
+        encode: Callable[[Answer], Record | None],
+        decode: Callable[[Record], Answer],
+    ) -> Answer:
+        """The value that a stage saved, or else that of `make`, which is then saved unless `encode` gives None."""
+        if self._checkpoint is None:
+            return make()
+        if (saved := self._checkpoint.stages.get(name := self._name(stage))) is not None:
+            return decode(saved)
+        if (record := encode(value := make())) is not None:
+            self._checkpoint.stages[name] = record
+            self._checkpoint.write_if_due()
+        return value
+
+    def run_tasks(
+        self,
+        stage: StageName,
+        stored_as: TaskFormat[Answer],
+        calls: Mapping[Task, Callable[[WorkerState], Answer]],
+        cost_of: Mapping[Task, float],
+        here: bool = False,
+    ) -> dict[Task, Answer]:
+        """The answer of each task. Those that the stage has saved are not run, and the others are saved as they end.
+
+        With `here`, the calls are made in this process, and report their own progress.
+        """
+        saved = None if self._checkpoint is None else self._checkpoint.stages.setdefault(self._name(stage), {})
+        answers = {} if saved is None else stored_as.read(saved)
+        # The longest go first, so that the workers finish together.
+        todo = sorted((task for task in calls if task not in answers), key=cost_of.__getitem__, reverse=True)
+        total, done = sum(cost_of.values()) or 1, sum(cost_of[task] for task in answers)
+        waiting = [calls[task] for task in todo]
+        if not here:
             self.report(done / total)
-            answers = self.call_all(
-                [partial(job.subproblems[position].run, task) for position, task in todo], total - done
-            )
-        for number, partial_result in answers:
-            results[todo[number]] = partial_result
-            if saved is not None and self.checkpoint is not None:
-                saved["done"].append(
-                    [
-                        *todo[number],
-                        scalar_record(partial_result.value),
-                        partial_result.terms,
-                        partial_result.operations,
-                    ]
-                )
-                self.checkpoint.write_if_due()
+        for number, answer in self._call_here(waiting) if here else self.call_all(waiting, total - done):
+            answers[todo[number]] = answer
+            if saved is not None and self._checkpoint is not None:
+                stored_as.add(saved, todo[number], answer)
+                self._checkpoint.write_if_due()
             done += cost_of[todo[number]]
             self.report(done / total)
-        return job, job.combine(results)
+        return answers
+
+    def has_saved(self, stage: StageName) -> bool:
+        return self._checkpoint is not None and self._name(stage) in self._checkpoint.stages
+
+    def _name(self, stage: StageName) -> str:
+        if isinstance(stage, str):
+            return stage
+        return "" if self._checkpoint is None else stage()
 
     def recall(self, name: str) -> Record | None:
         """As a `Journal`."""
-        return None if self.checkpoint is None else self.checkpoint.stages.get(_SEARCHES, {}).get(name)
+        return None if self._checkpoint is None else self._checkpoint.stages.get(_SEARCHES, {}).get(name)
 
     def note(self, name: str, record: Record, share: float) -> None:
         """As a `Journal`."""
-        if self.checkpoint is not None:
-            self.checkpoint.stages.setdefault(_SEARCHES, {})[name] = record
-            self.checkpoint.write_if_due()
+        if self._checkpoint is not None:
+            self._checkpoint.stages.setdefault(_SEARCHES, {})[name] = record
+            self._checkpoint.write_if_due()
         self.report(share)
 
-    def evolve(self, stage: str, evolution: Evolution, here: bool = False) -> Snapshot:
+    def evolve(self, stage: StageName, evolution: Evolution, here: bool = False) -> Snapshot:
         """The last snapshot, reached in segments that are reported and saved. With `here`, no executor is used."""
-        snapshot = None if self.checkpoint is None else self.checkpoint.snapshot(stage)
+        stage = self._name(stage)
+        snapshot = None if self._checkpoint is None else self._checkpoint.snapshot(stage)
         done, steps = 0 if snapshot is None else snapshot.steps, max(evolution.steps, 1)
         is_remote = self.settings.executor is not None and not here
         # A state that must travel there and back for each segment needs longer ones.
@@ -166,8 +239,8 @@ class Runner:
             done = snapshot.steps
             if done < evolution.steps:
                 self._pause(stage, snapshot, done / steps)
-        if self.checkpoint is not None and stage in self.checkpoint.stages:
-            self.checkpoint.keep_snapshot(stage, None)
+        if self._checkpoint is not None and stage in self._checkpoint.stages:
+            self._checkpoint.keep_snapshot(stage, None)
         return snapshot
 
     def call_all(
@@ -181,8 +254,7 @@ class Runner:
         elif self._workers is not None and len(calls) > 1 and operations > costs.NEGLIGIBLE:
             submit, with_state = self._workers.submit, with_process_state
         else:
-            worker = WorkerState(memory)
-            yield from ((number, call(worker)) for number, call in enumerate(calls))
+            yield from self._call_here(calls)
             return
         explained = contextlib.nullcontext if executor is None else executor_errors
         waiting = enumerate(calls)
@@ -201,6 +273,10 @@ class Runner:
                     answer = future.result()
                 yield numbers.pop(future), answer
 
+    def _call_here(self, calls: Sequence[Callable[[WorkerState], Answer]]) -> Iterator[tuple[int, Answer]]:
+        worker = WorkerState(self.resources.memory)
+        return ((number, call(worker)) for number, call in enumerate(calls))
+
     def _spread(self, calls: Sequence[Callable[[], Answer]], operations: float) -> list[Answer]:
         """Planning does not wait for the workers to start: the answers are the same wherever they are found."""
         if self.settings.executor is not None and operations > costs.NEGLIGIBLE:
@@ -213,17 +289,17 @@ class Runner:
 
     @property
     def _is_watched(self) -> bool:
-        return self.checkpoint is not None or self.settings.progress is not None
+        return self._checkpoint is not None or self.settings.progress is not None
 
     def _pause(self, stage: str, snapshot: Snapshot, fraction: float) -> None:
-        """Only between two segments is a state whole, so it is saved now if it is due, or if reporting stops the run."""
+        """Between two segments, save the state if that is due, or if reporting the progress stops the run."""
         is_going_on = False
         try:
             self.report(fraction)
             is_going_on = True
         finally:
-            if self.checkpoint is not None and (self.checkpoint.is_due or not is_going_on):
-                self.checkpoint.keep_snapshot(stage, snapshot)
+            if self._checkpoint is not None and (self._checkpoint.is_due or not is_going_on):
+                self._checkpoint.keep_snapshot(stage, snapshot)
 
     def report(self, fraction: float) -> None:
         """That so much of the current stretch is done."""

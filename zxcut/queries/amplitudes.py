@@ -202,7 +202,5 @@ def state_and_error(
 
 
 def final_state(runner: Runner, stage: str, plan: StateVector) -> FinalState:
-    """No job keeps the plan, so a snapshot is saved under its digest, where no other plan will find it."""
-    if runner.checkpoint is not None:
-        stage = f"{stage} {digest(plan.record())}"
-    return plan.final_state(runner.evolve(stage, plan, here=True))
+    """Run a state vector in this process. No job keeps the plan, so snapshots are saved under its digest."""
+    return plan.final_state(runner.evolve(lambda: f"{stage} {digest(plan.record())}", plan, here=True))

@@ -24,10 +24,9 @@ from zxcut.engine.pathsum.builders import PathSumBuilder
 from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.checkpoint import digest
-from zxcut.execution.job import Job, PartialResult, Record
+from zxcut.execution.job import Job, PartialResult, Record, Task
 from zxcut.execution.options import RunOptions, takes_run_options
-from zxcut.execution.resources import Memo
-from zxcut.execution.runner import Runner
+from zxcut.execution.runner import Runner, TaskFormat
 from zxcut.limits import MAX_SAMPLED_BITS, MAX_SHOTS, check_limit
 from zxcut.queries.amplitudes import amplitude_problem, final_state
 from zxcut.queries.problems import CircuitProblem, checked_states
@@ -84,8 +83,7 @@ def amplitudes(
     for outcome in sorted(set(asked)):
         by_bases.setdefault(outcome.translate(_BASIS_OF), []).append(outcome)
     results: dict[str, Result] = {}
-    with open_runner(options, "amplitudes", circuit, initial, list(by_bases.values())) as runner:
-        runner.resources = replace(runner.resources, memo=runner.resources.memo or Memo())
+    with open_runner(options, "amplitudes", circuit, initial, list(by_bases.values()), shares_plans=True) as runner:
         for number, group in enumerate(by_bases.values()):
             with runner.part(number, len(by_bases)):
                 results |= _Group(runner, circuit, initial, group).results()
@@ -102,6 +100,21 @@ def _checked_outcomes(outcomes: Iterable[str], length: int) -> list[str]:
     listed = list(islice(outcomes, most + 1))
     check_limit(len(listed), most, "outcomes")
     return [check_string("" if own is None else own, length, f"outcome {place}") for place, own in enumerate(listed)]
+
+
+def _read_batches(stage: Record) -> dict[Task, list[PartialResult]]:
+    done = {}
+    for key, results in stage.items():
+        batch, number = map(int, key.strip("()").split(","))
+        done[batch, number] = [PartialResult(scalar_from_record(value), 0, operations) for value, operations in results]
+    return done
+
+
+def _add_batch(stage: Record, task: Task, results: list[PartialResult]) -> None:
+    stage[str(task)] = [[scalar_record(own.value), own.operations] for own in results]
+
+
+_TASKS_OF_A_BATCH = TaskFormat(_read_batches, _add_batch)
 
 
 class _OpenProblem(CircuitProblem):
@@ -210,31 +223,17 @@ class _Group:
         return [PartialResult(state.amplitude(int(bits, 2)), 1, each) for bits in self._bits]
 
     def _contracted(self, plan: Contraction, batches: list[list[int]], operations: float) -> list[PartialResult]:
-        """A checkpoint keeps each task under a digest of all that it depends on."""
-        runner, checkpoint = self._runner, self._runner.checkpoint
-        tasks = list(product(range(len(batches)), range(plan.task_count)))
-        saved: Record = {}
-        if checkpoint is not None:
-            saved = checkpoint.stages.setdefault(
-                f"batches {digest([plan.record(), [[*map(hex, own)] for own in batches]])}", {}
-            )
-        done = {
-            task: [PartialResult(scalar_from_record(value), 0, cost) for value, cost in saved[str(task)]]
-            for task in tasks
-            if str(task) in saved
-        }
-        todo = [task for task in tasks if task not in done]
-        calls = [partial(plan.run_batch, batches[batch], task) for batch, task in todo]
-        for number, partial_results in runner.call_all(calls, operations):
-            done[todo[number]] = partial_results
-            if checkpoint is not None:
-                saved[str(todo[number])] = [[scalar_record(own.value), own.operations] for own in partial_results]
-                checkpoint.write_if_due()
-            runner.report(len(done) / len(tasks))
+        def stage() -> str:
+            """No job keeps the plan, so its tasks are saved under a digest of all that they depend on."""
+            return f"batches {digest([plan.record(), [[*map(hex, own)] for own in batches]])}"
+
+        tasks = product(range(len(batches)), range(plan.task_count))
+        calls = {(batch, number): partial(plan.run_batch, batches[batch], number) for batch, number in tasks}
+        done = self._runner.run_tasks(stage, _TASKS_OF_A_BATCH, calls, dict.fromkeys(calls, operations / len(calls)))
         return [
-            PartialResult(sum((own.value for own in task_count), ZERO), 1, sum(own.operations for own in task_count))
+            PartialResult(sum((own.value for own in summands), ZERO), 1, sum(own.operations for own in summands))
             for batch in range(len(batches))
-            for task_count in zip(*(done[batch, task] for task in range(plan.task_count)), strict=True)
+            for summands in zip(*(done[batch, number] for number in range(plan.task_count)), strict=True)
         ]
 
     def _one_at_a_time(self, outcomes: list[str]) -> dict[str, Result]:

@@ -10,7 +10,7 @@ import numbers
 import time
 from bisect import bisect_left
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Unpack
 
@@ -25,7 +25,6 @@ from zxcut.circuit.instructions import Detector, Observable
 from zxcut.engine.pathsum.density_matrix import SIGNED, SUMMED
 from zxcut.errors import ZxcutError, errors_naming, quoted
 from zxcut.execution.options import RunOptions, takes_run_options
-from zxcut.execution.resources import Memo
 from zxcut.execution.runner import Runner
 from zxcut.queries.marginals import NoisySampler
 from zxcut.queries.probabilities import probability_of
@@ -140,8 +139,9 @@ def logical_error_rates(circuit: Circuit, scales: Iterable[float], **options: Un
     with errors_naming(f"at the scale {float(max(factors, default=0)):g}"):
         defer_measurements(circuit, noise_scale=max(factors, default=None))  # so that it fails before any work is done
     rates = []
-    with open_runner(options, "error rate", circuit, list(map(str, factors))) as runner:
-        runner.resources = replace(runner.resources, sharp=True, memo=runner.resources.memo or Memo(), may_cut=False)
+    with open_runner(
+        options, "error rate", circuit, list(map(str, factors)), sharp=True, shares_plans=True, may_cut=False
+    ) as runner:
         values = reference_values(runner, circuit, deferred)
         for number, factor in enumerate(factors):
             with runner.part(number, len(factors)):
@@ -241,8 +241,7 @@ def syndrome_probability(
     observables = "." * len(deferred.observables) if observables is None else observables
     pattern = check_string(detectors, len(deferred.detectors), "detectors", "01.", each="detector")
     pattern += check_string(observables, len(deferred.observables), "observables", "01.", each="observable")
-    with open_runner(options, "syndrome", circuit, pattern) as runner:
-        runner.resources = replace(runner.resources, sharp=True)
+    with open_runner(options, "syndrome", circuit, pattern, sharp=True) as runner:
         values = reference_values(runner, circuit, deferred)
         flips = zip(deferred.detectors + deferred.observables, pattern, strict=True)
         wanted = [(wire, "01"[values[wire] != flip]) for wire, flip in flips if flip != "."]

@@ -130,19 +130,20 @@ def toss(runner: Runner, conditional: Conditional, power: int, rng: np.random.Ge
 
 
 def _log2_moduli(runner: Runner, conditional: Conditional) -> Reals:
-    """Those that were expensive to find are kept in the checkpoint, under a digest of what was asked."""
-    checkpoint, stage = runner.checkpoint, ""
-    if checkpoint is not None:
-        stage = f"moduli {digest([conditional.network.record(), conditional.flips.tobytes().hex()])}"
-        if stage in checkpoint.stages:
-            return np.array(checkpoint.stages[stage]["log2"])
-    calls, operations = conditional.calls(replace(runner.resources, exact=False))
-    runner.refuse_if_infeasible(operations)
-    answers = dict(runner.call_all(calls, operations))
-    moduli: Reals = np.concatenate([[], *(answers[number] for number in range(len(calls)))])
-    if checkpoint is not None and operations > costs.NEGLIGIBLE:
-        checkpoint.stages[stage] = {"log2": moduli.tolist()}
-        checkpoint.write_if_due()
+    """Those that were expensive to find are saved, under a digest of what was asked."""
+
+    def computed() -> tuple[Reals, float]:
+        calls, operations = conditional.calls(replace(runner.resources, exact=False))
+        runner.refuse_if_infeasible(operations)
+        answers = dict(runner.call_all(calls, operations))
+        return np.concatenate([[], *(answers[number] for number in range(len(calls)))]), operations
+
+    moduli, _ = runner.resume(
+        lambda: f"moduli {digest([conditional.network.record(), conditional.flips.tobytes().hex()])}",
+        computed,
+        encode=lambda found: {"log2": found[0].tolist()} if found[1] > costs.NEGLIGIBLE else None,
+        decode=lambda saved: (np.array(saved["log2"]), 0.0),
+    )
     return moduli
 
 

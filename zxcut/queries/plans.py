@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Unpack
 
@@ -13,7 +13,6 @@ from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.deferred_measurement import defer_measurements
 from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.options import RunOptions, Settings, takes_run_options
-from zxcut.execution.resources import Memo
 from zxcut.execution.runner import duration_text
 from zxcut.queries.amplitudes import amplitude_problem
 from zxcut.queries.detectors import rate_problems, reference_values
@@ -140,15 +139,23 @@ def plan(
     (2, 0)
     """
     settings = Settings.of(options)
-    resources = replace(settings.resources, search_effort=_search_effort(effort, settings.force))
-    if isinstance(circuit, Circuit) and not circuit.is_unitary:
-        resources = replace(resources, sharp=outcome is None, memo=Memo(), may_cut=False)
+    search_effort, is_unitary = (
+        _search_effort(effort, settings.force),
+        not isinstance(circuit, Circuit) or circuit.is_unitary,
+    )
+    if isinstance(circuit, Circuit) and not is_unitary:
         problems = _probabilities(circuit, initial, outcome, options)
     else:
         problems = [amplitude_problem(circuit, *checked_states(circuit, initial, outcome))]
-    with open_runner({**options, "checkpoint": None}, "plan") as runner:
-        resources = replace(resources, spread=runner.resources.spread, journal=runner.resources.journal)
-        jobs = [problem.job(settings.strategy, resources) for problem in problems]
+    with open_runner(
+        {**options, "checkpoint": None},
+        "plan",
+        sharp=not is_unitary and outcome is None,
+        shares_plans=not is_unitary,
+        may_cut=is_unitary,
+        search_effort=search_effort,
+    ) as runner:
+        jobs = [problem.job(settings.strategy, runner.resources) for problem in problems]
     if not jobs[-1].contracts:
         problems[-1].t_count()  # so that the printed plan shows it
     subproblems = [subproblem for job in jobs for subproblem in job.subproblems]

@@ -7,7 +7,7 @@ import hashlib
 import json
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -23,6 +23,7 @@ from zxcut.engine.methods.cuts import Cuts
 from zxcut.engine.methods.state_vector import StateVector
 from zxcut.execution.job import CostEstimate, Job, Record, Subproblem
 from zxcut.execution.options import RunOptions, Settings
+from zxcut.execution.resources import Memo
 from zxcut.execution.runner import Runner
 from zxcut.execution.stabiliser_sums import Splitter, StabiliserSum
 from zxcut.queries.problems import Problem, memo_of
@@ -31,12 +32,27 @@ from zxcut.tiered.strategy import Tiered
 _SPLITTERS: dict[str, Splitter[Any]] = {splitter.name: splitter for splitter in (Cuts(), Bss(), Tiered())}
 
 
-def open_runner(options: RunOptions, query: str, *arguments: object) -> Runner:
-    """A runner for one query. Its arguments make the fingerprint of a checkpoint, so their spelling must not change."""
-    runner = Runner(Settings.of(options), lambda: [query, *map(_identity, arguments)], _read_subproblem)
-    if arguments and isinstance(arguments[0], Circuit) and (binding := binding_of(arguments[0])) is not None:
-        runner.resources = replace(runner.resources, memo=memo_of(binding))
-    return runner
+def open_runner(
+    options: RunOptions,
+    query: str,
+    *arguments: object,
+    sharp: bool = False,
+    shares_plans: bool = False,
+    may_cut: bool = True,
+    search_effort: Callable[[float], float] | None = None,
+) -> Runner:
+    """A runner for one query. Its `arguments` make the fingerprint of a checkpoint, so their spelling must not change.
+
+    With `shares_plans`, a plan serves every later problem of the query that has the same graph. The bindings of one
+    circuit share their plans anyway. The other keywords are those of `Resources`.
+    """
+    settings = Settings.of(options)
+    binding = binding_of(arguments[0]) if arguments and isinstance(arguments[0], Circuit) else None
+    memo = memo_of(binding) if binding is not None else Memo() if shares_plans else None
+    resources = replace(settings.resources, sharp=sharp, memo=memo, may_cut=may_cut, search_effort=search_effort)
+    return Runner(
+        settings, resources, lambda: [query, *map(_identity, arguments)], _read_subproblem, Contraction.__module__
+    )
 
 
 def _identity(argument: object) -> object:

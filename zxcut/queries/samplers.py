@@ -22,6 +22,7 @@ from zxcut.engine.methods.tree_state import draw_from, most_operations, tree_sta
 from zxcut.engine.pathsum.builders import PathSumBuilder
 from zxcut.engine.pathsum.network import open_network
 from zxcut.engine.pathsum.path_sum import PathSum
+from zxcut.engine.rank_decomposition.search import SearchBudget
 from zxcut.engine.rank_decomposition.tree import Batch, Objective, RankDecomposition, RankedTree
 from zxcut.execution.resources import Resources, memoised
 from zxcut.execution.runner import Runner
@@ -83,8 +84,7 @@ class TreeSampler:
             effort, most = max(search.spent, costs.first_order(vertices)), costs.search_effort(budget)
             best = self._most_operations(search.tree), search.tree
             while (effort := 2 * effort) < min(best[0] / _BOUND_OVER_SEARCH, most):
-                search.means = search.means._replace(budget=lambda _: effort)
-                search.refine()
+                search.refine(SearchBudget(lambda _: math.inf, most=effort))
                 best = min(best, (self._most_operations(search.tree), search.tree))
             return best[1]
 

@@ -133,11 +133,13 @@ def _drawn_columns(
 
 
 def _fresh_seed(runner: Runner) -> int:
-    """A checkpoint keeps it, so that a resumed run asks for the same probabilities."""
-    seed = secrets.randbits(_SEED_BITS)
-    if runner.checkpoint is not None:
-        seed = runner.checkpoint.stages.setdefault("seed", {"value": seed})["value"]
-    return seed
+    """It is saved, so that a resumed run asks for the same probabilities."""
+    return runner.resume(
+        "seed",
+        partial(secrets.randbits, _SEED_BITS),
+        encode=lambda seed: {"value": seed},
+        decode=lambda saved: int(saved["value"]),
+    )
 
 
 def _counted(columns: dict[int, Bits], shots: int, width: int) -> Counter[str]:

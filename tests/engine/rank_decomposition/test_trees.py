@@ -17,7 +17,7 @@ from zxcut.engine.rank_decomposition.orders import (
     narrow_blocks,
     sparsified,
 )
-from zxcut.engine.rank_decomposition.search import Means, TreeSearch
+from zxcut.engine.rank_decomposition.search import SearchBudget, TreeSearch
 from zxcut.engine.rank_decomposition.tree import (
     MAX_BLOCK_SIZE,
     Objective,
@@ -88,8 +88,8 @@ def test_a_graph_of_thousands_of_vertices_is_searched():
         parent = (vertex - 1) // 2 if vertex < 80 else vertex - 40
         adjacency[vertex] |= 1 << parent
         adjacency[parent] |= 1 << vertex
-    search = TreeSearch(adjacency, Objective(1, 24), Means(costs.search_effort, in_turn))
-    search.refine()
+    search = TreeSearch(adjacency, Objective(1, 24), in_turn)
+    search.refine(SearchBudget(costs.search_effort))
     assert search.ranked().width <= 12
 
 

@@ -22,7 +22,7 @@ from zxcut.algebra.gf2 import bit_matrix, highest, mask_of
 from zxcut.algebra.rounding import ROUNDOFF, log2_sum
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, from_float, holds_to, inexact, log2_ceiling, log2_error_of
 from zxcut.engine.pathsum.network import Network
-from zxcut.engine.rank_decomposition.search import Means, TreeSearch
+from zxcut.engine.rank_decomposition.search import SearchBudget, TreeSearch
 from zxcut.engine.rank_decomposition.slicing import (
     InvariantSubtrees,
     SlicedParity,
@@ -268,11 +268,15 @@ def _is_exact(network: Network, resources: Resources) -> bool:
     return resources.exact and network.is_clifford_t
 
 
+def search_budget(resources: Resources) -> SearchBudget:
+    return SearchBudget(resources.search_effort or partial(costs.search_effort, forced=resources.forced))
+
+
 def begin_search(network: Network, resources: Resources, batch: Batch = SINGLE) -> TreeSearch:
     """A first tree."""
-    budget = resources.search_effort or partial(costs.search_effort, forced=resources.forced)
-    means = Means(budget, resources.spread, resources.workers)
-    search = TreeSearch(network.adjacency, objective_for(network, resources, batch), means)
+    search = TreeSearch(
+        network.adjacency, objective_for(network, resources, batch), resources.spread, resources.workers
+    )
     is_worth_a_look = len(network.phases) > _VERTICES_SAMPLED and search.cost > costs.WORTH_MEASURING_BITS
     if search.objective.bits_per_vertex is not None and is_worth_a_look:
         search.allow_for_bits(_bits_per_vertex(network, search.tree))
@@ -282,20 +286,23 @@ def begin_search(network: Network, resources: Resources, batch: Batch = SINGLE) 
 def _bits_per_vertex(network: Network, tree: RankDecomposition) -> float:
     """From the exact value of some neighbouring vertices alone. In a circuit of Toffolis, most of the bits cancel."""
     part = network.restricted([vertex for block in tree for vertex in block][:_VERTICES_SAMPLED])
-    search = TreeSearch(part.adjacency, Objective(), Means(costs.search_effort, in_turn))
+    search = TreeSearch(part.adjacency, Objective(), in_turn)
     if search.cost > costs.WORTH_MEASURING_BITS / _CHEAPER_THAN_THE_RUN:
         return _MOST_BITS_PER_VERTEX
     value = Program(part, search.tree, exact=True).run(None, Workspace(costs.COMFORTABLE_BYTES)).scalar()
     bits = max(map(abs, value.exact_form()[0])).bit_length()
-    # One number may be small by probability, and entries on the way are larger than a closed sum.
+    # One number may be small by accident, and entries on the way are larger than a closed sum.
     return min((bits + _SPARE_BITS) / _VERTICES_SAMPLED, _MOST_BITS_PER_VERTEX) if value else _MOST_BITS_PER_VERTEX
 
 
-def plan_contraction(network: Network, search: TreeSearch, resources: Resources) -> Contraction:
+def plan_contraction(
+    network: Network, search: TreeSearch, resources: Resources, budget: SearchBudget | None = None
+) -> Contraction:
     """Finish the search, and slice to fit the memory and to make tasks."""
     exact, batch = _is_exact(network, resources), search.objective.batch
     key = plan_key(network, resources, batch)
-    _refine(search, resources.journal)
+    budget = budget or search_budget(resources)
+    _refine(search, budget, resources.journal)
     ranked = search.ranked()
     plan = Contraction(network, search.tree, (), exact, 0, CostEstimate(ranked.operations), sharp=resources.sharp)
     while len(search.tree) > 1 and len(plan.sliced) < _MAX_SLICED:
@@ -306,7 +313,7 @@ def plan_contraction(network: Network, search: TreeSearch, resources: Resources)
         if allowed_growth is None or resources.refuses(total):
             break
         choice = best_slice(plan.network.adjacency, plan.network.gadgets, search.tree, ranked, must_slice)
-        effort = costs.SEARCH_SHARE_PER_SLICE * search.means.budget(total)
+        effort = costs.SEARCH_SHARE_PER_SLICE * budget.for_run(total)
         smaller = search.sliced(choice, effort, min(search.objective.width, ranked.width - must_slice))
         narrower = smaller.ranked()
         if 2 * narrower.operations / ranked.operations > allowed_growth:
@@ -319,19 +326,21 @@ def plan_contraction(network: Network, search: TreeSearch, resources: Resources)
     return plan
 
 
-def _refine(search: TreeSearch, journal: Journal | None) -> None:
+def _refine(search: TreeSearch, budget: SearchBudget, journal: Journal | None) -> None:
     """A search that is long tells of its progress, and goes on from its best tree if it was interrupted."""
-    if journal is not None and search.budget > costs.NEGLIGIBLE:
+    if journal is not None and budget.for_run(search.cost) > costs.NEGLIGIBLE:
         name = digest([hex(row) for row in search.adjacency])
 
-        def watch(_: TreeSearch) -> None:
+        def watch() -> None:
             record = {"tree": [list(block) for block in search.tree], "spent": search.spent}
-            journal.note(name, record, search.spent / (max(search.budget, search.spent) + search.cost))
+            whole_search = max(budget.for_run(search.cost), search.spent)
+            journal.note(name, record, search.spent / (whole_search + search.cost))
 
         if (saved := journal.recall(name)) is not None:
-            search.resume(tuple(map(tuple, saved["tree"])), saved["spent"])
-        search.means = search.means._replace(watch=watch)
-    search.refine()
+            search.resume(tuple(map(tuple, saved["tree"])), saved["spent"], budget)
+        search.refine(budget._replace(watch=watch))
+    else:
+        search.refine(budget)
 
 
 def _with_cost_estimate(plan: Contraction, ranked: RankedTree, batch: Batch, resources: Resources) -> Contraction:

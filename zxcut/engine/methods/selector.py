@@ -12,12 +12,12 @@ from functools import cache, cached_property
 from zxcut import costs
 from zxcut.algebra.scalar import Scalar
 from zxcut.engine.methods.brute_force import plan_brute_force_sum
-from zxcut.engine.methods.contraction import begin_search, known_plan, plan_contraction
+from zxcut.engine.methods.contraction import begin_search, known_plan, plan_contraction, search_budget
 from zxcut.engine.methods.cuts import Cuts, best_split, heaviest_weight
 from zxcut.engine.methods.state_vector import StateVector
 from zxcut.engine.pathsum.network import Network, network_of
 from zxcut.engine.pathsum.path_sum import PathSum
-from zxcut.engine.rank_decomposition.search import TreeSearch
+from zxcut.engine.rank_decomposition.search import SearchBudget, TreeSearch
 from zxcut.execution.job import Branch, Job, Subproblem
 from zxcut.execution.resources import Resources
 from zxcut.execution.stabiliser_sums import stabiliser_sum_job
@@ -73,20 +73,21 @@ def job_of_components(
     def by_cuts() -> Job | None:
         return stabiliser_sum_job(Cuts(), (scalar, parts)) if may_cut and all(map(_suits_cuts, parts)) else None
 
-    def limit_search(search: TreeSearch) -> None:
-        """No search is worth more than a run by another way is. Cuts are costed once a short one has not sufficed."""
-        means = search.means
-        if rival < costs.INFEASIBLE:
-            search.limit(means.budget(rival))
-        if may_cut and search.budget > costs.SEARCH_BEFORE_PRICING_CUTS and all(map(_suits_cuts, parts)):
-            limited = search.means
-            search.limit(costs.SEARCH_BEFORE_PRICING_CUTS)
-            search.refine()
-            search.means = limited
-            if search.cost > costs.LONG_JOB and (cuts := by_cuts()) is not None and cuts.operations < costs.INFEASIBLE:
-                search.limit(means.budget(cuts.operations))
+    def budget_of(search: TreeSearch) -> SearchBudget:
+        """No search is worth more than a run by another method.
 
-    job = _cut_then_contract(scalar, parts, strategy, _MAX_SPLITS * may_cut, resources, limit_search)
+        Cuts are costed once a short search has not sufficed.
+        """
+        budget = search_budget(resources)
+        if rival < costs.INFEASIBLE:
+            budget = budget.capped(budget.effort(rival))
+        if may_cut and budget.for_run(search.cost) > costs.SEARCH_BEFORE_COSTING_CUTS and all(map(_suits_cuts, parts)):
+            search.refine(budget.capped(costs.SEARCH_BEFORE_COSTING_CUTS))
+            if search.cost > costs.LONG_JOB and (cuts := by_cuts()) is not None and cuts.operations < costs.INFEASIBLE:
+                budget = budget.capped(budget.effort(cuts.operations))
+        return budget
+
+    job = _cut_then_contract(scalar, parts, strategy, _MAX_SPLITS * may_cut, resources, budget_of)
     cuts = by_cuts() if job.operations > costs.LONG_JOB else None
     return cuts if cuts is not None and cuts.operations < costs.CUT_MUST_LEAVE * job.operations else job
 
@@ -126,7 +127,7 @@ def _cut_then_contract(
     strategy: str,
     splits: int,
     resources: Resources,
-    limit_search: Callable[[TreeSearch], None],
+    budget_of: Callable[[TreeSearch], SearchBudget],
 ) -> Job:
     """Cut, up to `splits` times, while that is predicted to pay, and contract what is left."""
     operations = 0.0
@@ -140,8 +141,7 @@ def _cut_then_contract(
             if splits and not resources.refuses(operations) and (branches := _paying_split(candidate, resources)):
                 splits -= 1
                 return branches
-            limit_search(candidate.search)
-            contraction = plan_contraction(candidate.network, candidate.search, resources)
+            contraction = plan_contraction(candidate.network, candidate.search, resources, budget_of(candidate.search))
         operations += contraction.cost_estimate.operations
         return contraction
 

@@ -46,6 +46,8 @@ from zxcut.engine.rank_decomposition.tree import (
 
 Start = RankDecomposition | Ordering
 SearchCall = Callable[[], tuple[CostedTree, float]]
+Spread = Callable[[Sequence[SearchCall], float], list[tuple[CostedTree, float]]]
+Watch = Callable[[], None] | None
 
 # With more vertices, one step of local search takes a second. Such a graph is annealed, as is one with this much
 # sharing.
@@ -78,25 +80,29 @@ _LAGGING_FACTOR = 3
 _TEMPERATURE, _GENTLE_TEMPERATURE = 0.4, 0.1
 
 
-class Means(NamedTuple):
-    """What a search may use.
+class SearchBudget(NamedTuple):
+    """How many operations a search may spend in all: `effort` of the predicted cost of the run, and at most `most`.
 
-    `budget` gives the operations to spend on a run of a given cost. `spread` makes some local searches of a given
-    effort each, on up to `workers` at once, and returns their answers in order. `watch` is shown the search after each
-    round.
+    If there is a `watch`, it is called after each round of the search.
     """
 
-    budget: Callable[[float], float]
-    spread: Callable[[Sequence[SearchCall], float], list[tuple[CostedTree, float]]]
-    workers: int = 1
-    watch: Callable[["TreeSearch"], None] | None = None
+    effort: Callable[[float], float]
+    most: float = math.inf
+    watch: Watch = None
+
+    def for_run(self, cost: float) -> float:
+        return min(self.effort(cost), self.most)
+
+    def capped(self, most: float) -> "SearchBudget":
+        return self._replace(most=min(self.most, most))
 
 
 class TreeSearch:
     """The best tree found so far for a graph, and the effort `spent` on finding it."""
 
-    def __init__(self, adjacency: Sequence[int], objective: Objective, means: Means) -> None:
-        self.adjacency, self.objective, self.means, self.spent = adjacency, objective, means, 0.0
+    def __init__(self, adjacency: Sequence[int], objective: Objective, spread: Spread, workers: int = 1) -> None:
+        self.adjacency, self.objective, self.spent = adjacency, objective, 0.0
+        self._spread, self._workers = spread, workers
         self._rows, self._last_seed = adjacency, 0  # the rows may be those of a sparser graph with the same ranks
         self._anneals, self._is_prepared = len(adjacency) > _MAX_VERTICES_FOR_LOCAL_SEARCH, False
         self._best = self._first_tree()
@@ -109,16 +115,12 @@ class TreeSearch:
     def tree(self) -> RankDecomposition:
         return self._best.tree
 
-    @property
-    def budget(self) -> float:
-        return self.means.budget(self.cost)
-
     def ranked(self) -> RankedTree:
         return RankedTree.of(self.adjacency, self.tree, self.objective)
 
-    def resume(self, tree: RankDecomposition, spent: float) -> None:
+    def resume(self, tree: RankDecomposition, spent: float, budget: SearchBudget) -> None:
         """Go on from where a search of the same graph had come."""
-        self._prepare()
+        self._prepare(budget)
         self._best, self.spent = min(self._best, self._costed(tree)), max(self.spent, spent)
         self._last_seed = int(spent)
 
@@ -126,20 +128,15 @@ class TreeSearch:
         self.objective = replace(self.objective, bits_per_vertex=bits_per_vertex)
         self._best = self._costed(self.tree)
 
-    def refine(self) -> None:
+    def refine(self, budget: SearchBudget) -> None:
         """Spend what the run is worth."""
-        if len(self._rows) <= MAX_BLOCK_SIZE or not (self._anneals or self._is_worth_a_round):
+        if len(self._rows) <= MAX_BLOCK_SIZE or not (self._anneals or self._is_worth_a_round(budget)):
             return
-        self._prepare()
+        self._prepare(budget)
         if self._anneals:
-            self._anneal_in_rounds()
+            self._anneal_in_rounds(budget)
         else:
-            self._search_locally_in_rounds()
-
-    def limit(self, most: float) -> None:
-        """Spend no more than so many operations in all, whatever the run is worth."""
-        usual = self.means.budget
-        self.means = self.means._replace(budget=lambda run: min(usual(run), most))
+            self._search_locally_in_rounds(budget)
 
     def sliced(self, choice: SlicedParity, effort: float, width: int) -> "TreeSearch":
         """A search of what a slice leaves, from the best tree, that shuns tensors over a width."""
@@ -147,12 +144,12 @@ class TreeSearch:
         smaller.adjacency, tree = choice.applied(self.adjacency, self.tree)
         smaller._rows = smaller.adjacency  # slicing does not commute with sparsification
         smaller.objective = replace(self.objective, width=width, penalty=costs.PENALTY_WHILE_SLICING)
-        smaller.means, smaller._best = self.means._replace(watch=None), CostedTree(math.inf, tree)
+        smaller._best = CostedTree(math.inf, tree)
         if self._anneals:
             smaller._best = smaller._costed(tree)
-            smaller._anneal([tree] * self._least_candidates, WARM, effort / 2)
+            smaller._anneal([tree] * self._least_candidates, WARM, effort / 2, None)
         elif len(tree) > 1:
-            smaller._search_locally([tree] * self._least_candidates, _GENTLE_TEMPERATURE, effort / 2)
+            smaller._search_locally([tree] * self._least_candidates, _GENTLE_TEMPERATURE, effort / 2, None)
         return smaller
 
     def _first_tree(self) -> CostedTree:
@@ -201,81 +198,85 @@ class TreeSearch:
     def _step_cost(self) -> float:
         return costs.tree_of_intervals(len(self._rows), min(len(self._rows), _USUAL_POINTS))
 
-    @property
-    def _is_worth_a_round(self) -> bool:
+    def _left(self, budget: SearchBudget) -> float:
+        return budget.for_run(self.cost) - self.spent
+
+    def _is_worth_a_round(self, budget: SearchBudget) -> bool:
         """Whether the budget covers the shortest of rounds."""
-        return self.budget - self.spent > _STEPS_OF_A_ROUND * self._step_cost
+        return self._left(budget) > _STEPS_OF_A_ROUND * self._step_cost
 
     @property
     def _least_candidates(self) -> int:
-        return min(max(self.means.workers, 2), _MAX_CANDIDATES)
+        return min(max(self._workers, 2), _MAX_CANDIDATES)
 
-    def _prepare(self) -> None:
+    def _prepare(self, budget: SearchBudget) -> None:
         """Choose between local search and annealing, and sparsify the graph for local searches."""
         if self._is_prepared:
             return
         self._is_prepared, is_expensive = True, self.cost > _FIRST_SEARCHES_FOR_GHZ_FRACTION * self.spent
         may_have_ghz_triples = self._anneals or (is_expensive and len(self._rows) > _VERTICES_FOR_GHZ_FRACTION)
         if may_have_ghz_triples and (ghz_fraction := ghz_fraction_of(self._rows, self.tree)) >= _MIN_GHZ_FRACTION:
-            self.objective, self._anneals = (
-                replace(self.objective, ghz_fraction=min(ghz_fraction, _MAX_GHZ_FRACTION)),
-                True,
-            )
+            self.objective = replace(self.objective, ghz_fraction=min(ghz_fraction, _MAX_GHZ_FRACTION))
+            self._anneals = True
             self._best = self._costed(self.tree)
         sparsification = costs.sparsification(sum(row.bit_count() ** 2 for row in self._rows))
-        if not self._anneals and sparsification < costs.SPARSIFICATION_SHARE * self.budget:
+        if not self._anneals and sparsification < costs.SPARSIFICATION_SHARE * budget.for_run(self.cost):
             self._rows = sparsified(self._rows)
             self.spent += sparsification
 
-    def _anneal_in_rounds(self) -> None:
+    def _anneal_in_rounds(self, budget: SearchBudget) -> None:
         """A short round comes first, since the budget is known only once the cost is."""
         shortest = effort = costs.first_annealing(len(self._rows))
-        if self.budget - self.spent < effort:
+        if self._left(budget) < effort:
             return
         starts = [linear_tree(narrow_blocks(self._rows)), self.tree]
         while effort >= shortest:
             before = self.cost
             candidates = self._anneal(
-                [starts[candidate % 2] for candidate in range(self._least_candidates)], HOT, effort
+                [starts[number % 2] for number in range(self._least_candidates)], HOT, effort, budget.watch
             )
             # The second kind of candidate has the blocks of the first tree, which mostly do worse in the end.
             first, second = min(candidates[::2]), min(candidates[1::2])
             starts = [first.tree, (second if _LAGGING_FACTOR * second.cost < first.cost else first).tree]
             effort *= _GROWTH_OF_ROUNDS
             if self.cost * _GAIN_WORTH_A_ROUND > before:
-                effort = min(effort, (self.budget - self.spent) / 2)
+                effort = min(effort, self._left(budget) / 2)
 
-    def _search_locally_in_rounds(self) -> None:
+    def _search_locally_in_rounds(self, budget: SearchBudget) -> None:
         """Restarts gain the most for the least, so they come first. Only a long search can afford to keep rivals."""
         step = self._step_cost
-        if self._is_worth_a_round and self._last_seed == 0:
-            effort = min(_OPENING_SHARE * (self.budget - self.spent), _OPENING_STEPS * step)
-            self._side_by_side([partial(restart, self._rows, self.objective)] * self._least_candidates, effort / 2)
-        while self._is_worth_a_round:
-            left = self.budget - self.spent
+        if self._is_worth_a_round(budget) and self._last_seed == 0:
+            effort = min(_OPENING_SHARE * self._left(budget), _OPENING_STEPS * step)
+            self._side_by_side(
+                [partial(restart, self._rows, self.objective)] * self._least_candidates, effort / 2, budget.watch
+            )
+        while self._is_worth_a_round(budget):
+            left = self._left(budget)
             if left > _STEPS_PER_CANDIDATE * step:
-                self._successive_halving()
+                self._successive_halving(budget)
             else:
                 effort = min(left, max(self.spent, _FIRST_STEPS * step))
-                self._search_locally([self.tree] * self._least_candidates, _GENTLE_TEMPERATURE, effort / 2)
+                self._search_locally(
+                    [self.tree] * self._least_candidates, _GENTLE_TEMPERATURE, effort / 2, budget.watch
+                )
 
-    def _successive_halving(self) -> None:
+    def _successive_halving(self, budget: SearchBudget) -> None:
         """The best tree and some fresh ones local search, and after each round the worse half is dropped.
 
         Greedy candidates start far better, but trees from elimination often end better on graphs with a geometry.
         """
         step = self._step_cost
         longest = _MAX_CANDIDATES * _STEPS_PER_CANDIDATE * step  # so that a round is never long to wait for, or to lose
-        effort = min(self.budget - self.spent, _GROWTH_OF_ROUNDS * max(self.spent, _FIRST_STEPS * step), longest)
+        effort = min(self._left(budget), _GROWTH_OF_ROUNDS * max(self.spent, _FIRST_STEPS * step), longest)
         fresh = min(int(effort / (_STEPS_PER_CANDIDATE * step)), _MAX_CANDIDATES - 1)
         can_catch_up = self.cost > _FIRST_SEARCHES_FOR_ELIMINATION * step and self._degree <= _MAX_DEGREE_ELIMINATED
         orderings: list[Start] = [elimination_order if can_catch_up else greedy_order, greedy_order]
         starts = [self.tree, *islice(cycle(orderings), max(fresh, self._least_candidates - 1))]
         rounds = len(starts).bit_length()
         for _ in range(rounds):
-            each = min(effort / rounds, self.budget - self.spent) / (len(starts) * 2 / self._least_candidates)
-            candidates = sorted(self._search_locally(starts, _TEMPERATURE, each))
-            if not self._is_worth_a_round:
+            each = min(effort / rounds, self._left(budget)) / (len(starts) * 2 / self._least_candidates)
+            candidates = sorted(self._search_locally(starts, _TEMPERATURE, each, budget.watch))
+            if not self._is_worth_a_round(budget):
                 return
             better = [candidate.tree for candidate in candidates[: (len(candidates) + 1) // 2]]
             starts = [*islice(cycle(better), max(len(better), self._least_candidates))]
@@ -283,28 +284,32 @@ class TreeSearch:
     def _costed(self, tree: RankDecomposition) -> CostedTree:
         return CostedTree(RankedTree.of(self._rows, tree, self.objective).operations, tree)
 
-    def _search_locally(self, starts: Sequence[Start], temperature: float, effort: float) -> list[CostedTree]:
+    def _search_locally(
+        self, starts: Sequence[Start], temperature: float, effort: float, watch: Watch
+    ) -> list[CostedTree]:
         return self._side_by_side(
-            [partial(local_search, self._rows, self.objective, own, temperature) for own in starts], effort
+            [partial(local_search, self._rows, self.objective, own, temperature) for own in starts], effort, watch
         )
 
-    def _anneal(self, starts: Sequence[RankDecomposition], temperature: float, effort: float) -> list[CostedTree]:
+    def _anneal(
+        self, starts: Sequence[RankDecomposition], temperature: float, effort: float, watch: Watch
+    ) -> list[CostedTree]:
         return self._side_by_side(
-            [partial(anneal, self._rows, self.objective, own, temperature) for own in starts], effort
+            [partial(anneal, self._rows, self.objective, own, temperature) for own in starts], effort, watch
         )
 
     def _side_by_side(
-        self, searches: Sequence[Callable[[float, int], tuple[CostedTree, float]]], effort: float
+        self, searches: Sequence[Callable[[float, int], tuple[CostedTree, float]]], effort: float, watch: Watch
     ) -> list[CostedTree]:
         """Each search takes the effort and a seed. With more than two workers, only the effort of two is counted."""
         calls = [partial(search, effort, seed) for seed, search in enumerate(searches, self._last_seed + 1)]
         self._last_seed += len(calls)
         candidates = []
         for start in range(0, len(calls), self._least_candidates):
-            answers = self.means.spread(calls[start : start + self._least_candidates], effort)
+            answers = self._spread(calls[start : start + self._least_candidates], effort)
             candidates += [candidate for candidate, _ in answers]
             self.spent += sum(spent for _, spent in answers) * 2 / self._least_candidates
             self._best = min(self._best, *candidates)
-            if self.means.watch is not None:
-                self.means.watch(self)
+            if watch is not None:
+                watch()
         return candidates
