@@ -15,9 +15,9 @@ from zxcut.engine.methods.contraction import begin_search, plan_contraction
 from zxcut.engine.methods.cuts import best_split
 from zxcut.engine.methods.gate_fusion import EvolvingState
 from zxcut.engine.methods.state_vector import FinalState, plan_state_vector
-from zxcut.engine.methods.tree_state import draw_from, tree_state
+from zxcut.engine.methods.tree_state import draw_from, open_network, tree_state
 from zxcut.engine.pathsum.builders import PathSumBuilder
-from zxcut.engine.pathsum.network import network_of, open_network
+from zxcut.engine.pathsum.network import network_of
 from zxcut.engine.pathsum.path_sum import AngleSnapping
 from zxcut.engine.rank_decomposition.local_search import HOT, LocalSearch, anneal, free_vertices
 from zxcut.engine.rank_decomposition.orders import greedy_order, sparsified

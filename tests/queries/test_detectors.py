@@ -16,7 +16,7 @@ from zxcut import Circuit, ZxcutError
 from zxcut.circuit.circuit import assemble
 from zxcut.circuit.gates import inverse
 from zxcut.circuit.instructions import Noise
-from zxcut.engine.methods import selector
+from zxcut.engine.methods import components
 from zxcut.testing import circuits
 
 DISTILLATION = ROOT / "data" / "distillation.stim"
@@ -103,9 +103,9 @@ def checks_of_t_states(qubits, rounds):
 
 
 def test_scales_share_one_plan_even_when_it_is_sliced(monkeypatch):
-    circuit, plans, plan = checks_of_t_states(12, 5), [], selector.plan_contraction
+    circuit, plans, plan = checks_of_t_states(12, 5), [], components.plan_contraction
     alone = zxcut.logical_error_rates(circuit, [2])[0]
-    monkeypatch.setattr(selector, "plan_contraction", lambda *arguments: plans.append(plan(*arguments)) or plans[-1])
+    monkeypatch.setattr(components, "plan_contraction", lambda *arguments: plans.append(plan(*arguments)) or plans[-1])
     zxcut.logical_error_rate(circuit, memory="1MiB")
     for_one_scale = len(plans)
     _, second, _ = zxcut.logical_error_rates(circuit, [1, 2, 3], memory="1MiB")

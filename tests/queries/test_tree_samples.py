@@ -16,8 +16,8 @@ from zxcut import generators
 from zxcut.algebra.gf2 import ones
 from zxcut.circuit.primitives import lower
 from zxcut.engine.methods import tree_state
+from zxcut.engine.methods.tree_state import open_network
 from zxcut.engine.pathsum.builders import PathSumBuilder
-from zxcut.engine.pathsum.network import open_network
 from zxcut.queries.samplers import Sampler
 from zxcut.testing import circuits
 

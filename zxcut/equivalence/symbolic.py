@@ -22,8 +22,8 @@ from zxcut.circuit.circuit import Circuit, instructions_of
 from zxcut.circuit.diagrams import with_bits_as_inputs
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import flattened
+from zxcut.engine.methods.components import job_of_components
 from zxcut.engine.methods.cuts import SymbolicExpansion
-from zxcut.engine.methods.selector import job_of_components
 from zxcut.engine.pathsum.builders import diagram_path_sum
 from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.equivalence.channels import choi_states, trace_of_product

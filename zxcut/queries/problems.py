@@ -26,7 +26,7 @@ from zxcut.circuit.diagrams import primitives_diagram
 from zxcut.circuit.gates import Gate, distinct
 from zxcut.circuit.instructions import Noise
 from zxcut.circuit.primitives import Lowering, PrimitiveCircuit, lower
-from zxcut.engine.methods.selector import cheapest_job, may_fit
+from zxcut.engine.methods.components import cheapest_job, may_fit
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
 from zxcut.engine.pathsum.builders import MAX_VARIABLES, PathSumBuilder, diagram_path_sum, log2_sum_of_moduli
 from zxcut.engine.pathsum.density_matrix import SUMMED, density_matrix_path_sum

@@ -18,9 +18,8 @@ from zxcut.algebra.scalar import ONE, Scalar
 from zxcut.circuit.primitives import CNOT, HADAMARD, NOT, Primitive, PrimitiveCircuit, adjoint, preparation
 from zxcut.engine.methods.contraction import begin_search, plan_key
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
-from zxcut.engine.methods.tree_state import draw_from, most_operations, tree_state
+from zxcut.engine.methods.tree_state import draw_from, most_operations, open_network, tree_state
 from zxcut.engine.pathsum.builders import PathSumBuilder
-from zxcut.engine.pathsum.network import open_network
 from zxcut.engine.pathsum.path_sum import PathSum
 from zxcut.engine.rank_decomposition.search import SearchBudget
 from zxcut.engine.rank_decomposition.tree import Batch, Objective, RankDecomposition, RankedTree

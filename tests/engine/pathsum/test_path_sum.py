@@ -7,7 +7,7 @@ from tests.engine.path_sums import network_value, parity, path_sum_value, path_s
 from tests.support import assert_close, examples, strings
 from zxcut import generators
 from zxcut.circuit.primitives import lower
-from zxcut.engine.methods.selector import job_of_components
+from zxcut.engine.methods.components import job_of_components
 from zxcut.engine.pathsum.builders import PathSumBuilder
 from zxcut.engine.pathsum.network import network_of
 from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum

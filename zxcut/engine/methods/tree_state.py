@@ -15,15 +15,30 @@ no burn-in. Source: the perfect sampling of Ferris and Vidal (arXiv:1201.3974).
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zxcut import costs
-from zxcut.algebra.gf2 import Bits, mask_of
+from zxcut.algebra.gf2 import (
+    CONSTANT,
+    Bits,
+    echelon,
+    highest,
+    is_spanned,
+    mask_of,
+    ones,
+)
 from zxcut.algebra.rounding import log2
-from zxcut.engine.pathsum.network import OpenNetwork
+from zxcut.algebra.scalar import Scalar, scaled
+from zxcut.engine.pathsum.builders import PathSumBuilder
+from zxcut.engine.pathsum.network import Network, network_of
+from zxcut.engine.pathsum.path_sum import (
+    PathSum,
+)
+from zxcut.engine.pathsum.reduction import reduce_path_sum
 from zxcut.engine.rank_decomposition.tree import MAX_RANK, RankDecomposition, RankedTree
 from zxcut.engine.tensors.block import Block
 from zxcut.engine.tensors.index import span
@@ -41,6 +56,74 @@ _COPIES_IN_SVD = 8
 
 # Shots are drawn in lots whose arrays take about this many bytes, so that they stay in the cache; but not in tiny lots.
 _LOT_BYTES, _MIN_LOT = 1 << 23, 256
+
+
+class OpenNetwork(NamedTuple):
+    """An outcome has a bit for each of `vertices`, and its amplitude is the network's value with signs from those bits.
+
+    A 1 negates the second weight of its vertex. But for a vertex in `fixed`, the bit is the vertex's own value. Wire i
+    is the sum of the outcome's bits that `wires[i]` has, counted from 1, with bit 0 for the constant.
+    """
+
+    network: Network
+    scalar: Scalar
+    vertices: list[int]
+    fixed: int
+    wires: list[int]
+
+
+def open_network(builder: PathSumBuilder, qubits: int) -> OpenNetwork:
+    """Of a builder that has been compacted, and is left as it is. Wires past the qubits are scratch, and end in 0."""
+    path_sum, wires = builder.path_sum.copy(), builder.wires[:qubits]
+    for scratch in filter(None, builder.wires[qubits:]):
+        path_sum.constrain(scratch)
+    must_reduce = any(builder.wires[qubits:])
+    while _drop_fixed_phases(path_sum, wires) or must_reduce:
+        wires, must_reduce = reduce_path_sum(path_sum, wires), False
+    basis, sums = _basis_of(wires)
+    single = mask_of(highest(parity) for parity in basis if parity.bit_count() == 1)
+    for variable in ones(single):
+        path_sum.neighbours[variable] &= ~single
+    # [parity = y] is half the sum over a new bit g of (-1)^(g (parity + y)): a gadget, but with the weights 1 and 1.
+    path_sum.phase_terms |= dict.fromkeys(basis, 0)
+    network, vertex_of = (
+        network_of(path_sum),
+        {phase_term: vertex for vertex, phase_term in enumerate(path_sum.phase_terms)},
+    )
+    vertices = [vertex_of[parity] for parity in basis]
+    opened = mask_of(vertices)
+    scalar = scaled(path_sum.scalar, -2 * (opened & network.gadgets).bit_count())
+    return OpenNetwork(
+        replace(network, gadgets=network.gadgets & ~opened), scalar, vertices, opened & ~network.gadgets, sums
+    )
+
+
+def _drop_fixed_phases(path_sum: PathSum, wires: list[int]) -> bool:
+    """Returns whether there were any."""
+    spanned = echelon(sorted((wire & ~CONSTANT for wire in wires), key=int.bit_count))
+    kept = {
+        phase_term: eighths
+        for phase_term, eighths in path_sum.phase_terms.items()
+        if not is_spanned(phase_term, spanned)
+    }
+    has_dropped, path_sum.phase_terms = len(kept) < len(path_sum.phase_terms), kept
+    return has_dropped
+
+
+def _basis_of(wires: list[int]) -> tuple[list[int], list[int]]:
+    """Independent parities among the wires', the shortest that there are, and each wire as a sum of them."""
+    basis: list[int] = []
+    sums = [wire & CONSTANT for wire in wires]
+    spanned: dict[int, tuple[int, int]] = {}  # by its bit length, a vector and the members of the basis that sum to it
+    for place in sorted(range(len(wires)), key=lambda place: (wires[place] >> 1).bit_count()):
+        rest, members = wires[place] & ~CONSTANT, 0
+        while (lead := rest.bit_length()) in spanned:
+            rest, members = rest ^ spanned[lead][0], members ^ spanned[lead][1]
+        if rest:
+            basis.append(wires[place] & ~CONSTANT)
+            spanned[lead], members = (rest, members | (1 << len(basis))), 1 << len(basis)
+        sums[place] |= members
+    return basis, sums
 
 
 @dataclass

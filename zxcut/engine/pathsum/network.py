@@ -13,15 +13,12 @@ the modulus of the amplitude. Source: our own, on top of `reduction` and `networ
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from zxcut.algebra.gf2 import (
-    CONSTANT,
     bit_matrix,
-    echelon,
     highest,
-    is_spanned,
     low_bits,
     mask_of,
     ones,
@@ -30,7 +27,6 @@ from zxcut.algebra.gf2 import (
     with_parity_as_vertex,
 )
 from zxcut.algebra.scalar import ONE, Scalar, scaled
-from zxcut.engine.pathsum.builders import PathSumBuilder
 from zxcut.engine.pathsum.path_sum import (
     PathSum,
     Weight,
@@ -40,7 +36,6 @@ from zxcut.engine.pathsum.path_sum import (
     weight_from_record,
     weight_record,
 )
-from zxcut.engine.pathsum.reduction import reduce_path_sum
 
 
 @dataclass(frozen=True)
@@ -133,71 +128,3 @@ def network_of(path_sum: PathSum, parameters: Iterable[int] = ()) -> Network:
     adjacency = tuple(row | columns[vertex] for vertex, row in enumerate(rows))
     gadgets = low_bits(size) ^ mask_of(variable_of)
     return Network(adjacency, tuple(phases), gadgets, tuple(vertices_met.get(parameter, 0) for parameter in parameters))
-
-
-class OpenNetwork(NamedTuple):
-    """An outcome has a bit for each of `vertices`, and its amplitude is the network's value with signs from those bits.
-
-    A 1 negates the second weight of its vertex. But for a vertex in `fixed`, the bit is the vertex's own value. Wire i
-    is the sum of the outcome's bits that `wires[i]` has, counted from 1, with bit 0 for the constant.
-    """
-
-    network: Network
-    scalar: Scalar
-    vertices: list[int]
-    fixed: int
-    wires: list[int]
-
-
-def open_network(builder: PathSumBuilder, qubits: int) -> OpenNetwork:
-    """Of a builder that has been compacted, and is left as it is. Wires past the qubits are scratch, and end in 0."""
-    path_sum, wires = builder.path_sum.copy(), builder.wires[:qubits]
-    for scratch in filter(None, builder.wires[qubits:]):
-        path_sum.constrain(scratch)
-    must_reduce = any(builder.wires[qubits:])
-    while _drop_fixed_phases(path_sum, wires) or must_reduce:
-        wires, must_reduce = reduce_path_sum(path_sum, wires), False
-    basis, sums = _basis_of(wires)
-    single = mask_of(highest(parity) for parity in basis if parity.bit_count() == 1)
-    for variable in ones(single):
-        path_sum.neighbours[variable] &= ~single
-    # [parity = y] is half the sum over a new bit g of (-1)^(g (parity + y)): a gadget, but with the weights 1 and 1.
-    path_sum.phase_terms |= dict.fromkeys(basis, 0)
-    network, vertex_of = (
-        network_of(path_sum),
-        {phase_term: vertex for vertex, phase_term in enumerate(path_sum.phase_terms)},
-    )
-    vertices = [vertex_of[parity] for parity in basis]
-    opened = mask_of(vertices)
-    scalar = scaled(path_sum.scalar, -2 * (opened & network.gadgets).bit_count())
-    return OpenNetwork(
-        replace(network, gadgets=network.gadgets & ~opened), scalar, vertices, opened & ~network.gadgets, sums
-    )
-
-
-def _drop_fixed_phases(path_sum: PathSum, wires: list[int]) -> bool:
-    """Returns whether there were any."""
-    spanned = echelon(sorted((wire & ~CONSTANT for wire in wires), key=int.bit_count))
-    kept = {
-        phase_term: eighths
-        for phase_term, eighths in path_sum.phase_terms.items()
-        if not is_spanned(phase_term, spanned)
-    }
-    has_dropped, path_sum.phase_terms = len(kept) < len(path_sum.phase_terms), kept
-    return has_dropped
-
-
-def _basis_of(wires: list[int]) -> tuple[list[int], list[int]]:
-    """Independent parities among the wires', the shortest that there are, and each wire as a sum of them."""
-    basis: list[int] = []
-    sums = [wire & CONSTANT for wire in wires]
-    spanned: dict[int, tuple[int, int]] = {}  # by its bit length, a vector and the members of the basis that sum to it
-    for place in sorted(range(len(wires)), key=lambda place: (wires[place] >> 1).bit_count()):
-        rest, members = wires[place] & ~CONSTANT, 0
-        while (lead := rest.bit_length()) in spanned:
-            rest, members = rest ^ spanned[lead][0], members ^ spanned[lead][1]
-        if rest:
-            basis.append(wires[place] & ~CONSTANT)
-            spanned[lead], members = (rest, members | (1 << len(basis))), 1 << len(basis)
-        sums[place] |= members
-    return basis, sums
