@@ -91,7 +91,7 @@ def test_a_checkpoint_of_format_1_resumes(kind, tmp_path, monkeypatch):
     strategy = "auto" if kind in ("contraction", "sweep") else kind
     expected, before = zxcut.amplitude(circuit).value, json.loads((tmp_path / saved).read_text())["stages"]["value"]
     assert {subproblem["kind"] for subproblem in before["plan"]["works"]} == {kind}
-    monkeypatch.setattr(Problem, "job", lambda *_: pytest.fail("the saved plan was not used"))
+    monkeypatch.setattr(Problem, "plan", lambda *_: pytest.fail("the saved plan was not used"))
     assert zxcut.amplitude(circuit, strategy=strategy, checkpoint=saved).value == expected != Scalar(0)
     after = json.loads((tmp_path / saved).read_text())["stages"]["value"]["done"]
     assert after[: len(before["done"])] == before["done"] != after
@@ -132,7 +132,7 @@ def test_an_exact_plan_of_format_2_resumes(name, circuit, tmp_path, monkeypatch)
     saved = Path(shutil.copy(FIXTURES / f"checkpoint-2-{name}.json", tmp_path))
     circuit, before = zxcut.load(FIXTURES / f"checkpoint-1-{circuit}.qasm"), done_in(saved)
     expected = zxcut.amplitude(circuit, strategy="contract").value
-    monkeypatch.setattr(Problem, "job", lambda *_: pytest.fail("the saved plan was not used"))
+    monkeypatch.setattr(Problem, "plan", lambda *_: pytest.fail("the saved plan was not used"))
     assert zxcut.amplitude(circuit, checkpoint=saved).value == expected != 0
     assert done_in(saved)[: len(before)] == before != done_in(saved)
 
@@ -145,7 +145,7 @@ def test_a_checkpoint_of_a_comparison_in_format_1_resumes(tmp_path, monkeypatch)
     saved = Path(shutil.copy(FIXTURES / "checkpoint-1-equivalent.json", tmp_path))
     circuit, before = zxcut.load(FIXTURES / "checkpoint-1-equivalent.qasm"), done_in(saved, "ab")
     expected = zxcut.equivalent(circuit, zxcut.Circuit(20)).overlap
-    monkeypatch.setattr(Problem, "job", lambda *_: pytest.fail("the saved plan was not used"))
+    monkeypatch.setattr(Problem, "plan", lambda *_: pytest.fail("the saved plan was not used"))
     verdict = zxcut.equivalent(circuit, zxcut.Circuit(20), checkpoint=saved, witness=False)
     assert (verdict.overlap, verdict.is_exact) == (expected, True)
     assert done_in(saved, "ab")[: len(before)] == before != []

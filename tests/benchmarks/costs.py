@@ -72,7 +72,7 @@ def seconds(function, repeats=5):
 
 
 def largest_component(circuit):
-    _, parts = CircuitProblem(lower(circuit.gates, circuit.num_qubits), "", "").components()
+    parts = CircuitProblem(lower(circuit.gates, circuit.num_qubits), "", "").reduced().parts
     return max(parts, key=lambda part: len(part.phase_terms))
 
 

@@ -31,7 +31,7 @@ def test_a_run_resumes_from_its_saved_plan(strategy, size, exact, tmp_path, monk
     with pytest.raises(KeyboardInterrupt):
         zxcut.amplitude(circuit, checkpoint=saved, progress=interrupt_at(0.4), **options)
     assert 0 < tasks_done(saved) < tasks_done(tmp_path / "whole.json")
-    monkeypatch.setattr(Problem, "job", lambda *_: pytest.fail("planned again"))
+    monkeypatch.setattr(Problem, "plan", lambda *_: pytest.fail("planned again"))
     reports = []
     resumed = zxcut.amplitude(circuit, checkpoint=saved, progress=reports.append, **options)
     assert (resumed.value, resumed.terms, resumed.t_count) == (expected.value, expected.terms, expected.t_count)

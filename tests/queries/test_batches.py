@@ -13,6 +13,7 @@ from tests.support import STRATEGIES, assert_close, examples, padded, strings
 from zxcut import Circuit, LimitError, ZxcutError, amplitude, amplitudes, generators
 from zxcut.circuit.primitives import lower
 from zxcut.engine.methods.contraction import Contraction
+from zxcut.engine.methods.selector import costing
 from zxcut.queries import batches
 from zxcut.testing import circuits
 
@@ -21,7 +22,7 @@ from zxcut.testing import circuits
 def by_contraction():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(batches, "plan_state_vector", lambda *_: None)
-        patch.setattr(batches._Group, "_is_beaten", lambda *_: False)
+        patch.setattr(batches._Outcomes, "_separately", lambda _: costing(math.inf, None))
         yield
 
 

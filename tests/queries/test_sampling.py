@@ -51,7 +51,7 @@ def test_each_method_draws_from_the_true_distribution(method, circuit, data):
 @given(circuits(max_qubits=5, max_gates=30, kind="clifford"), st.data())
 def test_clifford_circuits_are_sampled_from_their_affine_space(circuit, data):
     initial = data.draw(strings(circuit.num_qubits))
-    assert_distributed_as(drawn("if_uniform", circuit, initial), dense.state(circuit, initial))
+    assert_distributed_as(drawn("from_affine_space", circuit, initial), dense.state(circuit, initial))
 
 
 @pytest.mark.parametrize("method", ["by_marginals", "gate_by_gate"])

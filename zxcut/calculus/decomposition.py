@@ -29,8 +29,9 @@ from zxcut.calculus.rules.rule import crosses
 from zxcut.calculus.simplification import full_reduce_unchecked
 from zxcut.calculus.validation import X, Z, numbering
 from zxcut.errors import ZxcutError, quoted
-from zxcut.execution.job import Branch, Record
-from zxcut.execution.stabiliser_sums import Splitter
+from zxcut.execution import strategies
+from zxcut.execution.job import Branch, Job, Record
+from zxcut.execution.stabiliser_sums import Splitter, stabiliser_sum_job
 
 # By their numbers of legs, from the fewest terms for each T gate removed to the most.
 _CATS_BY_ALPHA = (4, 6, 5, 3)
@@ -223,7 +224,7 @@ def _replace_t_gates(editor: Editor, term: Term, legs: Sequence[int]) -> list[in
 class Bss(Splitter[Diagram]):
     """Its components are closed, fully reduced diagrams with the scalar 1."""
 
-    name = "bss"
+    method = strategies.BSS
 
     def split(self, component: Diagram) -> list[Branch[Diagram]]:
         return [as_branch(term) for term in bss_step(component)]
@@ -254,3 +255,9 @@ def as_branch(diagram: Diagram) -> Branch[Diagram]:
     """Take the scalar out of a closed diagram. One with no spiders left is a leaf."""
     scalar, diagram.scalar = diagram.scalar, ONE
     return scalar, [diagram] if editor_of(diagram).vertices() else []
+
+
+def bss_job(diagram: Diagram) -> Job:
+    """The job of strategy `bss` for a valid closed diagram, which it takes over."""
+    full_reduce_unchecked(diagram)
+    return stabiliser_sum_job(Bss(), as_branch(diagram))

@@ -22,7 +22,7 @@ from zxcut.cli import detector_commands, diagram_commands, query_commands
 from zxcut.cli.reports import Report
 from zxcut.equivalence.query import DEFAULT_TOLERANCE
 from zxcut.errors import ZxcutError, one_line, quoted
-from zxcut.execution.options import STRATEGIES
+from zxcut.execution.strategies import STRATEGIES
 from zxcut.formats.qasm.grammar import Grammar, Tokens
 from zxcut.formats.stim.writer import SHOT_FORMATS
 from zxcut.generators import FAMILIES
@@ -32,7 +32,7 @@ from zxcut.version import __version__
 _DONE, _NEGATIVE_VERDICT, _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 0, 1, 2, 130, 141
 
 _FILE_HELP = "OpenQASM, .qc, .tfc, .real, Quipper, Stim, PyZX JSON or TikZ; - reads standard input"
-_STRATEGIES_WITH_NOISE = tuple(own for own in STRATEGIES if own not in ("tiered", "bss"))  # their diagrams hold none
+_STRATEGIES_WITH_NOISE = tuple(name for name, strategy in STRATEGIES.items() if strategy.takes_noise)
 # A state such as -+0 looks like a flag to argparse, so it travels behind this mark.
 _MARK = " "
 _STATES_WITH_MINUS = re.compile(r"-[-+01.]+")
@@ -123,7 +123,7 @@ def build_parser() -> argparse.ArgumentParser:
         command: Callable[[argparse.Namespace], Report],
         summary: str,
         *files: str,
-        strategies: Sequence[str] = STRATEGIES,
+        strategies: Sequence[str] = tuple(STRATEGIES),
         resumes: bool = True,
     ) -> argparse.ArgumentParser:
         sub = commands.add_parser(

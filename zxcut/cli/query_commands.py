@@ -93,7 +93,9 @@ def verify(arguments: Namespace) -> Report:
 def plan(arguments: Namespace) -> Report:
     found = ask(plans.plan, arguments, outcome=arguments.outcome, initial=arguments.initial, effort=arguments.effort)
     data = {field.name: getattr(found, field.name) for field in fields(found) if not field.name.startswith("_")}
-    return Report(str(found), data | {"t_count": found._problem.reduced_t_count})
+    return Report(
+        str(found), data | {"infeasible": found.infeasible, "t_count": found.t_count if found._knows_t_count else None}
+    )
 
 
 def crosscheck(arguments: Namespace) -> Report:

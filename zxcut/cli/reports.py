@@ -87,7 +87,7 @@ def result_report(label: str, result: Result) -> Report:
         "error": None if value.is_exact else f"at most {bound_text(log2_error_of(value))}",
         "T-count": None if t_count is None else f"{t_count} after reduction",
         "terms": f"{result.terms}" + ("" if alpha is None else f" (alpha {alpha:.3f})"),
-        "time": f"{result.seconds:.3f} s, strategy {result.strategy}",
+        "time": f"{result.seconds:.3f} s, strategy {result.strategy}, method {result.method}",
     }
     data = {
         "value": scalar_data(value),
@@ -96,6 +96,7 @@ def result_report(label: str, result: Result) -> Report:
         "terms": result.terms,
         "alpha": alpha,
         "strategy": result.strategy,
+        "method": result.method,
         "operations": result.operations,
         "seconds": result.seconds,
     }

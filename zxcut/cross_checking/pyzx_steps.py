@@ -15,6 +15,7 @@ from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.gates import Gate
 from zxcut.errors import require
+from zxcut.execution.strategies import CONTRACT
 from zxcut.formats.documents import dumps
 from zxcut.formats.pyzx.objects import from_pyzx
 from zxcut.queries.amplitudes import amplitude_problem
@@ -187,12 +188,11 @@ def telling_states(diagram: Diagram) -> list[tuple[str, str]]:
     with open_runner({"exact": True}, "states") as runner:
         for states in dict.fromkeys(islice(_candidates(*wire_counts(diagram)), tries)):
             problem = amplitude_problem(diagram, *states)
-            scalar, _ = problem.components()
-            job = problem.job_within(costs.ONE_MORE_AMPLITUDE, "contract", runner.resources)
-            is_zero = not scalar or (
-                job is not None and not solve(runner, "", problem, job).value
-            )  # which hides a factor
-            t_count = problem.t_count()
+            reduction = problem.reduced()
+            planned, _ = problem.plan_within(costs.ONE_MORE_AMPLITUDE, CONTRACT, runner.resources, reduction)
+            # A zero would hide a wrong factor.
+            is_zero = not reduction.scalar or (planned is not None and not solve(runner, "", problem, planned).value)
+            t_count = reduction.t_count
             ranks[states] = not t_count, is_zero, t_count < BSS_T_GATES, abs(t_count - BSS_T_GATES)
     return sorted(ranks, key=ranks.__getitem__)[:_KEPT]
 

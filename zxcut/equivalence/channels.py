@@ -25,6 +25,7 @@ from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import digest
 from zxcut.execution.runner import Runner
 from zxcut.queries.problems import NoisyProblem
+from zxcut.queries.runs import run_problem
 
 
 class ChoiState(NamedTuple):
@@ -71,14 +72,14 @@ def choi_states(a: Circuit, b: Circuit, wiring: Wiring, with_qubits: bool = True
     )
 
 
-def trace_of_product(first: ChoiState, second: ChoiState) -> NoisyProblem:
+def trace_of_product(first: ChoiState, second: ChoiState, snaps_angles: bool = False) -> NoisyProblem:
     shift, initial = len(first.initial), first.initial + second.initial
     moved = [
         instruction._replace(qubits=tuple(shift + wire for wire in instruction.qubits))
         for instruction in second.instructions
     ]
     crossed = [(own, shift + other) for own, other in zip(first.kept, second.kept, strict=True)]
-    return NoisyProblem(first.instructions + moved, initial, SUMMED * len(initial), crossed)
+    return NoisyProblem(first.instructions + moved, initial, SUMMED * len(initial), crossed, snaps_angles)
 
 
 def _compared_bits(a: Circuit, b: Circuit) -> tuple[list[int], str]:
@@ -162,14 +163,14 @@ def _traces(runner: Runner, a: ChoiState, b: ChoiState, has_floats: bool) -> tup
     """Also returns how far, in all, the angles that they hold for are from the true ones."""
     values, dropped, resources = [], 0.0, replace(runner.resources, sharp=True)
     for number, (first, second) in enumerate(((a, b), (a, a), (b, b))):
-        problem = trace_of_product(first, second)
-        problem.snaps_angles = has_floats
+        problem = trace_of_product(first, second, snaps_angles=has_floats)
         with runner.part(number, 3):
             # A checkpoint's fingerprint leaves out the layouts that circuits bring, so the stage's name has them.
             stage = f"channels {number} {digest(f'({first.text}, {second.text})')}"
-            _, total = runner.run(stage, partial(problem.job, runner.settings.strategy, resources))
+            plan = partial(problem.plan, runner.settings.strategy, resources)
+            planned, total = run_problem(runner, stage, problem, plan)
         values.append(total.value.real)
-        dropped += problem.dropped + ANGLE_ERROR * has_floats
+        dropped += planned.dropped + ANGLE_ERROR * has_floats
     return _Traces(*values), dropped
 
 

@@ -112,8 +112,8 @@ class Comparison:
         if not self._runner.settings.exact or self.pair.has_floats:
             return None
         trace = self._trace(self.core, snaps_angles=False)
-        can_be_exact = trace.problem.reduces_within(budget) and trace.problem.is_exact
-        return trace.estimate_within(budget) if can_be_exact else None
+        reduction = trace.reduction_within(budget)
+        return trace.estimate_within(budget) if reduction is not None and reduction.is_exact else None
 
     def _trace(self, pair: CircuitPair, stage: str | None = None, snaps_angles: bool = True) -> MiterTrace:
         return self._traces.setdefault(

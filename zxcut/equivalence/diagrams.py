@@ -17,6 +17,7 @@ from zxcut.equivalence.pair import FREE, Side, Wiring
 from zxcut.equivalence.verdict import Verdict
 from zxcut.execution.runner import Runner
 from zxcut.queries.problems import DiagramProblem, wire_counts
+from zxcut.queries.runs import run_problem
 
 _MAX_FLOAT_EXPONENT = 1023
 
@@ -69,14 +70,13 @@ def _inner_products(runner: Runner, a: Side, b: Side, wiring: Wiring) -> _Produc
     for number, (key, (left, right)) in enumerate(to_compute.items()):
         closed = inner_product(left, right)
         operations += costs.BUILT_PRIMITIVE * len(closed.graph)
-        problem = DiagramProblem(closed)
-        problem.snaps_angles = has_floats
+        problem = DiagramProblem(closed, snaps_angles=has_floats)
         with runner.part(number, len(to_compute)):
-            plan = partial(problem.job, runner.settings.strategy, resources)
-            _, total = runner.run(key + _suffix(a, b, wiring), plan)
+            plan = partial(problem.plan, runner.settings.strategy, resources)
+            planned, total = run_problem(runner, key + _suffix(a, b, wiring), problem, plan)
         values[key] = total.value
         operations += total.operations
-        dropped += problem.dropped + ANGLE_ERROR
+        dropped += planned.dropped + ANGLE_ERROR
     return _Products(values["ab"], abs(values["aa"]), abs(values["bb"]), has_floats, dropped, operations)
 
 

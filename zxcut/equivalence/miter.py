@@ -18,17 +18,16 @@ from zxcut.algebra.scalar import ONE, Scalar, inexact, log2_ceiling, widened
 from zxcut.circuit.gates import DEFINITIONS, Gate, distinct, on_qubits
 from zxcut.circuit.matrices import gate_matrix
 from zxcut.circuit.primitives import CNOT, HADAMARD, PHASE, Primitive, PrimitiveCircuit, adjoint, conjugated, lower
-from zxcut.engine.methods.state_vector import StateVector
-from zxcut.engine.pathsum.builders import PathSumBuilder
+from zxcut.engine.pathsum.builders import MAX_VARIABLES, PathSumBuilder
 from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.equivalence.cancellation.blocks import GATE_ERROR
 from zxcut.equivalence.distance import MOST_BOUND, DistanceEstimate, distance_of
 from zxcut.equivalence.pair import CircuitPair
 from zxcut.execution.checkpoint import digest
-from zxcut.execution.job import Evolution, Job
 from zxcut.execution.resources import Resources
 from zxcut.execution.runner import Runner
-from zxcut.queries.problems import CircuitProblem
+from zxcut.queries.problems import CircuitProblem, PlannedJob, Reduction
+from zxcut.queries.runs import run_problem
 
 # With no more, a mean in floats bounds every input well enough.
 _MOST_WIRES_IN_FLOATS = 10
@@ -42,7 +41,7 @@ class Miter(CircuitProblem):
     """
 
     def __init__(self, pair: CircuitPair, snaps_angles: bool) -> None:
-        self._pair, self.snaps_angles = pair, snaps_angles
+        self._pair = pair
         of_b = {wire: place for place, wire in enumerate(sorted(pair.starts.values()))}
         of_a = {wire: of_b[partner] for wire, partner in pair.ends.items()}
         free = sorted(pair.free_wires)
@@ -54,19 +53,16 @@ class Miter(CircuitProblem):
         )
         first = [*_bell_pairs(self._free_of_b, spares), *self._b.primitives]
         second = [*_bell_pairs(self._free_of_a, spares), *self._a.primitives]
-        super().__init__(PrimitiveCircuit(max(self._a.wires, self._b.wires), first + adjoint(second)), "", "")
+        super().__init__(
+            PrimitiveCircuit(max(self._a.wires, self._b.wires), first + adjoint(second)), "", "", snaps_angles
+        )
 
-    def state_vector(self, resources: Resources) -> StateVector | None:
-        """It must not stand in for a reduction that has been made, and is exact where it would not be."""
-        would_round = self.reduced_t_count is not None and self.is_exact and not self.circuit.is_clifford_t
-        return None if would_round else super().state_vector(resources)
-
-    def path_sum(self, snapping: AngleSnapping) -> PathSum:
+    def path_sum(self, snapping: AngleSnapping, most_variables: int = MAX_VARIABLES) -> PathSum:
         pair = self._pair
         if pair.shared_zeros:  # from such states, nothing cancels until the end
-            return super().path_sum(snapping)
+            return super().path_sum(snapping, most_variables)
         b, a = self._b, self._a
-        builder = PathSumBuilder("", b.wires + a.wires, snapping, self.most_variables)
+        builder = PathSumBuilder("", b.wires + a.wires, snapping, most_variables)
         builder.apply(_bell_pairs(self._free_of_b, [b.wires + wire for wire in self._free_of_a]))
         builder.apply(_in_step(b.primitives, [conjugated(primitive, b.wires) for primitive in a.primitives]))
         builder.apply(adjoint(_bell_pairs(range(pair.width), range(b.wires, b.wires + pair.width))))
@@ -108,7 +104,8 @@ class MiterTrace:
     def __init__(self, runner: Runner, pair: CircuitPair, stage: str | None = None, snaps_angles: bool = True) -> None:
         self._snaps_angles, self._resources = snaps_angles, resources_for(runner, len(pair.free_wires))
         self._runner, self.pair, self._stage = runner, pair, stage
-        self._job: Job | None = None
+        self._reduction: Reduction | None = None
+        self._planned: PlannedJob | None = None
         self._estimate: DistanceEstimate | None = None
         self.operations = 0.0  # spent so far
 
@@ -116,37 +113,44 @@ class MiterTrace:
     def problem(self) -> Miter:
         return Miter(self.pair, self._snaps_angles)
 
+    def reduction_within(self, budget: float) -> Reduction | None:
+        """None if it has not been made, and would take more operations."""
+        self._reduction = self._reduction or self.problem.reduced_within(budget)
+        return self._reduction
+
     @property
     def can_be_planned(self) -> bool:
         """Whether a plan takes no more than seconds to find. A state vector needs no reduction."""
-        problem = self.problem
-        return problem.state_vector(self._resources) is not None or problem.reduces_within(costs.LONGEST_REDUCTION)
+        has_state_vector = self.problem.state_vector(self._resources, self._reduction) is not None
+        return has_state_vector or self.reduction_within(costs.LONGEST_REDUCTION) is not None
 
     @property
     def predicted_operations(self) -> float:
         """The operations that a run is predicted to take."""
-        return self._plan().operations
+        return self._plan().job.operations
 
-    def _plan(self) -> Job:
-        if self._job is None:
-            self._job = self.problem.job(self._runner.settings.strategy, self._resources)
-        return self._job
+    def _plan(self) -> PlannedJob:
+        if self._planned is None:
+            self._planned = self.problem.plan(self._runner.settings.strategy, self._resources, self._reduction)
+            self._reduction = self._planned.reduction
+        return self._planned
 
     def estimate_within(self, budget: float) -> DistanceEstimate | None:
-        """None if it would take more operations."""
-        is_begun = self._runner.has_saved(self._stage_name)
-        if self._job is None:
-            self._job = self.problem.job_within(budget, self._runner.settings.strategy, self._resources)
+        """None if it would take more operations, unless a checkpoint has begun it."""
+        if self._planned is None:
+            strategy = self._runner.settings.strategy
+            self._planned, self._reduction = self.problem.plan_within(
+                budget, strategy, self._resources, self._reduction
+            )
             self.operations += costs.TRACED_PRIMITIVE * len(self.problem.circuit.primitives)
-        return self.estimate() if is_begun or (self._job is not None and self.predicted_operations <= budget) else None
+        is_affordable = self._planned is not None and self.predicted_operations <= budget
+        return self.estimate() if is_affordable or self._runner.has_saved(self._stage_name) else None
 
     def estimate(self) -> DistanceEstimate:
         if self._estimate is None:
-            job, result = self._runner.run(self._stage_name, self._plan)
-            if self._snaps_angles and not any(isinstance(subproblem, Evolution) for subproblem in job.subproblems):
-                self.problem.components()  # a saved plan does not say what its reduction dropped
+            planned, result = run_problem(self._runner, self._stage_name, self.problem, self._plan)
             self.operations += result.operations
-            self._estimate = self._estimate_from(result.value)
+            self._estimate = self._estimate_from(result.value, planned.dropped)
         return self._estimate
 
     def _stage_name(self) -> str:
@@ -157,9 +161,9 @@ class MiterTrace:
             f"trace {digest([self.problem.circuit.wires, repr(self.problem.circuit.primitives), self._snaps_angles])}"
         )
 
-    def _estimate_from(self, overlap: Scalar) -> DistanceEstimate:
+    def _estimate_from(self, overlap: Scalar, dropped: float) -> DistanceEstimate:
         """The engine's value is that of a pair with nearby angles, and is exact if all its floats cancelled."""
-        pair, dropped, distance = self.pair, self.problem.dropped, distance_of(overlap)
+        pair, distance = self.pair, distance_of(overlap)
         differs, nearby = overlap.is_exact and distance > 0, 0.0
         bound = _bound_from_mean(overlap, len(pair.free_wires))
         if bound:

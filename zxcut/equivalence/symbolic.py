@@ -34,6 +34,7 @@ from zxcut.equivalence.verdict import Verdict, Witness
 from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import digest
 from zxcut.execution.runner import Runner
+from zxcut.execution.strategies import AUTO
 
 Values = dict[Variable, Value]
 
@@ -240,7 +241,7 @@ class _Prover:
         runner = self._runner
         stage = f"term {digest(path_sum.record())}"
         with runner.unreported():
-            return runner.run(stage, lambda: job_of_components(scalar, parts, "auto", runner.resources))[1].value
+            return runner.run(stage, lambda: job_of_components(scalar, parts, AUTO, runner.resources))[1].value
 
 
 def _is_unitary(side: Side) -> bool:

@@ -14,6 +14,7 @@ from zxcut.circuit.primitives import PrimitiveCircuit, adjoint, lower, preparati
 from zxcut.equivalence.pair import FREE, Side, Wiring
 from zxcut.equivalence.verdict import Witness
 from zxcut.execution.runner import Runner
+from zxcut.execution.strategies import CONTRACT
 from zxcut.queries.amplitudes import amplitude_problem
 from zxcut.queries.problems import CircuitProblem, Problem, wire_counts
 from zxcut.queries.runs import open_runner, solve
@@ -46,11 +47,11 @@ def find_witness(a: Side, b: Side, wiring: Wiring, overlap: Scalar, memory: int,
             values = []
             for own in sides:
                 problem = own.amplitude(initial, outcome)
-                job = problem.job_within(budget / _SHARES, "contract", runner.resources)
-                if job is None:
+                planned, _ = problem.plan_within(budget / _SHARES, CONTRACT, runner.resources)
+                if planned is None:
                     return by_phase
-                values.append(solve(runner, "", problem, job).value)
-                budget -= job.operations + costs.setup(problem.reduced_t_count or 0)
+                values.append(solve(runner, "", problem, planned).value)
+                budget -= planned.job.operations + planned.setup_cost
             x, y = values
             if _differ(x * x.conjugate(), y * y.conjugate()):
                 return Witness(initial, outcome, x, y)

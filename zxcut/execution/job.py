@@ -62,6 +62,9 @@ class Subproblem(Protocol):
     """
 
     @property
+    def method(self) -> str: ...
+
+    @property
     def task_count(self) -> int: ...
 
     @property

@@ -11,11 +11,11 @@ from typing import TypedDict, TypeVar
 from zxcut import costs
 from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.resources import Resources
+from zxcut.execution.strategies import AUTO, STRATEGIES, Strategy
 from zxcut.files import PathLike
 
 Query = TypeVar("Query", bound=Callable[..., object])
 
-STRATEGIES = ("auto", "contract", "cuts", "tiered", "bss")
 DEFAULT_MEMORY = 2 << 30
 MAX_WORKERS = 1024
 _MIN_TENSOR_BYTES = 1 << 19
@@ -85,7 +85,7 @@ def takes_run_options(query: Query) -> Query:
 class Settings:
     """Run options, checked and with their defaults."""
 
-    strategy: str
+    strategy: Strategy
     exact: bool
     workers: int
     executor: Executor | None
@@ -98,9 +98,9 @@ class Settings:
     def of(options: RunOptions) -> "Settings":
         for name in options.keys() - RunOptions.__annotations__.keys():
             raise TypeError(f"unknown option {name!r}; the run options are {', '.join(RunOptions.__annotations__)}")
-        strategy, workers = options.get("strategy", "auto"), options.get("workers", 1)
+        strategy, workers = options.get("strategy", AUTO.name), options.get("workers", 1)
         executor, progress, checkpoint = options.get("executor"), options.get("progress"), options.get("checkpoint")
-        if strategy not in STRATEGIES:
+        if not isinstance(strategy, str) or strategy not in STRATEGIES:
             raise ZxcutError(f"unknown strategy {quoted(strategy)}; choose from {', '.join(STRATEGIES)}")
         if not hasattr(workers, "__index__") or not 1 <= workers <= MAX_WORKERS:
             raise ZxcutError(f"workers must be a whole number from 1 to {MAX_WORKERS}, not {quoted(workers)}")
@@ -114,7 +114,7 @@ class Settings:
             raise ZxcutError(f"checkpoint must be a path, not {quoted(checkpoint)}")
         exact, force = bool(options.get("exact", True)), bool(options.get("force", False))
         memory = _bytes(options.get("memory"))
-        return Settings(strategy, exact, int(workers), executor, memory, progress, checkpoint, force)
+        return Settings(STRATEGIES[strategy], exact, int(workers), executor, memory, progress, checkpoint, force)
 
     @property
     def resources(self) -> Resources:

@@ -80,7 +80,9 @@ class Runner:
         self._stretch, self._reported = (0.0, 1.0), 0.0
         self._checkpoint: Checkpoint | None = None
         if settings.checkpoint is not None:
-            self._checkpoint = Checkpoint(settings.checkpoint, digest([identity(), settings.strategy, settings.exact]))
+            self._checkpoint = Checkpoint(
+                settings.checkpoint, digest([identity(), settings.strategy.name, settings.exact])
+            )
         if resources.workers > 1:
             resources = replace(resources, spread=self._spread)
         self._resources = replace(resources, journal=self) if self._is_watched else resources

@@ -30,7 +30,7 @@ _ALPHA_STEPS = 100
 class Splitter(ABC, Generic[Component]):
     """A strategy. It only chooses how to split; the sums are done here."""
 
-    name: ClassVar[str]
+    method: ClassVar[str]
 
     @abstractmethod
     def split(self, component: Component) -> list[Branch[Component]]:
@@ -65,6 +65,10 @@ class StabiliserSum(Generic[Component]):
     component: Component
     cost_estimate: CostEstimate
     task_count: ClassVar[int] = 1
+
+    @property
+    def method(self) -> str:
+        return self.splitter.method
 
     def run(self, task: int, worker: WorkerState) -> PartialResult:
         splitter, operations = self.splitter, 0.0
@@ -107,7 +111,7 @@ class StabiliserSum(Generic[Component]):
 
     def record(self) -> Record:
         return {
-            "kind": self.splitter.name,
+            "kind": self.splitter.method,
             "problem": self.splitter.record(self.component),
             "forecast": self.cost_estimate.record(),
         }

@@ -1,8 +1,7 @@
 """Amplitudes for a list of outcomes: from one state vector, from one path sum with parameters, or one at a time."""
 
-import math
 import time
-from collections.abc import Iterable, Sized
+from collections.abc import Callable, Iterable, Sized
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import islice, product
@@ -19,18 +18,20 @@ from zxcut.circuit.gates import Gate
 from zxcut.circuit.primitives import Lowering, PrimitiveCircuit, lower
 from zxcut.engine.methods.batches import ParameterBatch
 from zxcut.engine.methods.contraction import Contraction
+from zxcut.engine.methods.selector import Candidate, select
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
-from zxcut.engine.pathsum.builders import PathSumBuilder
+from zxcut.engine.pathsum.builders import MAX_VARIABLES, PathSumBuilder
 from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.checkpoint import digest
-from zxcut.execution.job import Job, PartialResult, Record, Task
+from zxcut.execution.job import PartialResult, Record, Task
 from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.runner import Runner, TaskFormat
+from zxcut.execution.strategies import BATCH, REDUCTION, SEPARATELY, STATE_VECTOR
 from zxcut.limits import MAX_SAMPLED_BITS, MAX_SHOTS, check_limit
 from zxcut.queries.amplitudes import amplitude_problem, final_state
-from zxcut.queries.problems import CircuitProblem, checked_states
-from zxcut.queries.runs import Result, open_runner, solve
+from zxcut.queries.problems import CircuitProblem, PlannedJob, checked_states
+from zxcut.queries.runs import DeferredTCount, Result, method_of, open_runner, solve
 
 # A value in floats that has fewer is found again by itself.
 _BITS_WANTED = 20
@@ -86,7 +87,7 @@ def amplitudes(
     with open_runner(options, "amplitudes", circuit, initial, list(by_bases.values()), shares_plans=True) as runner:
         for number, group in enumerate(by_bases.values()):
             with runner.part(number, len(by_bases)):
-                results |= _Group(runner, circuit, initial, group).results()
+                results |= _Outcomes(runner, circuit, initial, group).results()
     seconds = (time.perf_counter() - start) / max(len(asked), 1)
     return [replace(results[outcome], seconds=seconds) for outcome in asked]
 
@@ -100,6 +101,9 @@ def _checked_outcomes(outcomes: Iterable[str], length: int) -> list[str]:
     listed = list(islice(outcomes, most + 1))
     check_limit(len(listed), most, "outcomes")
     return [check_string("" if own is None else own, length, f"outcome {place}") for place, own in enumerate(listed)]
+
+
+_Run = Callable[[], dict[str, Result]]
 
 
 def _read_batches(stage: Record) -> dict[Task, list[PartialResult]]:
@@ -120,8 +124,8 @@ _TASKS_OF_A_BATCH = TaskFormat(_read_batches, _add_batch)
 class _OpenProblem(CircuitProblem):
     """Its outcome has "." for each qubit that is a parameter. The parameters of a path sum rise with their qubits."""
 
-    def path_sum(self, snapping: AngleSnapping) -> PathSum:
-        builder = PathSumBuilder(self.initial, self.circuit.wires, snapping)
+    def path_sum(self, snapping: AngleSnapping, most_variables: int = MAX_VARIABLES) -> PathSum:
+        builder = PathSumBuilder(self.initial, self.circuit.wires, snapping, most_variables)
         builder.apply(self.circuit.primitives)
         opened = [wire for wire, state in enumerate(self.outcome) if state == "."]
         builder.open_parameters(opened)
@@ -130,7 +134,7 @@ class _OpenProblem(CircuitProblem):
         return builder.project(self.outcome.replace(".", "0"))
 
 
-class _Group:
+class _Outcomes:
     """Different outcomes, in order, that agree on which qubits are in the X basis."""
 
     def __init__(self, runner: Runner, source: Circuit | Diagram, initial: str, outcomes: list[str]) -> None:
@@ -140,87 +144,117 @@ class _Group:
         self._first = amplitude_problem(source, initial, outcomes[0])
 
     def results(self) -> dict[str, Result]:
-        runner = self._runner
-        is_shared = len(self._outcomes) > 1 and runner.settings.strategy in ("auto", "contract")
-        partial_results = self._shared(self._source) if is_shared and isinstance(self._source, Circuit) else None
-        if partial_results is None:
-            runner.refuse_if_infeasible(len(self._outcomes) * self._cost_of_one)
-            return self._one_at_a_time(self._outcomes)
-        assert isinstance(self._first, CircuitProblem)
-        results, strategy = {}, runner.settings.strategy
-        for outcome, (value, _, operations) in zip(self._outcomes, partial_results, strict=True):
-            problem = CircuitProblem(self._first.circuit, self._initial, outcome)  # in case its T-count is asked for
-            value = value if runner.settings.exact else inexact(value)
-            results[outcome] = Result(value, 1, strategy, 0, operations, True, problem)
-        # Shared tensors have one scale, and a shared reduction cancels less, so a small value may be lost in them.
-        lost = [outcome for outcome, result in results.items() if not holds_to(result.value, _BITS_WANTED)]
-        if lost and self._is_worth_another_try(len(lost)):
-            again = self._one_at_a_time(lost).items()
-            results |= {outcome: own for outcome, own in again if own.error <= results[outcome].error}
-        return results
+        strategy = self._runner.settings.strategy
+        if len(self._outcomes) > 1 and isinstance(self._source, Circuit) and strategy.allows(BATCH):
+            return self._select_shared(self._source)()
+        return select({SEPARATELY: self._separately()}, strategy).plan()
 
-    def _is_worth_another_try(self, count: int) -> bool:
-        is_state_vector = any(isinstance(subproblem, StateVector) for subproblem in self._first_job.subproblems)
-        return not is_state_vector and count * self._cost_of_one < costs.INFEASIBLE
-
-    def _shared(self, circuit: Circuit) -> list[PartialResult] | None:
-        """By the cheaper of the two ways that share work, unless that is more expensive than sharing none."""
-        resources, gates = self._runner.resources, [*circuit.gates, *self._turns]
+    def _select_shared(self, circuit: Circuit) -> _Run:
+        """First whether to reduce at all, and if so, which method is then the cheapest."""
+        resources, strategy = self._runner.resources, self._runner.settings.strategy
+        gates = [*circuit.gates, *self._turns]
         lowered, whole = (lower(gates, circuit.num_qubits, own) for own in (Lowering.EXACT, Lowering.WHOLE))
-        plan = plan_state_vector(whole, self._initial, "", resources)
-        by_state = math.inf if plan is None else plan.cost_estimate.operations
+        state_vector = plan_state_vector(whole, self._initial, "", resources)
         # Phases such as pi/8 may add up in a reduction, which is then exact where a state vector is not.
         may_lose_exactness = resources.exact and not whole.is_clifford_t and lowered.t_count <= costs.ALWAYS_REDUCED
-        if plan is not None and by_state < costs.setup(lowered.t_count) and not may_lose_exactness:
-            return self._by_state_vector(plan)
-        many, log2_error = self._parametrised(lowered)
-        if may_lose_exactness and many.is_exact:
-            plan, by_state = None, math.inf
-        at_best = many.rough_cost / costs.SEARCH_GAIN
-        if self._is_beaten(min(by_state, at_best)):
+
+        def after_reduction() -> Candidate[_Run]:
+            if not may_lose_exactness:
+                yield costs.setup(lowered.t_count)
+            batch, log2_error = self._parametrised(lowered)
+            candidates = {
+                BATCH: self._as_batch(batch, log2_error),
+                STATE_VECTOR: self._by_state_vector(None if may_lose_exactness and batch.is_exact else state_vector),
+                SEPARATELY: self._separately(),
+            }
+            return select(candidates, strategy).plan
+
+        return select({REDUCTION: after_reduction(), STATE_VECTOR: self._by_state_vector(state_vector)}, strategy).plan
+
+    def _separately(self) -> Candidate[_Run]:
+        count = len(self._outcomes)
+        yield count * self._first.reading_cost()
+        yield count * self._cost_of_one
+        self._runner.refuse_if_infeasible(count * self._cost_of_one)
+        return partial(self._one_at_a_time, self._outcomes)
+
+    def _by_state_vector(self, plan: StateVector | None) -> Candidate[_Run]:
+        if plan is None:
             return None
-        if plan is not None and (by_state < at_best or by_state < many.operations):
-            return self._by_state_vector(plan)
-        return None if self._is_beaten(many.operations) else self._by_contraction(many, log2_error)
+        yield (operations := plan.cost_estimate.operations)
+        self._runner.refuse_if_infeasible(operations)
+
+        def run() -> dict[str, Result]:
+            state, each = final_state(self._runner, "state", plan), operations / len(self._bits)
+            values = [PartialResult(state.amplitude(int(bits, 2)), 1, each) for bits in self._bits]
+            return self._shared_results(STATE_VECTOR, values)
+
+        return run
+
+    def _as_batch(self, batch: ParameterBatch, log2_error: float) -> Candidate[_Run]:
+        yield batch.rough_cost / costs.SEARCH_GAIN
+        yield batch.operations
+        self._runner.refuse_if_infeasible(batch.operations)
+
+        def run() -> dict[str, Result]:
+            sums = [PartialResult(ONE, 1)] * len(self._bits)
+            if batch.plan is not None:
+                sums = self._contracted(batch.plan, batch.batches, batch.operations)
+            values = [
+                own._replace(value=widened(factor * own.value, log2_error))
+                for factor, own in zip(batch.factors(), sums, strict=True)
+            ]
+            return self._shared_results(REDUCTION if batch.plan is None else BATCH, values)
+
+        return run
 
     def _parametrised(self, lowered: PrimitiveCircuit) -> tuple[ParameterBatch, float]:
         """With a parameter for each qubit on which the outcomes differ. Also returns the error of its reduction."""
         pattern = "".join(column[0] if len(set(column)) == 1 else "." for column in zip(*self._bits, strict=True))
-        problem = _OpenProblem(lowered, self._initial, pattern)
-        path_sum, opened = problem.chosen_path_sum(), [wire for wire, state in enumerate(pattern) if state == "."]
-        parameter_of = dict(
-            zip(opened, sorted(ones(path_sum.parameters)), strict=False)
-        )  # a path sum that is zero has none
+        path_sum, log2_error = _OpenProblem(lowered, self._initial, pattern).snapped_path_sum()
+        opened = [wire for wire, state in enumerate(pattern) if state == "."]
+        # A path sum that is zero has no parameters.
+        parameter_of = dict(zip(opened, sorted(ones(path_sum.parameters)), strict=False))
         settings = [mask_of(own for wire, own in parameter_of.items() if bits[wire] == "1") for bits in self._bits]
-        return ParameterBatch(path_sum, settings, self._runner.resources), problem.log2_error
+        return ParameterBatch(path_sum, settings, self._runner.resources), log2_error
 
-    def _is_beaten(self, operations: float) -> bool:
-        """Whether one amplitude at a time takes fewer. The first is planned only if that could be so."""
-        each = operations / len(self._outcomes)
-        return each > self._first.planning_cost() and each > self._cost_of_one
+    def _shared_results(self, method: str, values: list[PartialResult]) -> dict[str, Result]:
+        """Shared tensors have one scale, and a shared reduction cancels less, so a small float may be lost in them.
 
-    def _by_contraction(self, many: ParameterBatch, log2_error: float) -> list[PartialResult]:
-        self._runner.refuse_if_infeasible(many.operations)
-        sums = [PartialResult(ONE, 1)] * len(self._bits)
-        if many.plan is not None:
-            sums = self._contracted(many.plan, many.batches, many.operations)
-        return [
-            own._replace(value=widened(factor * own.value, log2_error))
-            for factor, own in zip(many.factors(), sums, strict=True)
-        ]
+        Such a value is computed again by itself, unless that would only repeat a state vector or is infeasible.
+        """
+        settings, t_count, results = self._runner.settings, DeferredTCount.of(self._first), {}
+        for outcome, (value, _, operations) in zip(self._outcomes, values, strict=True):
+            own, own_t_count = value if settings.exact else inexact(value), DeferredTCount(t_count.compressed, outcome)
+            results[outcome] = Result(own, 1, settings.strategy.name, 0, operations, method, True, own_t_count)
+        lost = [outcome for outcome, result in results.items() if not holds_to(result.value, _BITS_WANTED)]
+        if (
+            lost
+            and method_of(self._first_plan.job, settings.strategy) != STATE_VECTOR
+            and len(lost) * self._cost_of_one < costs.INFEASIBLE
+        ):
+            again = self._one_at_a_time(lost).items()
+            results |= {outcome: own for outcome, own in again if own.error <= results[outcome].error}
+        return results
 
     @cached_property
-    def _first_job(self) -> Job:
-        return self._first.job(self._runner.settings.strategy, self._runner.resources)
+    def _first_plan(self) -> PlannedJob:
+        return self._first.plan(self._runner.settings.strategy, self._runner.resources)
 
     @property
     def _cost_of_one(self) -> float:
-        return self._first_job.operations + self._first.planning_cost()
+        return self._first_plan.job.operations + self._first_plan.setup_cost + self._first.reading_cost()
 
-    def _by_state_vector(self, plan: StateVector) -> list[PartialResult]:
-        self._runner.refuse_if_infeasible(plan.cost_estimate.operations)
-        state, each = final_state(self._runner, "state", plan), plan.cost_estimate.operations / len(self._bits)
-        return [PartialResult(state.amplitude(int(bits, 2)), 1, each) for bits in self._bits]
+    def _one_at_a_time(self, outcomes: list[str]) -> dict[str, Result]:
+        runner, results = self._runner, {}
+        for number, outcome in enumerate(outcomes):
+            is_first = outcome == self._outcomes[0]
+            problem = self._first if is_first else amplitude_problem(self._source, self._initial, outcome)
+            with runner.part(number, len(outcomes)):
+                results[outcome] = solve(
+                    runner, f"amplitude {outcome}", problem, self._first_plan if is_first else None
+                )
+        return results
 
     def _contracted(self, plan: Contraction, batches: list[list[int]], operations: float) -> list[PartialResult]:
         def stage() -> str:
@@ -235,12 +269,3 @@ class _Group:
             for batch in range(len(batches))
             for summands in zip(*(done[batch, number] for number in range(plan.task_count)), strict=True)
         ]
-
-    def _one_at_a_time(self, outcomes: list[str]) -> dict[str, Result]:
-        runner, results = self._runner, {}
-        for number, outcome in enumerate(outcomes):
-            is_first = outcome == self._outcomes[0]
-            problem = self._first if is_first else amplitude_problem(self._source, self._initial, outcome)
-            with runner.part(number, len(outcomes)):
-                results[outcome] = solve(runner, f"amplitude {outcome}", problem, self._first_job if is_first else None)
-        return results

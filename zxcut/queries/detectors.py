@@ -26,6 +26,7 @@ from zxcut.engine.pathsum.density_matrix import SIGNED, SUMMED
 from zxcut.errors import ZxcutError, errors_naming, quoted
 from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.runner import Runner
+from zxcut.execution.strategies import AUTO
 from zxcut.queries.marginals import NoisySampler
 from zxcut.queries.probabilities import probability_of
 from zxcut.queries.problems import NoisyProblem, need_circuit
@@ -259,7 +260,7 @@ def reference_values(runner: Runner, circuit: Circuit, deferred: DeferredCircuit
             problem = NoisyProblem(
                 deferred.gates, zeros, deferred.spread({wire: values[wire] for wire in wires[:count]}, ".")
             )
-            _, total = runner.run(f"reference {count}", lambda: problem.job("auto", runner.resources))
+            _, total = runner.run(f"reference {count}", lambda: problem.plan(AUTO, runner.resources).job)
             gap = total.value - ONE
             return bool(gap) if gap.is_exact else log2_ceiling(gap) > max(_LOG2_CERTAIN, log2_error_of(gap) + 1)
 

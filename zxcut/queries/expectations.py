@@ -4,7 +4,7 @@ Expectations of Pauli strings and of sums of them: each string by itself, or all
 """
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol, Unpack
 
@@ -15,24 +15,26 @@ from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.deferred_measurement import defer_measurements
 from zxcut.circuit.gates import Gate, turns_to_z
 from zxcut.circuit.primitives import Lowering, pauli_primitives
+from zxcut.engine.methods.selector import Candidate, select
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
 from zxcut.engine.pathsum.density_matrix import SIGNED, SUMMED
 from zxcut.errors import ZxcutError, errors_naming, quoted, require
-from zxcut.execution.job import Job
 from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.runner import Runner
+from zxcut.execution.strategies import SEPARATELY, STATE_VECTOR
 from zxcut.queries.amplitudes import final_state
 from zxcut.queries.probabilities import sandwich
 from zxcut.queries.problems import (
     CircuitProblem,
     NoisyProblem,
+    PlannedJob,
     Problem,
     light_cone,
     made_once,
     need_circuit,
     shared_problem,
 )
-from zxcut.queries.runs import Result, combined, finished, open_runner, solve
+from zxcut.queries.runs import DeferredTCount, Result, combined, finished, open_runner, solve
 
 # A sum is costed from this many of its strings.
 _PROBES = 3
@@ -140,23 +142,12 @@ class _Strings:
     def __init__(self, runner: Runner, circuit: Circuit, initial: str, paulis: list[str]) -> None:
         self._runner, self._circuit, self._deferred = runner, circuit, defer_measurements(circuit)
         self._initial, self._paulis = self._deferred.padded(initial), paulis
-        self._planned: dict[int, tuple[Problem, Job]] = {}
 
     def results(self) -> list[Result]:
-        runner, count = self._runner, len(self._paulis)
-        least = count * (
-            costs.SMALLEST_PROBLEM + costs.GATE_INTO_BLOCK * len(self._deferred.instructions)
-        )  # to find the cones
-        reading = self._reading()
-        if reading is not None and (reading.operations < least or reading.operations < self._cost_of_each()):
-            return self._by_state_vector(reading)
-        runner.refuse_if_infeasible(self._cost_of_each())
-        results = []
-        for number in range(count):
-            with runner.part(number, count):
-                problem, job = self._planned.pop(number, None) or (self.problem(number), None)
-                results.append(solve(runner, self._paulis[number], problem, job))
-        return results
+        candidates = {SEPARATELY: self._separately(), STATE_VECTOR: self._by_state_vector()}
+        choice = select(candidates, self._runner.settings.strategy)
+        self._runner.refuse_if_infeasible(choice.operations)
+        return choice.plan()
 
     def problem(self, number: int) -> Problem:
         deferred, letters = self._deferred, self._letters(self._paulis[number])
@@ -176,22 +167,32 @@ class _Strings:
     def _letters(self, pauli: str) -> dict[int, str]:
         return {wire: letter for wire, letter in zip(self._deferred.qubits, pauli, strict=True) if letter != "I"}
 
-    def _cost_of_each(self) -> float:
-        """The operations for all the strings, one at a time. The plans that this makes are kept."""
+    def _separately(self) -> Candidate[Callable[[], list[Result]]]:
+        """Each string as a problem of its own. A few are planned to find the cost of all, and keep their plans."""
         runner, count = self._runner, len(self._paulis)
-        total, probed = 0.0, {(count - 1) * (probe + 1) // _PROBES for probe in range(_PROBES)}
-        for number in probed:
-            if number not in self._planned:
-                problem = self.problem(number)
-                self._planned[number] = problem, problem.job(runner.settings.strategy, runner.resources)
-            problem, job = self._planned[number]
-            total += job.operations + problem.planning_cost()
-        return total * count / len(probed)
+        finding_a_cone = costs.GATE_INTO_BLOCK * len(self._deferred.instructions)
+        yield count * (costs.SMALLEST_PROBLEM + finding_a_cone)
+        probes: dict[int, tuple[Problem, PlannedJob]] = {}
+        for number in {(count - 1) * (probe + 1) // _PROBES for probe in range(_PROBES)}:
+            problem = self.problem(number)
+            probes[number] = problem, problem.plan(runner.settings.strategy, runner.resources)
+        total = sum(own.job.operations + own.setup_cost + problem.reading_cost() for problem, own in probes.values())
+        yield total * count / len(probes)
+
+        def run() -> list[Result]:
+            results = []
+            for number in range(count):
+                with runner.part(number, count):
+                    problem, planned = probes.pop(number, None) or (self.problem(number), None)
+                    results.append(solve(runner, self._paulis[number], problem, planned))
+            return results
+
+        return run
 
     def _reading(self) -> _Reading | None:
         """The plan for one state vector of all the light cones, if that can be done."""
         runner, deferred = self._runner, self._deferred
-        if deferred.is_noisy or runner.settings.strategy not in ("auto", "contract"):
+        if deferred.is_noisy:
             return None
         resources = replace(runner.resources, memory=runner.resources.memory // 2)  # the rest is for copies of it
 
@@ -215,14 +216,20 @@ class _Strings:
             return make(deferred.gates)
         return reading._replace(plan=plan)
 
-    def _by_state_vector(self, reading: _Reading) -> list[Result]:
-        runner = self._runner
-        runner.refuse_if_infeasible(reading.operations)
-        values = final_state(runner, "state", reading.plan).expectations(
-            reading.paulis, runner.resources.memory * 3 // 4
-        )
-        strategy, first = runner.settings.strategy, self.problem(0)
-        return [
-            Result(value, int(not number), strategy, 0, reading.operations / len(values), True, first)
-            for number, value in enumerate(values)
-        ]
+    def _by_state_vector(self) -> Candidate[Callable[[], list[Result]]]:
+        if (reading := self._reading()) is None:
+            return None
+        yield reading.operations
+
+        def run() -> list[Result]:
+            runner = self._runner
+            state = final_state(runner, "state", reading.plan)
+            values = state.expectations(reading.paulis, runner.resources.memory * 3 // 4)
+            strategy, each = runner.settings.strategy.name, reading.operations / len(values)
+            t_count = DeferredTCount.of(self.problem(0))
+            return [
+                Result(value, int(not number), strategy, 0, each, STATE_VECTOR, True, t_count)
+                for number, value in enumerate(values)
+            ]
+
+        return run

@@ -18,7 +18,7 @@ from zxcut.queries.amplitudes import amplitude_problem
 from zxcut.queries.detectors import rate_problems, reference_values
 from zxcut.queries.probabilities import noisy_probability
 from zxcut.queries.problems import Problem, checked_states
-from zxcut.queries.runs import open_runner
+from zxcut.queries.runs import DeferredTCount, method_of, open_runner, t_count_of
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,14 @@ class Plan:
     seconds : float
         A rough time, on one core.
     hopeless : bool
-        Whether the run is refused unless it is forced.
+        The same as `infeasible`.
+    method : str
+        The one that was selected, as in `Result.method`.
 
     Examples
     --------
     >>> plan = zxcut.plan(zxcut.generators.iqp(100, 90))
-    >>> plan.hopeless, plan.width > 40
+    >>> plan.infeasible, plan.width > 40
     (True, True)
     """
 
@@ -65,22 +67,33 @@ class Plan:
     memory: int
     seconds: float
     hopeless: bool
-    _problem: Problem = field(repr=False, compare=False)
+    method: str
+    _t_count: int | DeferredTCount = field(repr=False, compare=False)
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether the run is predicted to take over a day on each worker, and so is refused unless it is forced."""
+        return self.hopeless
 
     @property
     def t_count(self) -> int:
         """The T-count after full Clifford simplification. If the plan does without that, it is done now."""
-        return self._problem.t_count()
+        return self._t_count if isinstance(self._t_count, int) else self._t_count.value
+
+    @property
+    def _knows_t_count(self) -> bool:
+        return isinstance(self._t_count, int)
 
     def __str__(self) -> str:
         t_count = f"{self.t_count_before} before reduction"
-        if self._problem.reduced_t_count is not None:
+        if self._knows_t_count:
             t_count += f", {self.t_count} after"
         duration = f"about {duration_text(self.seconds)} on one core"
-        if self.hopeless:
-            duration += "; hopeless, so it runs only with force=True or --force"
+        if self.infeasible:
+            duration += "; infeasible, so it runs only with force=True or --force"
         rows = {
             "strategy": self.strategy,
+            "method": self.method,
             "T-count": t_count,
             "cuts": self.cuts,
             "tasks": self.tasks,
@@ -139,10 +152,8 @@ def plan(
     (2, 0)
     """
     settings = Settings.of(options)
-    search_effort, is_unitary = (
-        _search_effort(effort, settings.force),
-        not isinstance(circuit, Circuit) or circuit.is_unitary,
-    )
+    search_effort = _search_effort(effort, settings.force)
+    is_unitary = not isinstance(circuit, Circuit) or circuit.is_unitary
     if isinstance(circuit, Circuit) and not is_unitary:
         problems = _probabilities(circuit, initial, outcome, options)
     else:
@@ -155,13 +166,12 @@ def plan(
         may_cut=is_unitary,
         search_effort=search_effort,
     ) as runner:
-        jobs = [problem.job(settings.strategy, runner.resources) for problem in problems]
-    if not jobs[-1].contracts:
-        problems[-1].t_count()  # so that the printed plan shows it
+        planned = [problem.plan(settings.strategy, runner.resources) for problem in problems]
+    jobs = [own.job for own in planned]
     subproblems = [subproblem for job in jobs for subproblem in job.subproblems]
     operations = sum(job.operations for job in jobs)
     return Plan(
-        settings.strategy,
+        settings.strategy.name,
         problems[-1].raw_t_count(),
         cuts=sum(job.splits for job in jobs),
         tasks=sum(subproblem.task_count for subproblem in subproblems),
@@ -171,7 +181,8 @@ def plan(
         memory=costs.PROCESS_BYTES + max((subproblem.cost_estimate.memory for subproblem in subproblems), default=0),
         seconds=operations * costs.SECONDS_PER_OPERATION,
         hopeless=any(job.operations > costs.INFEASIBLE * settings.workers for job in jobs),
-        _problem=problems[-1],
+        method=method_of(max(jobs, key=lambda job: job.operations), settings.strategy),
+        _t_count=t_count_of(problems[-1], planned[-1]),
     )
 
 

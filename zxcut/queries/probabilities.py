@@ -1,8 +1,7 @@
 """Probabilities of outcomes, and of parts of them."""
 
-import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Unpack
@@ -21,12 +20,16 @@ from zxcut.circuit.primitives import (
     adjoint,
     preparation,
 )
+from zxcut.engine.methods.selector import Candidate, costing, select
 from zxcut.engine.pathsum.density_matrix import SUMMED
 from zxcut.errors import ZxcutError
 from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.runner import Runner
+from zxcut.execution.strategies import (
+    SEPARATELY,
+)
 from zxcut.queries.problems import CircuitProblem, NoisyProblem, light_cone, need_circuit
-from zxcut.queries.runs import Result, combined, finished, open_runner, solve
+from zxcut.queries.runs import Result, combined, finished, method_of, open_runner, solve
 
 # With few qubits summed over, their amplitudes may cost less than one problem of twice the T-count.
 _MAX_SUMMED_QUBITS = 12
@@ -120,22 +123,32 @@ def _states_by_wire(wanted: Wanted) -> dict[int, str] | None:
 
 
 def marginal(runner: Runner, stage: str, circuit: PrimitiveCircuit, initial: str, pattern: str) -> Result:
-    """The probability of a pattern: as the circuit and its inverse around a projector, or as a sum of squared
-    amplitudes.
+    """The probability of a pattern, in which each "." is a qubit that is summed over.
+
+    That is one problem, the circuit and its inverse around a projector, or else a sum of squared amplitudes.
     """
-    summed = pattern.count(".")
-    if summed:
-        doubled = sandwich(circuit, initial, _projector(pattern))
-        job = doubled.job(runner.settings.strategy, runner.resources)
-        each = math.inf
-        if job.operations > costs.NEGLIGIBLE and summed <= _MAX_SUMMED_QUBITS:
-            first = CircuitProblem(circuit, initial, pattern.replace(".", "0"))
-            each = first.job(runner.settings.strategy, runner.resources).operations
-        if job.operations <= (each + costs.ONE_MORE_AMPLITUDE) * costs.power_of_two(summed):
-            result = solve(runner, f"{stage}doubled", doubled, job)
-            return replace(result, value=abs(result.value.real))
+    strategy, summed = runner.settings.strategy, pattern.count(".")
+    if not summed:
+        return _sum_of_squares(runner, stage, circuit, initial, pattern)
+    doubled = sandwich(circuit, initial, _projector(pattern))
+    planned = doubled.plan(strategy, runner.resources)
+
+    def as_one_problem() -> Result:
+        result = solve(runner, f"{stage}doubled", doubled, planned)
+        return replace(result, value=abs(result.value.real))
+
+    def as_squares() -> Candidate[Callable[[], Result]]:
+        yield costs.NEGLIGIBLE
+        if summed > _MAX_SUMMED_QUBITS:
+            return None
+        first = CircuitProblem(circuit, initial, pattern.replace(".", "0"))
+        each = first.plan(strategy, runner.resources).job.operations
+        yield (each + costs.ONE_MORE_AMPLITUDE) * 2**summed
         runner.refuse_if_infeasible(each * 2**summed)
-    return _sum_of_squares(runner, stage, circuit, initial, pattern)
+        return lambda: _sum_of_squares(runner, stage, circuit, initial, pattern)
+
+    one_problem: Candidate[Callable[[], Result]] = costing(planned.job.operations, as_one_problem)
+    return select({method_of(planned.job, strategy): one_problem, SEPARATELY: as_squares()}, strategy).plan()
 
 
 def _sum_of_squares(runner: Runner, stage: str, circuit: PrimitiveCircuit, initial: str, pattern: str) -> Result:

@@ -5,20 +5,20 @@ A closed problem, which is one number, and the job that each strategy makes of i
 Problems about a binding of a circuit. They are made once with the symbols, and then only take the values.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from zxcut import costs
 from zxcut.algebra.rounding import NO_ERROR, log2
-from zxcut.algebra.scalar import inexact
+from zxcut.algebra.scalar import Scalar, inexact
 from zxcut.algebra.symbols import need_values
-from zxcut.calculus.decomposition import Bss, as_branch
+from zxcut.calculus.decomposition import bss_job
 from zxcut.calculus.diagram import Diagram
-from zxcut.calculus.simplification import full_reduce_unchecked
 from zxcut.calculus.validation import check_string
 from zxcut.circuit.bindings import Binding
 from zxcut.circuit.circuit import Circuit, binding_of
@@ -26,19 +26,25 @@ from zxcut.circuit.diagrams import primitives_diagram
 from zxcut.circuit.gates import Gate, distinct
 from zxcut.circuit.instructions import Noise
 from zxcut.circuit.primitives import Lowering, PrimitiveCircuit, lower
-from zxcut.engine.methods.components import cheapest_job, may_fit
+from zxcut.engine.methods.components import job_of_components, least_operations, may_fit
+from zxcut.engine.methods.selector import Candidate, costing, select
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
 from zxcut.engine.pathsum.builders import MAX_VARIABLES, PathSumBuilder, diagram_path_sum, log2_sum_of_moduli
 from zxcut.engine.pathsum.density_matrix import SUMMED, density_matrix_path_sum
 from zxcut.engine.pathsum.path_sum import AngleSnapping, Damped, PathSum
 from zxcut.engine.pathsum.reduction import reduce_path_sum
 from zxcut.errors import LimitError, ZxcutError, quoted
-from zxcut.execution.job import Branch, Job
+from zxcut.execution.job import Job
 from zxcut.execution.resources import Memo, Resources, memoised
-from zxcut.execution.stabiliser_sums import stabiliser_sum_job
-from zxcut.tiered.procedure import Simplified
-from zxcut.tiered.simplification import partly_simplified
-from zxcut.tiered.strategy import Tiered, branch_of
+from zxcut.execution.strategies import (
+    BSS,
+    REDUCTION,
+    STATE_VECTOR,
+    STRATEGIES,
+    TIERED,
+    Strategy,
+)
+from zxcut.tiered.strategy import tiered_job
 
 GateOrNoise = TypeVar("GateOrNoise", bound=Gate | Noise)
 
@@ -85,25 +91,65 @@ def instructions_in_cone(instructions: Sequence[GateOrNoise], observed: Iterable
     return kept[::-1]
 
 
-class Problem(ABC):
-    """`reduced_t_count` is None until the problem has been reduced, which a state vector does without.
+class Reduction(NamedTuple):
+    """A problem after Clifford reduction: a scalar times the components of its path sum, which must not be changed.
 
-    A problem that `snaps_angles` may answer for nearby angles, with no error, and says in `dropped` how near they are.
+    `dropped` is the radians in all by which angles were snapped. It is 0 unless the problem `snaps_angles`; otherwise
+    what was dropped is a rounding error, and 2^`log2_error` bounds how far it moves the number.
     """
 
-    reduced_t_count: int | None = None
-    snaps_angles, dropped = False, 0.0
-    most_variables = MAX_VARIABLES
-    log2_error = NO_ERROR
-    _components: Branch[PathSum] | None = None
+    scalar: Scalar
+    parts: list[PathSum]
+    dropped: float
+    log2_error: float
+
+    @property
+    def t_count(self) -> int:
+        return sum(len(part.phase_terms) for part in self.parts)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it has an exact scalar, and no phase terms but T gates."""
+        weights = (weight for part in self.parts for weight in part.phase_terms.values())
+        return self.scalar.is_exact and all(type(weight) is int for weight in weights)
+
+
+class PlannedJob(NamedTuple):
+    """The job for a problem, and its reduction if planning made one. A state vector or a diagram needs none."""
+
+    job: Job
+    reduction: Reduction | None
+
+    @property
+    def dropped(self) -> float:
+        return 0.0 if self.reduction is None else self.reduction.dropped
+
+    @property
+    def setup_cost(self) -> float:
+        """The operations that reducing, searching and compiling take."""
+        return costs.setup(0 if self.reduction is None else self.reduction.t_count)
+
+
+class Problem(ABC):
+    """One number to compute, such as an amplitude or the value of a closed diagram.
+
+    A subclass says how to write it as a path sum or as a ZX diagram, and `plan` makes a job of it. A problem never
+    changes: whatever planning finds out is returned.
+
+    One that `snaps_angles` may answer for angles within about 1e-9 of its own, if those cancel. A comparison of two
+    circuits asks for that, and adds `Reduction.dropped` to its bound.
+    """
+
+    def __init__(self, snaps_angles: bool) -> None:
+        self.snaps_angles = snaps_angles
 
     @abstractmethod
     def diagram(self) -> Diagram:
         """A new closed diagram."""
 
     @abstractmethod
-    def path_sum(self, snapping: AngleSnapping) -> PathSum:
-        """A new reduced path sum."""
+    def path_sum(self, snapping: AngleSnapping, most_variables: int = MAX_VARIABLES) -> PathSum:
+        """A new reduced path sum. Building it may raise `LimitError` once it has more than `most_variables`."""
 
     @abstractmethod
     def log2_ceiling(self) -> float:
@@ -113,87 +159,86 @@ class Problem(ABC):
     def raw_t_count(self) -> int:
         """The T-count before any simplification."""
 
-    def state_vector(self, resources: Resources) -> StateVector | None:
-        """The plan for a state vector, where there is a circuit and it fits."""
+    def state_vector(self, resources: Resources, reduction: Reduction | None = None) -> StateVector | None:
+        """The plan for a state vector, if there is a circuit that fits and that would not round an exact reduction."""
         return None
 
-    def t_count(self) -> int:
-        """The engine's count serves every strategy, so that their alphas compare."""
-        if self.reduced_t_count is None:
-            self.components()
-        assert self.reduced_t_count is not None
-        return self.reduced_t_count
+    def reading_cost(self) -> float:
+        """The least operations that planning it takes, before any `PlannedJob.setup_cost`."""
+        return costs.SMALLEST_PROBLEM
 
-    def planning_cost(self) -> float:
-        """The operations that making its job took, and that a problem like it will take too."""
-        return costs.SMALLEST_PROBLEM + costs.setup(self.reduced_t_count or 0)
+    def reduced(self, most_variables: int = MAX_VARIABLES) -> Reduction:
+        path_sum, log2_error = self.snapped_path_sum(most_variables)
+        return Reduction(*path_sum.components(), path_sum.dropped if self.snaps_angles else 0.0, log2_error)
 
-    def reduces_within(self, budget: float) -> bool:
-        """Reduce, but give up if the path sum grows too large for these operations."""
-        self.most_variables = int(min(costs.variables_within(budget), MAX_VARIABLES))
+    def reduced_within(self, budget: float) -> Reduction | None:
+        """None if the path sum grows too large for these operations."""
         try:
-            self.components()
+            return self.reduced(int(min(costs.variables_within(budget), MAX_VARIABLES)))
         except LimitError:
-            return False
-        finally:
-            self.most_variables = MAX_VARIABLES
-        return True
-
-    @property
-    def is_exact(self) -> bool:
-        """Whether reduction leaves an exact scalar and T gates alone."""
-        scalar, parts = self.components()
-        return scalar.is_exact and all(type(eighths) is int for part in parts for eighths in part.phase_terms.values())
-
-    def components(self) -> Branch[PathSum]:
-        """The number as a scalar times the connected components of its reduced path sum. They must not be changed."""
-        if self._components is None:
-            self._components = self._reduced()
-        return self._components
-
-    def _reduced(self) -> Branch[PathSum]:
-        scalar, parts = self.chosen_path_sum().components()
-        self.reduced_t_count = sum(len(part.phase_terms) for part in parts)
-        return scalar, parts
-
-    def chosen_path_sum(self) -> PathSum:
-        """Floats that cancel but for rounding are dropped, which sets `log2_error`, unless keeping them is cheap."""
-        path_sum = self.path_sum(AngleSnapping.NEARBY if self.snaps_angles else AngleSnapping.ROUNDING)
-        if self.snaps_angles:
-            self.dropped = path_sum.dropped
-        elif path_sum.dropped:
-            whole = self.path_sum(AngleSnapping.NONE)
-            if len(whole.phase_terms) <= max(
-                len(path_sum.phase_terms) + _MORE_PHASE_TERMS_AFFORDED, _PHASE_TERMS_ALWAYS_AFFORDED
-            ):
-                path_sum = whole
-            else:
-                self.log2_error = log2(path_sum.dropped) + self.log2_ceiling()
-        return path_sum
-
-    def job_within(self, budget: float, strategy: str, resources: Resources) -> Job | None:
-        """The plan that a strategy makes, if it takes no more operations than this. If not, little is spent on it."""
-        state_vector = self.state_vector(resources)
-        is_expensive = state_vector is None or state_vector.cost_estimate.operations > budget
-        if is_expensive and not (self.reduces_within(budget) and may_fit(self.components()[1], budget, resources)):
             return None
-        job = self.job(strategy, resources)
-        return job if job.operations <= budget else None
 
-    def job(self, strategy: str, resources: Resources) -> Job:
-        """The plan that a strategy makes."""
-        if strategy == "tiered":
-            return stabiliser_sum_job(
-                Tiered(), branch_of(Simplified.of(partly_simplified(self._diagram_of_fractions())))
-            )
-        if strategy == "bss":
-            diagram = self._diagram_of_fractions()
-            full_reduce_unchecked(diagram)
-            return stabiliser_sum_job(Bss(), as_branch(diagram))
-        state_vector = None if strategy == "cuts" else self.state_vector(resources)
-        job = cheapest_job(self.components, state_vector, strategy, resources)
-        job.log2_error = self.log2_error
-        return job
+    def snapped_path_sum(self, most_variables: int = MAX_VARIABLES) -> tuple[PathSum, float]:
+        """The reduced path sum, and log2 of a bound on its error.
+
+        Floats that cancel but for rounding are dropped, unless keeping what is left of them is cheap.
+        """
+        if self.snaps_angles:
+            return self.path_sum(AngleSnapping.NEARBY, most_variables), NO_ERROR
+        snapped = self.path_sum(AngleSnapping.ROUNDING, most_variables)
+        if not snapped.dropped:
+            return snapped, NO_ERROR
+        whole = self.path_sum(AngleSnapping.NONE, most_variables)
+        afforded = max(len(snapped.phase_terms) + _MORE_PHASE_TERMS_AFFORDED, _PHASE_TERMS_ALWAYS_AFFORDED)
+        if len(whole.phase_terms) <= afforded:
+            return whole, NO_ERROR
+        return snapped, log2(snapped.dropped) + self.log2_ceiling()
+
+    def plan(self, strategy: Strategy, resources: Resources, reduction: Reduction | None = None) -> PlannedJob:
+        """The job by the cheapest method that the strategy allows. Pass the `reduction` if it has been made already."""
+        state_vector = self.state_vector(resources, reduction) if strategy.allows(STATE_VECTOR) else None
+        rival = math.inf if state_vector is None else state_vector.cost_estimate.operations
+
+        def by_reduction() -> Candidate[Job]:
+            nonlocal reduction
+            if state_vector is not None and (t_count := state_vector.circuit.t_count) > costs.ALWAYS_REDUCED:
+                yield costs.setup(t_count)
+            reduction = reduction or self.reduced()
+            if state_vector is not None:
+                yield least_operations(reduction.parts, strategy, resources)
+            job = job_of_components(reduction.scalar, reduction.parts, strategy, resources, rival)
+            yield job.operations
+            return replace(job, log2_error=reduction.log2_error)
+
+        def by_diagram(job_of: Callable[[Diagram], Job]) -> Candidate[Job]:
+            job = job_of(self._diagram_of_fractions())
+            yield job.operations
+            return job
+
+        candidates = {REDUCTION: by_reduction(), TIERED: by_diagram(tiered_job), BSS: by_diagram(bss_job)}
+        if state_vector is not None:
+            candidates[STATE_VECTOR] = costing(rival, Job.of_subproblem(state_vector))
+        job = select(candidates, strategy).plan
+        return PlannedJob(job, reduction)
+
+    def plan_within(
+        self,
+        budget: float,
+        strategy: Strategy,
+        resources: Resources,
+        reduction: Reduction | None = None,
+    ) -> tuple[PlannedJob | None, Reduction | None]:
+        """The plan if its job takes no more operations than this; if not, little is spent on finding that out.
+
+        Also returns any reduction, which is of use to a later attempt even where there is no plan.
+        """
+        state_vector = self.state_vector(resources, reduction)
+        if state_vector is None or state_vector.cost_estimate.operations > budget:
+            reduction = reduction or self.reduced_within(budget)
+            if reduction is None or not may_fit(reduction.parts, budget, resources):
+                return None, reduction
+        planned = self.plan(strategy, resources, reduction)
+        return planned if planned.job.operations <= budget else None, planned.reduction
 
     def _diagram_of_fractions(self) -> Diagram:
         """Rules would round sums of floats. The fractions that floats stand for add without error."""
@@ -208,14 +253,15 @@ class Problem(ABC):
 class CircuitProblem(Problem):
     """<outcome| circuit |initial>. Wires past the end of the strings are scratch."""
 
-    def __init__(self, circuit: PrimitiveCircuit, initial: str, outcome: str) -> None:
+    def __init__(self, circuit: PrimitiveCircuit, initial: str, outcome: str, snaps_angles: bool = False) -> None:
+        super().__init__(snaps_angles)
         self.circuit, self.initial, self.outcome = circuit, initial, outcome
 
     def diagram(self) -> Diagram:
         return primitives_diagram(self.circuit, len(self.initial)).plug(self.initial, self.outcome)
 
-    def path_sum(self, snapping: AngleSnapping) -> PathSum:
-        builder = PathSumBuilder(self.initial, self.circuit.wires, snapping, self.most_variables)
+    def path_sum(self, snapping: AngleSnapping, most_variables: int = MAX_VARIABLES) -> PathSum:
+        builder = PathSumBuilder(self.initial, self.circuit.wires, snapping, most_variables)
         builder.apply(self.circuit.primitives)
         return builder.project(self.outcome)
 
@@ -225,10 +271,12 @@ class CircuitProblem(Problem):
     def raw_t_count(self) -> int:
         return self.circuit.t_count
 
-    def planning_cost(self) -> float:
-        return super().planning_cost() + costs.TRACED_PRIMITIVE * len(self.circuit.primitives)
+    def reading_cost(self) -> float:
+        return super().reading_cost() + costs.TRACED_PRIMITIVE * len(self.circuit.primitives)
 
-    def state_vector(self, resources: Resources) -> StateVector | None:
+    def state_vector(self, resources: Resources, reduction: Reduction | None = None) -> StateVector | None:
+        if reduction is not None and reduction.is_exact and not self.circuit.is_clifford_t:
+            return None
         return plan_state_vector(self.circuit, self.initial, self.outcome, resources)
 
 
@@ -236,22 +284,29 @@ class NoisyProblem(Problem):
     """The probability that the wires of a noisy circuit end as `endings` says, in the characters of `doubling`."""
 
     def __init__(
-        self, instructions: Sequence[Gate | Noise], initial: str, endings: str, crossed: Sequence[tuple[int, int]] = ()
+        self,
+        instructions: Sequence[Gate | Noise],
+        initial: str,
+        endings: str,
+        crossed: Sequence[tuple[int, int]] = (),
+        snaps_angles: bool = False,
     ) -> None:
+        super().__init__(snaps_angles)
         watched = [wire for wire, ending in enumerate(endings) if ending != SUMMED]
         self._instructions = instructions_in_cone(instructions, chain(watched, *crossed))
         self._initial, self._endings, self._crossed = initial, endings, crossed
 
     def diagram(self) -> Diagram:
-        raise ZxcutError("the strategies bss and tiered work on diagrams, which hold no noise or channels; use auto")
+        names = " and ".join(sorted(name for name, strategy in STRATEGIES.items() if not strategy.takes_noise))
+        raise ZxcutError(f"the strategies {names} work on diagrams, which hold no noise or channels; use auto")
 
-    def path_sum(self, snapping: AngleSnapping) -> PathSum:
+    def path_sum(self, snapping: AngleSnapping, most_variables: int = MAX_VARIABLES) -> PathSum:
         return density_matrix_path_sum(
             self._instructions,
             self._initial,
             self._endings,
             snapping,
-            most_variables=self.most_variables,
+            most_variables=most_variables,
             crossed=self._crossed,
         ).path_sum
 
@@ -259,23 +314,19 @@ class NoisyProblem(Problem):
         return 0
 
     def raw_t_count(self) -> int:
-        return (
-            2
-            * lower(
-                [instruction for instruction in self._instructions if isinstance(instruction, Gate)], len(self._initial)
-            ).t_count
-        )
+        gates = [own for own in self._instructions if isinstance(own, Gate)]
+        return 2 * lower(gates, len(self._initial)).t_count
 
 
 class DiagramProblem(Problem):
-    def __init__(self, closed: Diagram) -> None:
-        """Takes over a checked, closed diagram."""
+    def __init__(self, closed: Diagram, snaps_angles: bool = False) -> None:
+        super().__init__(snaps_angles)
         self._closed = closed
 
     def diagram(self) -> Diagram:
         return self._closed.copy()
 
-    def path_sum(self, snapping: AngleSnapping) -> PathSum:
+    def path_sum(self, snapping: AngleSnapping, most_variables: int = MAX_VARIABLES) -> PathSum:
         return diagram_path_sum(self._closed, snapping)
 
     def log2_ceiling(self) -> float:
@@ -350,7 +401,7 @@ class _BoundProblem(CircuitProblem):
         super().__init__(binding.put_into(problem.circuit), problem.initial, problem.outcome)
         self._general, self._binding = general, binding
 
-    def path_sum(self, snapping: AngleSnapping) -> PathSum:
+    def path_sum(self, snapping: AngleSnapping, most_variables: int = MAX_VARIABLES) -> PathSum:
         problem, path_sums = self._general
         if snapping not in path_sums:
             path_sums[snapping] = problem.path_sum(snapping)
@@ -366,5 +417,5 @@ class _BoundProblem(CircuitProblem):
         return path_sum
 
     def __reduce__(self) -> tuple[object, ...]:
-        """A result that is pickled needs only the plain problem."""
-        return CircuitProblem, (self.circuit, self.initial, self.outcome), {"reduced_t_count": self.reduced_t_count}
+        """Pickle it as a plain problem, without the template that it shares."""
+        return CircuitProblem, (self.circuit, self.initial, self.outcome)

@@ -6,9 +6,12 @@ What a query that computes one number returns.
 import hashlib
 import json
 import math
+import pickle
 import time
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from typing import Any
 
 from zxcut.algebra.records import scalar_record
@@ -21,15 +24,23 @@ from zxcut.engine.methods.brute_force import BruteForceSum
 from zxcut.engine.methods.contraction import Contraction
 from zxcut.engine.methods.cuts import Cuts
 from zxcut.engine.methods.state_vector import StateVector
-from zxcut.execution.job import CostEstimate, Job, Record, Subproblem
+from zxcut.execution.job import CostEstimate, Job, PartialResult, Record, Subproblem
 from zxcut.execution.options import RunOptions, Settings
 from zxcut.execution.resources import Memo
-from zxcut.execution.runner import Runner
+from zxcut.execution.runner import Runner, StageName
 from zxcut.execution.stabiliser_sums import Splitter, StabiliserSum
-from zxcut.queries.problems import Problem, memo_of
+from zxcut.execution.strategies import (
+    BSS,
+    CUTS,
+    REDUCTION,
+    STATE_VECTOR,
+    TIERED,
+    Strategy,
+)
+from zxcut.queries.problems import CircuitProblem, PlannedJob, Problem, memo_of
 from zxcut.tiered.strategy import Tiered
 
-_SPLITTERS: dict[str, Splitter[Any]] = {splitter.name: splitter for splitter in (Cuts(), Bss(), Tiered())}
+_SPLITTERS: dict[str, Splitter[Any]] = {splitter.method: splitter for splitter in (Cuts(), Bss(), Tiered())}
 
 
 def open_runner(
@@ -83,6 +94,31 @@ def _read_subproblem(record: Record) -> Subproblem:
 
 
 @dataclass(frozen=True)
+class DeferredTCount:
+    """The T-count of a problem that was solved with no reduction, to be found if it is ever asked for.
+
+    Reducing a deep circuit can take far longer than its state vector did, so that is not done in advance. Nor may a
+    result keep its problem alive. It keeps these compressed bytes, about one for each gate, which the results of a
+    batch share: each has its own `outcome`.
+    """
+
+    compressed: bytes
+    outcome: str | None = None
+
+    @staticmethod
+    def of(problem: Problem) -> "DeferredTCount":
+        return DeferredTCount(zlib.compress(pickle.dumps(problem), level=1))
+
+    @cached_property
+    def value(self) -> int:
+        problem: Problem = pickle.loads(zlib.decompress(self.compressed))
+        if self.outcome is not None:
+            assert isinstance(problem, CircuitProblem)
+            problem = CircuitProblem(problem.circuit, problem.initial, self.outcome)
+        return problem.reduced().t_count
+
+
+@dataclass(frozen=True)
 class Result:
     """A number and what it cost, as `amplitude`, `evaluate`, `probability` and `expectation` return it.
 
@@ -99,12 +135,16 @@ class Result:
         The time that the call took, by the clock.
     operations : float
         The work that was counted, in the units of `Plan.operations`.
+    method : str
+        How the value was computed: "reduction", where Clifford reduction left nothing to sum; "contraction";
+        "brute_force"; "state_vector"; "batch", for one contraction that several amplitudes share; "cuts"; "tiered"; or
+        "bss". Where the parts of a value took different methods, it is that of the most expensive part.
 
     Examples
     --------
     >>> result = zxcut.amplitude(zxcut.Circuit(1).add("h", 0))
-    >>> print(result.value, result.terms, result.strategy)
-    √2/2 1 auto
+    >>> print(result.value, result.terms, result.strategy, result.method)
+    √2/2 1 auto reduction
     """
 
     value: Scalar
@@ -112,8 +152,9 @@ class Result:
     strategy: str
     seconds: float
     operations: float
+    method: str
     _contracted: bool = field(repr=False)
-    _t_count: int | Problem = field(repr=False, compare=False)
+    _t_count: int | DeferredTCount = field(repr=False, compare=False)
 
     @property
     def error(self) -> Scalar:
@@ -123,11 +164,11 @@ class Result:
     @property
     def t_count(self) -> int:
         """The T-count after full Clifford simplification. If the run did without that, it is done now."""
-        return self._t_count if isinstance(self._t_count, int) else self._t_count.t_count()
+        return self._t_count if isinstance(self._t_count, int) else self._t_count.value
 
     @property
     def _knows_t_count(self) -> bool:
-        return isinstance(self._t_count, int) or not self._contracted
+        return isinstance(self._t_count, int)
 
     @property
     def alpha(self) -> float | None:
@@ -135,13 +176,42 @@ class Result:
         return None if self._contracted or not self.t_count else math.log2(self.terms) / self.t_count
 
 
-def solve(runner: Runner, stage: str, problem: Problem, planned: Job | None = None) -> Result:
-    """Run one problem as a stage of a query. The result's `seconds` are for `finished` to fill in."""
+def run_problem(
+    runner: Runner, stage: StageName, problem: Problem, plan: Callable[[], PlannedJob]
+) -> tuple[PlannedJob, PartialResult]:
+    """Run a problem as a stage of a query, by `plan` unless the checkpoint has a job for it already."""
+    is_resumed, plan = runner.has_saved(stage), cache(plan)
+    job, total = runner.run(stage, lambda: plan().job)
+    if not is_resumed:
+        return plan(), total
+    # A saved job does not say what its reduction snapped, nor its T-count.
     strategy = runner.settings.strategy
-    job, total = runner.run(stage, lambda: planned or problem.job(strategy, runner.resources))
+    was_reduced = strategy.allows(REDUCTION) and method_of(job, strategy) != STATE_VECTOR
+    return PlannedJob(job, problem.reduced() if was_reduced else None), total
+
+
+def solve(runner: Runner, stage: str, problem: Problem, planned: PlannedJob | None = None) -> Result:
+    """The result for one problem, run as a stage of a query. Its `seconds` are for `finished` to fill in."""
+    strategy = runner.settings.strategy
+    ran, total = run_problem(runner, stage, problem, lambda: planned or problem.plan(strategy, runner.resources))
     value = total.value if runner.settings.exact else inexact(total.value)
-    t_count = problem if problem.reduced_t_count is None else problem.reduced_t_count
-    return Result(value, total.terms, strategy, 0.0, total.operations, job.contracts, t_count)
+    method, t_count = method_of(ran.job, strategy), t_count_of(problem, ran)
+    return Result(value, total.terms, strategy.name, 0.0, total.operations, method, ran.job.contracts, t_count)
+
+
+def method_of(job: Job, strategy: Strategy) -> str:
+    """That of its most expensive subproblem. It is read from the job, so that a resumed one reports it too."""
+    if job.subproblems:
+        return max(job.subproblems, key=lambda subproblem: subproblem.cost_estimate.operations).method
+    if strategy.allows(REDUCTION):  # planning has finished the job
+        return CUTS if job.splits else REDUCTION
+    return TIERED if strategy.allows(TIERED) else BSS
+
+
+def t_count_of(problem: Problem, planned: PlannedJob) -> int | DeferredTCount:
+    """The engine's count serves every strategy, so that their alphas compare. Beside a diagram's terms it is cheap."""
+    reduction = planned.reduction or (None if planned.job.contracts else problem.reduced_within(math.inf))
+    return DeferredTCount.of(problem) if reduction is None else reduction.t_count
 
 
 def finished(result: Result, start: float) -> Result:
@@ -156,5 +226,6 @@ def combined(results: Sequence[Result], value: Scalar) -> Result:
         value=value,
         terms=sum(result.terms for result in results),
         operations=sum(result.operations for result in results),
+        method=max(results, key=lambda result: result.operations).method,
         _contracted=any(result._contracted for result in results),
     )

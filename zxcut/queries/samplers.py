@@ -4,9 +4,9 @@ The ways to draw samples from one connected circuit, and the choice among them.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from zxcut.algebra.gf2 import CONSTANT, Bits, echelon, highest, ones
 from zxcut.algebra.scalar import ONE, Scalar
 from zxcut.circuit.primitives import CNOT, HADAMARD, NOT, Primitive, PrimitiveCircuit, adjoint, preparation
 from zxcut.engine.methods.contraction import begin_search, plan_key
+from zxcut.engine.methods.selector import Candidate, costing, select
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
 from zxcut.engine.methods.tree_state import draw_from, most_operations, open_network, tree_state
 from zxcut.engine.pathsum.builders import PathSumBuilder
@@ -25,6 +26,15 @@ from zxcut.engine.rank_decomposition.search import SearchBudget
 from zxcut.engine.rank_decomposition.tree import Batch, Objective, RankDecomposition, RankedTree
 from zxcut.execution.resources import Resources, memoised
 from zxcut.execution.runner import Runner
+from zxcut.execution.strategies import (
+    AFFINE_SPACE,
+    CONTRACTION,
+    GATE_BY_GATE,
+    MARGINALS,
+    PREFIXES,
+    STATE_VECTOR,
+    TREE_STATE,
+)
 from zxcut.queries.amplitudes import final_state
 from zxcut.queries.marginals import ChainStep, MarginalChain, toss
 from zxcut.queries.probabilities import marginal
@@ -108,6 +118,9 @@ class TreeSampler:
         return bits.T
 
 
+_Draw = Callable[[], Bits]
+
+
 class _Prefix(NamedTuple):
     """The first few bits of an outcome, their probability, and the shots that have drawn them."""
 
@@ -128,37 +141,59 @@ class Sampler:
     rng: np.random.Generator
 
     def draw(self) -> Bits:
-        """By the way that is predicted to cost least."""
-        if self.runner.settings.strategy not in ("auto", "contract"):
-            return self.by_strategy()
+        """By the sampler that is predicted to cost least, among those that the strategy allows."""
         state_vector = plan_state_vector(self.circuit, self.initial, "", self._resources)
+        candidates: dict[str, Candidate[_Draw]] = {
+            CONTRACTION: self._after_reduction(state_vector),
+            STATE_VECTOR: self._state_vector_candidate(state_vector),
+            PREFIXES: costing(0, self.by_prefixes),
+        }
+        return select(candidates, self.runner.settings.strategy).plan()
+
+    def _after_reduction(self, state_vector: StateVector | None) -> Candidate[_Draw]:
+        """Unless a state vector takes less than reducing the circuit, all samplers are then compared."""
+        yield max(costs.NEGLIGIBLE, costs.setup(self.circuit.t_count))
         by_state_vector = math.inf if state_vector is None else state_vector.cost_estimate.operations
-        if state_vector is not None and by_state_vector < max(costs.NEGLIGIBLE, costs.setup(self.circuit.t_count)):
-            return self.by_state_vector(state_vector)
-        if (bits := self.if_uniform()) is not None:
-            return bits
         # A tree's cost shows only as it is built, so it gets first what even the cheapest of the others would take.
         least = min(by_state_vector, self._step_cost * min(self._qubits, self._hadamards) + costs.NEGLIGIBLE)
-        if (bits := self._tree_sampler.draw(least, self.rng)) is not None:
-            return bits
-        by_marginals = self._chain_cost(self._marginals, self._qubits)
-        by_gates = math.inf
-        if min(by_marginals, by_state_vector) > self._step_cost * self._hadamards:
-            by_gates = self._chain_cost(self._gate_steps(), self._hadamards)
-        cheapest = min(by_state_vector, by_marginals, by_gates)
-        if cheapest > _WORTH_ANOTHER_TREE * least and (bits := self.by_tree(cheapest / 2)) is not None:
-            return bits
-        self.runner.refuse_if_infeasible(cheapest)
-        if state_vector is not None and by_state_vector <= min(by_marginals, by_gates):
-            return self.by_state_vector(state_vector)
-        return self.by_marginals() if by_marginals <= by_gates else self.gate_by_gate()
+
+        def by_marginals() -> Candidate[_Draw]:
+            yield self._chain_cost(self._marginals, self._qubits)
+            return self.by_marginals
+
+        def gate_by_gate() -> Candidate[_Draw]:
+            yield self._step_cost * self._hadamards
+            yield self._chain_cost(self._gate_steps(), self._hadamards)
+            return self.gate_by_gate
+
+        candidates = {
+            AFFINE_SPACE: _attempt(self.from_affine_space),
+            TREE_STATE: _attempt(partial(self.by_tree, least)),
+            STATE_VECTOR: self._state_vector_candidate(state_vector),
+            MARGINALS: by_marginals(),
+            GATE_BY_GATE: gate_by_gate(),
+        }
+        choice = select(candidates, self.runner.settings.strategy)
+        if (
+            choice.operations > _WORTH_ANOTHER_TREE * least
+            and (bits := self.by_tree(choice.operations / 2)) is not None
+        ):
+            return lambda: bits
+        self.runner.refuse_if_infeasible(choice.operations)
+        return choice.plan
+
+    def _state_vector_candidate(self, state_vector: StateVector | None) -> Candidate[_Draw]:
+        if state_vector is None:
+            return None
+        yield state_vector.cost_estimate.operations
+        return partial(self.by_state_vector, state_vector)
 
     def draw_if_cheap(self, budget: float) -> Bits | None:
         """Draw only if that plainly takes no more operations than this, with no planning."""
         state_vector = plan_state_vector(self.circuit, self.initial, "", self._resources)
         if state_vector is not None and state_vector.cost_estimate.operations < min(budget, costs.WITNESS_STATE_VECTOR):
             return self.by_state_vector(state_vector)
-        if (bits := self.if_uniform()) is not None:
+        if (bits := self.from_affine_space()) is not None:
             return bits
         phase_terms = len(self._final_state.path_sum.phase_terms)
         is_cheap = phase_terms <= _FEW_T_GATES and self._qubits * costs.sampling_step(0, phase_terms) <= budget
@@ -172,7 +207,7 @@ class Sampler:
         shifts = (self.circuit.wires - 1 - wire for wire in range(self._qubits))  # wire 0 is the top bit
         return np.stack([((outcomes >> shift) & 1).astype(np.uint8) for shift in shifts], axis=1)
 
-    def if_uniform(self) -> Bits | None:
+    def from_affine_space(self) -> Bits | None:
         """Where the outcome fixes every variable, as in a Clifford circuit, each setting of them is equally likely."""
         variables, parities = self._final_state.path_sum.neighbours, self._final_state.wires[: self._qubits]
         if len(echelon(parity & ~CONSTANT for parity in parities)) < len(variables):
@@ -210,7 +245,7 @@ class Sampler:
                     bits[:, a] = toss(self.runner, step.conditional(bits), 2, self.rng)
         return bits[:, : self._qubits]
 
-    def by_strategy(self) -> Bits:
+    def by_prefixes(self) -> Bits:
         """Marginals from one of the strategies that take no parameters: one run for each distinct prefix."""
         bits = np.zeros((self.shots, self._qubits), np.uint8)
         prefixes = [_Prefix("", ONE, np.arange(self.shots))]
@@ -298,3 +333,11 @@ class Sampler:
                 probed_cost += step.conditional(values).rough_cost(self._resources)
         contracting = probed_cost / _PROBES * max(1, self.shots / _MAX_PROBING_SHOTS)
         return length * (self._step_cost + contracting)
+
+
+def _attempt(draw: Callable[[], Bits | None]) -> Candidate[_Draw]:
+    """The candidate for a sampler that is simply tried. If it succeeds, nothing is left to pay."""
+    if (bits := draw()) is None:
+        return None
+    yield 0
+    return lambda: bits

@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from zxcut import costs
 from zxcut.calculus.decomposition import Bss, as_branch, bss_step
 from zxcut.calculus.diagram import Diagram, editor_of
-from zxcut.execution.job import Branch, Record
-from zxcut.execution.stabiliser_sums import Splitter
+from zxcut.execution.job import Branch, Job, Record
+from zxcut.execution.stabiliser_sums import Splitter, stabiliser_sum_job
+from zxcut.execution.strategies import (
+    TIERED,
+)
 from zxcut.tiered.procedure import Simplified, next_cut
+from zxcut.tiered.simplification import partly_simplified
 
 _BSS = Bss()
 # Larger diagrams seldom recur, and would fill the memory.
@@ -25,7 +29,7 @@ class TieredComponent:
 
 
 class Tiered(Splitter[TieredComponent]):
-    name = "tiered"
+    method = TIERED
 
     def split(self, component: TieredComponent) -> list[Branch[TieredComponent]]:
         if not component.cutting:
@@ -55,6 +59,11 @@ class Tiered(Splitter[TieredComponent]):
 
     def from_record(self, record: Record) -> TieredComponent:
         return TieredComponent(_BSS.from_record(record), record["t_count"], record["cutting"])
+
+
+def tiered_job(diagram: Diagram) -> Job:
+    """The job of strategy `tiered` for a closed diagram."""
+    return stabiliser_sum_job(Tiered(), branch_of(Simplified.of(partly_simplified(diagram))))
 
 
 def branch_of(node: Simplified) -> Branch[TieredComponent]:

@@ -10,12 +10,15 @@ from tests.support import assert_close
 from zxcut import generators
 from zxcut.engine.methods.brute_force import BruteForceSum
 from zxcut.execution.resources import Resources, WorkerState
+from zxcut.execution.strategies import STRATEGIES
 from zxcut.queries.amplitudes import amplitude_problem
 
 
 def is_enumerated(circuit, strategy="auto", memory=1 << 30):
     zeros = "0" * circuit.num_qubits
-    subproblems = amplitude_problem(circuit, zeros, zeros).job(strategy, Resources(True, memory)).subproblems
+    subproblems = (
+        amplitude_problem(circuit, zeros, zeros).plan(STRATEGIES[strategy], Resources(True, memory)).job.subproblems
+    )
     return any(isinstance(subproblem, BruteForceSum) for subproblem in subproblems)
 
 
@@ -49,6 +52,6 @@ def test_other_angles_many_variables_and_little_memory_are_left_to_contraction()
 
 
 def test_an_brute_force_sum_is_recorded_whole():
-    _, (part,) = amplitude_problem(generators.iqp(12, 75, 1), "0" * 12, "0" * 12).components()
+    (part,) = amplitude_problem(generators.iqp(12, 75, 1), "0" * 12, "0" * 12).reduced().parts
     read = BruteForceSum.from_record(json.loads(json.dumps(BruteForceSum(part).record())))
     assert_close(read.run(0, WorkerState(0)).value, path_sum_value(part))

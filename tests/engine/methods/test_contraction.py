@@ -92,7 +92,7 @@ def test_a_dense_graph_is_sliced_for_less_than_twice_the_work_a_bit():
 
 def test_slice_invariant_subtrees_are_contracted_once():
     circuit = generators.lattice(64, 10, 1)
-    _, [path_sum] = amplitude_problem(circuit, "0" * 64, "0" * 64).components()
+    [path_sum] = amplitude_problem(circuit, "0" * 64, "0" * 64).reduced().parts
     plan, worker = planned(network_of(path_sum), Resources(True, 1 << 20)), WorkerState(1 << 28)
     plans = plan, replace(plan, invariant_rank=0)
     invariants, plain = ([own.run(task, worker) for task in range(plan.task_count)] for own in plans)

@@ -13,6 +13,7 @@ from zxcut.engine.pathsum.network import network_of
 from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.engine.pathsum.reduction import reduce_path_sum
 from zxcut.execution.resources import Resources, WorkerState
+from zxcut.execution.strategies import CONTRACT
 from zxcut.queries.problems import CircuitProblem
 from zxcut.testing import circuits
 
@@ -74,7 +75,7 @@ def test_streaming_is_right_however_often_it_compacts(circuit, data):
         builder.apply(lowered.primitives[start : start + every])
         builder.compact()
     scalar, parts = builder.project(outcome).components()
-    job = job_of_components(scalar, parts, "contract", Resources(True, 1 << 28))
+    job = job_of_components(scalar, parts, CONTRACT, Resources(True, 1 << 28))
     worker = WorkerState(1 << 28)
     value = job.combine({task: job.subproblems[task[0]].run(task[1], worker) for task in job.tasks()}).value
     assert_close(value, dense.amplitude(circuit, outcome, initial), 1)

@@ -16,6 +16,7 @@ from zxcut.algebra.scalar import Scalar
 from zxcut.engine.pathsum.path_sum import PathSum
 from zxcut.execution.job import CostEstimate, PartialResult, Record
 from zxcut.execution.resources import WorkerState
+from zxcut.execution.strategies import BRUTE_FORCE
 
 # The truth tables of the three binary digits of a phase in eighths, lowest first.
 _Phases = tuple[int, int, int]
@@ -27,7 +28,8 @@ class BruteForceSum:
 
     path_sum: PathSum
 
-    kind: ClassVar[str] = "enumeration"
+    method: ClassVar[str] = BRUTE_FORCE
+    kind: ClassVar[str] = "enumeration"  # as checkpoints spell it
     task_count: ClassVar[int] = 1
 
     @cached_property

@@ -38,6 +38,7 @@ from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import digest
 from zxcut.execution.job import CostEstimate, PartialResult, Record
 from zxcut.execution.resources import Journal, Resources, WorkerState, in_turn
+from zxcut.execution.strategies import CONTRACTION
 
 # A proven bound will do if it leaves three digits of a costly run, or over eight of a cheap one.
 _BITS_WANTED, _BITS_WANTED_IF_CHEAP = 10, 28
@@ -76,7 +77,8 @@ class Contraction:
     invariant_rank: int = 0  # subtrees of up to this rank are contracted once for all slices
     # Where plans are kept: the program, once it is compiled for any weights. Plans for other weights share this list.
     compiled: list[Program] | None = field(default=None, compare=False, repr=False)
-    kind: ClassVar[str] = "contraction"
+    method: ClassVar[str] = CONTRACTION
+    kind: ClassVar[str] = "contraction"  # as checkpoints spell it
 
     @property
     def task_count(self) -> int:

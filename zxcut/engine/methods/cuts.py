@@ -37,6 +37,7 @@ from zxcut.engine.pathsum.reduction import reduce_path_sum
 from zxcut.errors import LimitError
 from zxcut.execution.job import Record
 from zxcut.execution.stabiliser_sums import Splitter
+from zxcut.execution.strategies import CUTS
 
 # For each branch, a scalar and the connected components that it multiplies.
 Branches = list[tuple[Scalar, list[PathSum]]]
@@ -188,7 +189,7 @@ def _expected_terms(split: Branches) -> float:
 
 
 class Cuts(Splitter[PathSum]):
-    name = "cuts"
+    method = CUTS
 
     def split(self, component: PathSum) -> Branches:
         return best_split(component)

@@ -47,6 +47,7 @@ from zxcut.engine.tensors.workspace import Array, OverBudgetError, Workspace
 from zxcut.errors import LimitError
 from zxcut.execution.job import CostEstimate, PartialResult, Record, Snapshot
 from zxcut.execution.resources import Resources, WorkerState
+from zxcut.execution.strategies import STATE_VECTOR
 
 # Entries are rounded so many at a time, which keeps the temporaries small.
 _CHUNK = 1 << 14
@@ -195,6 +196,7 @@ class StateVector:
     group_wires: int = 0
     is_ordered: bool = False  # whether the primitives are in the order that snapshots count in
 
+    method: ClassVar[str] = STATE_VECTOR
     kind: ClassVar[str] = "sweep"  # as checkpoints spell it
     task_count: ClassVar[int] = 1
 
