@@ -2,10 +2,9 @@
 
 Start with `load` and `amplitude`. Angles are in multiples of pi, and character i of a string is qubit i.
 
-To read the source, follow one amplitude through docs/architecture.md. From the bottom up, the packages are `algebra`,
-`execution`, `drawing`, `calculus`, `circuit`, `formats`, `tiered`, `engine`, `queries`, `testing`, `crosscheck` and
-`cli`. Any of them may import `errors`, `limits`, `costs`, `files` and `extras`. `rules` and `generators` only give
-public names to inner modules.
+The ZX calculus is in `calculus`, with its rewrite rules in `rules`, and the cutting procedure of Sutcliffe and
+Kissinger is in `tiered`. By default a query does not rewrite diagrams: it goes to `engine`, which contracts a path sum
+along a rank decomposition, and which the calculus checks. docs/dev/architecture.md is the guide to the source.
 """
 
 from zxcut import calculus, generators, rules, tiered

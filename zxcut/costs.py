@@ -1,10 +1,11 @@
-"""The one model of cost: every cost that a plan adds up, and every threshold that it compares the sum with.
+"""The model of cost: what each step is predicted to take, and the thresholds for choosing among methods.
 
-The unit is the *operation*, about one pass over one tensor entry. Plans count operations and never read the clock, so
-they repeat on any machine. No cost or threshold can change a value, only the way to it.
+The unit is the *operation*, about one pass over one entry of a tensor. Plans count operations and never read the clock,
+so they are the same on any machine. No cost or threshold can change a value, only the way to it.
 
-A *cost* has a line on how it is measured. `tox -e costs` takes those measurements, and docs/costs.md lists them
-beside the costs. A *threshold* is a choice, and has its reason instead.
+Each *cost* says how it is measured. `tox -e costs` takes those measurements, and docs/dev/costs.md lists them. A
+*threshold* is a choice, and has its reason instead. Constants that tune a single algorithm, such as the temperatures of
+a search, are at the top of that algorithm's module.
 """
 
 import math
@@ -175,7 +176,7 @@ def sampling_step(wires: int, t_count: int) -> float:
 
 
 def cancellation_move(legs: int) -> float:
-    """Applying a block to a cluster, and peeling it. Measured: all the moves that cancel a routed circuit."""
+    """Applying a block to a cluster, and peeling it. Measured: all the moves that undo a routed circuit."""
     return 25_000 + 4 * legs * 2.0**legs
 
 
@@ -241,7 +242,7 @@ QUICK_SYMBOLIC_CUTS, MAX_SYMBOLIC_CUTS = 500, 20_000
 
 
 def variables_within(operations: float) -> float:
-    """The size of a path sum at which reduction is given up, where it is only being tried: `setup` would take longer."""
+    """The variables at which a trial reduction is given up, since `setup` for more would pass these operations."""
     return math.sqrt(max(operations, 0) / 400)
 
 

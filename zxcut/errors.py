@@ -1,7 +1,4 @@
-"""The errors that zxcut raises, and its warnings.
-
-Import of optional dependencies.
-"""
+"""The errors that zxcut raises, its warnings, and the helpers that word them."""
 
 import importlib
 import inspect

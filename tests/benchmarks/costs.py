@@ -1,4 +1,4 @@
-"""Each cost of zxcut/costs.py, measured as its line there says. Rewrites the table of docs/costs.md."""
+"""Each cost of zxcut/costs.py, measured as its line there says. Rewrites the table of docs/dev/costs.md."""
 
 import math
 import os
@@ -338,7 +338,9 @@ def main():
         (f"`{name}`", f"{predicted_operations:.2g}", f"{measured:.2g}", f"{measured / predicted_operations:.2f}")
         for name, predicted_operations, measured in rows
     ]
-    publish("costs.md", "prices", markdown_table(["price", "in the model", "measured", "measured over model"], cells))
+    publish(
+        "dev/costs.md", "prices", markdown_table(["price", "in the model", "measured", "measured over model"], cells)
+    )
 
 
 if __name__ == "__main__":

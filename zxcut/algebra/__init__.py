@@ -1,10 +1,13 @@
 """Numbers and bits, with nothing of circuits or diagrams.
 
-Read `phase`, which is a number after `snapping` or an expression in `symbols`. `ring` and `scalar` are the numbers,
-`rounding` bounds their errors, `reals` orders and rounds them, `scalar_text` prints them and `records` stores them. A
-`weight` is a phase with a modulus, and `exponentials` are numbers that depend on symbols. `gf2` and `bit_matrices` are
-linear algebra on bit sets, `decompositions` is the table of stabiliser decompositions, and `strings` checks the strings
-of states.
+Two types matter most. A phase is an angle in multiples of pi: a `Fraction`, a float, or a polynomial in `symbols`.
+`phase` has the functions on them, and `snapping` is the one place where a float is taken for an exact angle. A `Scalar`
+is a complex number that is exact where it can be, carries a bound on its error where it cannot, and never overflows.
+Start at `scalar`; `ring`, `rounding`, `scalar_text` and `records` are its exact arithmetic, its error bounds, its
+printing and its JSON.
+
+`gf2` is the linear algebra on bit sets that the whole engine uses. `decompositions` is the table of stabiliser
+decompositions, and `exponentials` are scalars that depend on symbols.
 
 May import: no other package.
 """

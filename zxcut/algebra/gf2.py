@@ -1,6 +1,8 @@
-"""Vectors over GF(2), held in Python integers.
+"""Linear algebra over GF(2).
 
-Matrices over GF(2), between a list of integers, one for each row, and a numpy array of single bits.
+A vector is a Python integer, with bit i for coordinate i, so that adding two is one XOR at any length. A *mask* is such
+an integer read as a set. A matrix is a list of its rows, and the last few functions convert that to and from a numpy
+array of single bits.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

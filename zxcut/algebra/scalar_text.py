@@ -1,6 +1,8 @@
-"""Real numbers (a + b sqrt(2)) 2^k of any size, or their square roots: their order, their rounding and their text.
+"""Correctly rounded decimals and exact formulas for scalars.
 
-How scalars are printed.
+The real and imaginary parts of an exact scalar have the form (a + b sqrt(2)) 2^k, with integers of any size. `Real`
+orders and rounds such numbers, and their square roots, without passing through a float. The functions after it print
+scalars: exact ones as formulas, and inexact ones with only the digits that their error leaves.
 """
 
 import decimal

@@ -1,8 +1,12 @@
-"""The ZX calculus on `Diagram`: rules, simplification and stabiliser decomposition. It never calls the engine.
+"""The ZX calculus: diagrams, rewrite rules, simplification and stabiliser decomposition.
 
-Read `diagram`, with `validation` for what a graph must be and `storage` for the quick edits that rules use. `oracle` is
-the dense matrix that all else is tested against. Then read `rules`, `simplification` and `decomposition`, and last
-`strategy`, which is strategy "bss".
+A `Diagram` is a networkx multigraph of Z and X spiders, with a scalar that every rewrite keeps. Start at `diagram`. Its
+public methods check their arguments; the rules use the unchecked `Editor` of `editing`, once `validation` has accepted
+the graph. `rules` has each rewrite rule, `simplification` applies them until none matches, and `decomposition` writes a
+diagram with T spiders as a sum of stabiliser diagrams.
+
+`oracle` contracts a small diagram densely, from the definition of a spider, and everything else is tested against it.
+This package never calls the engine, so each is an independent check on the other.
 
 May import: `algebra`, `drawing`, `execution`.
 """

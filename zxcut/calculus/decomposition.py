@@ -1,6 +1,8 @@
-"""The table of stabiliser decompositions, applied to diagrams.
+"""Stabiliser decomposition of diagrams: replacing some T spiders by a sum of Clifford terms.
 
-Strategy `bss`, as a splitter of closed diagrams.
+The decompositions themselves are data, in `algebra.decompositions`. This module applies one to a diagram, reduces each
+term, and repeats until no T spider is left, as Kissinger and van de Wetering do (arXiv:2109.01076). `Bss` offers the
+same step to the runner, as strategy `bss`.
 """
 
 from collections import Counter

@@ -249,9 +249,14 @@ def simplify(
     trace: Trace | None = None,
     level: int = 0,
 ) -> None:
-    """Apply rules until none matches. Each group has a work list, of the vertices where it may still match.
+    """Apply rules until none matches. It is the one driver of all simplification.
 
-    The groups before `level` are known to have nothing to do at first.
+    The rules come in `groups`, in order of priority: a group runs only when those before it have nothing left to do.
+    Each has a work list of the vertices where it may still match, and a rewrite adds the vertices that it touched. So
+    the time goes with the rewrites made, not with repeated scans of the diagram.
+
+    The diagram is known to be simplified away from any `changed` vertices, and the groups before `level` to have
+    nothing to do at first.
     """
     editor = editor_of(diagram)
     vertices = editor.vertices()

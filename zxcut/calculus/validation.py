@@ -1,7 +1,4 @@
-"""What makes a networkx graph a ZX diagram.
-
-Strings with one character for each qubit: states, outcomes, patterns and Pauli strings.
-"""
+"""The checks on what users give: that a networkx graph is a ZX diagram, and that a string has a state for each wire."""
 
 import numbers
 from collections.abc import Hashable, Sequence

@@ -1,11 +1,12 @@
 """Circuits, and what each of their instructions means.
 
-Read `gates`, the table that defines each gate once, then `primitives`, to which all gates are lowered, and `circuit`
-with its `gate_methods` and `bindings`.
-`instructions` are what else a circuit may hold: `unitary_view` tells whether it does, and `purification` turns those
-into gates. `diagrams`, `qasm_writer` and `picture` serve three conversions, and `boxes` builds other generators from
-gates. `layout` places qubits on wires, `matrices` goes between gates and small matrices, and `families` are the
-benchmark circuits.
+A `Circuit` is a list of instructions: gates, which `gates` defines once each, and the measurements, resets,
+conditionals and noise of `instructions`. Start at `circuit`. Its gate methods are in `gate_methods`, what it remembers
+of its symbols in `bindings`, and where a compiler put its qubits in `layout`.
+
+The rest of zxcut sees a circuit in one of two simpler shapes. `deferred_measurement` turns any circuit into gates and
+noise on more wires, and `primitives` lowers gates to H, NOT, CNOT, CZ and phases. `diagrams`, `matrices`, `qasm_writer`
+and `picture` convert circuits to ZX diagrams, matrices, OpenQASM and SVG.
 
 May import: `algebra`, `calculus.diagram`, `calculus.simplification`, `calculus.validation`, `drawing.svg`.
 """

@@ -420,7 +420,7 @@ class Circuit(GateMethods):
         Returns
         -------
         int
-            The count, with no simplification and with both arms of any branch. `Result.t_count` has it after.
+            The count, with no simplification and with both arms of any conditional. `Result.t_count` has it after.
 
         Examples
         --------
@@ -495,7 +495,7 @@ class Circuit(GateMethods):
             return None
 
     def __repr__(self) -> str:
-        count = f"{len(self.gates)} gates" if self.is_unitary else f"{len(self._instructions)} steps"
+        count = f"{len(self.gates)} gates" if self.is_unitary else f"{len(self._instructions)} instructions"
         return f"<Circuit of {self._num_qubits} qubits and {count}>"
 
     def _append(self, instruction: Instruction) -> Self:
@@ -561,9 +561,9 @@ def gates_of_unitary(circuit: Circuit, needing: str) -> tuple[Gate, ...]:
     return view.gates
 
 
-def place_of(circuit: Circuit, instruction: int) -> str:
-    """Where an instruction is, for a message. All instructions are counted."""
-    return f"line {circuit._lines[instruction]}" if instruction < len(circuit._lines) else f"step {instruction}"
+def place_of(circuit: Circuit, place: int) -> str:
+    """Where the instruction at this place is, for a message. All instructions are counted, not gates alone."""
+    return f"line {circuit._lines[place]}" if place < len(circuit._lines) else f"instruction {place}"
 
 
 def places_of(circuit: Circuit, kind: type) -> list[tuple[Instruction, str]]:

@@ -1,8 +1,8 @@
-"""Any circuit as gates and Pauli noise alone, on more wires.
+"""The principle of deferred measurement: any circuit as gates and Pauli noise alone, on more wires.
 
-A measurement copies its result to a fresh wire, a reset moves its qubit to one, and a branch becomes a control. No wire
-that holds a result is ever turned again, so measuring all wires at the end gives the same probabilities as measuring on
-the way.
+A measurement copies its result to a fresh wire, a reset moves its qubit to one, and a conditional becomes a control. No
+gate ever changes a wire that holds a result, so measuring all wires at the end gives the same distribution as measuring
+on the way.
 """
 
 from collections.abc import Mapping
@@ -28,9 +28,10 @@ from zxcut.limits import MAX_WIRES, check_limit
 
 @dataclass
 class DeferredCircuit:
-    """`qubits`, `bits`, `detectors` and `observables` give the wire that holds each at the end.
+    """A circuit with its measurements deferred: gates and Pauli noise on `wires` wires, all measured at the end.
 
-    The wires past the circuit's own qubits start in 0. No `Noise` here has a herald, and a bit with no wire is 0.
+    `qubits`, `bits`, `detectors` and `observables` give the wire that then holds each of the original's. The wires past
+    its own qubits start in 0. No `Noise` here has a herald, and a bit with no wire is 0.
     """
 
     wires: int
@@ -60,9 +61,10 @@ class DeferredCircuit:
 def defer_measurements(
     circuit: Circuit, with_parities: bool = False, noise_scale: Fraction | None = None
 ) -> DeferredCircuit:
-    """As in a unitary circuit, leading resets and final measurements are left undone.
+    """The circuit as gates and noise. As in a unitary circuit, leading resets and final measurements need no new wire.
 
-    Detectors and observables get wires if asked.
+    With `with_parities`, detectors and observables get wires too. `noise_scale` multiplies every probability of an
+    error.
     """
     if circuit.is_unitary:
         return DeferredCircuit(
@@ -113,7 +115,7 @@ def _with_observables_nested(instructions: list[Instruction]) -> list[Instructio
 
 
 class _Deferral:
-    """A `control` is a wire that is 1 where the current branch is taken, or None outside any."""
+    """A `control` is a wire that is 1 where the current arm of a conditional is taken, or None outside any."""
 
     def __init__(self, qubits: int, with_parities: bool) -> None:
         self.result, self._with_parities = DeferredCircuit(qubits, list(range(qubits))), with_parities
@@ -131,12 +133,12 @@ class _Deferral:
         elif isinstance(instruction, Noise):
             self._noise(instruction)
         elif isinstance(instruction, IfElse):
-            self._branch(instruction, control)
+            self._if_else(instruction, control)
         elif self._with_parities:
             self._watch(instruction)
 
     def record(self, bit: int | None, wire: int, control: int | None) -> None:
-        """Let a wire hold a bit. Where its branch is not taken, the wire takes the bit's old value."""
+        """Let a wire hold a bit. Where its arm is not taken, the wire takes the bit's old value."""
         if bit is not None:
             old = self.result.bits.get(bit)
             if control is not None and old is not None and old != control:  # the control itself is 0 there
@@ -187,7 +189,7 @@ class _Deferral:
         if errors:
             self.result.instructions.append(Noise(wires, errors))
 
-    def _branch(self, instruction: IfElse, control: int | None) -> None:
+    def _if_else(self, instruction: IfElse, control: int | None) -> None:
         wanted: dict[int, str] = {} if control is None else {control: "1"}
         can_be_met = True
         for bit, value in zip(instruction.bits, instruction.values, strict=True):

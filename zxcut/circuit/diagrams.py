@@ -1,9 +1,8 @@
-"""The diagram of a circuit, laid out with a row for each wire.
+"""ZX diagrams that are built from gates: that of a circuit, and those of the generators that PyZX has besides spiders.
 
-H-boxes, Z-boxes and W nodes as diagrams of spiders. Each is a state, with an output for each of its legs.
-
-An H-box is 1 but where all its legs are 1, and there it is its label. A Z-box is 1 where all are 0, and its label where
-all are 1. A W node is 1 where just one leg is. Each is made by gates on wires that start and end in |0>.
+A circuit's diagram is laid out with a row for each wire. H-boxes, Z-boxes and W nodes are built as states, with an
+output for each leg, by gates on wires that start and end in |0>. An H-box is 1 except where all its legs are 1, and
+there it is its label. A Z-box is 1 where all are 0, and its label where all are 1. A W node is 1 where just one leg is.
 """
 
 import math

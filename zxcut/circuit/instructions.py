@@ -1,6 +1,7 @@
-"""The instructions of a circuit that are not gates: measurements, resets, branches, noise and watched parities.
+"""A circuit's instructions besides gates: measurements, resets, conditionals, noise, detectors and observables.
 
-A list of instructions seen as gates and final measurements, as far as it is that.
+`unitary_view` tells how far a list of instructions is just gates and final measurements, which is what amplitudes and
+diagrams need.
 """
 
 import numbers
@@ -67,7 +68,8 @@ class Observable(NamedTuple):
     paulis: str = ""
 
 
-Instruction = Union[Gate, Measure, Reset, Noise, IfElse, Detector, Observable]  # noqa: UP007 (Branch names it before it exists)
+# A `Union`, since `IfElse` names it before it exists.
+Instruction = Union[Gate, Measure, Reset, Noise, IfElse, Detector, Observable]  # noqa: UP007
 
 
 def as_probability(value: object) -> Fraction:
@@ -87,7 +89,7 @@ def checked_errors(errors: Iterable[tuple[str, Fraction]]) -> tuple[tuple[str, F
 
 
 def flattened(instructions: Iterable[Instruction]) -> Iterator[Instruction]:
-    """Every instruction, with those of each branch after it."""
+    """Every instruction, with those of each conditional after it."""
     for instruction in instructions:
         yield instruction
         if isinstance(instruction, IfElse):
@@ -95,7 +97,7 @@ def flattened(instructions: Iterable[Instruction]) -> Iterator[Instruction]:
 
 
 def qubits_of(instruction: Instruction) -> tuple[int, ...]:
-    """Those that it acts on itself, and not in its branches."""
+    """Those that it acts on itself, and not in its arms."""
     if isinstance(instruction, Gate | Measure | Noise | Observable):
         return instruction.qubits
     return (instruction.qubit,) if isinstance(instruction, Reset) else ()
@@ -191,8 +193,9 @@ def stored_text(value: object) -> str:
 
 
 class UnitaryView(NamedTuple):
-    """`obstacle` is the place of the first instruction that does not fit; a measurement is preferred to noise before
-    it.
+    """The gates and final measurements of a circuit, as far as it is made of those.
+
+    `obstacle` is the place of the first instruction that does not fit; a measurement is preferred to noise before it.
     """
 
     gates: tuple[Gate, ...]

@@ -1,4 +1,4 @@
-"""A circuit as SVG, in the usual style: a line for each qubit, and each instruction in the first column that is free."""
+"""A circuit as SVG: a line for each qubit, and each instruction in the first column that is free."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -31,7 +31,7 @@ class _Glyph(NamedTuple):
 
 def circuit_svg(qubits: int, instructions: Sequence[Instruction]) -> str:
     """Raises `LimitError` if it is too large to draw."""
-    check_limit(qubits + len(instructions), MAX_DRAWN, "qubits and steps to draw")
+    check_limit(qubits + len(instructions), MAX_DRAWN, "qubits and instructions to draw")
     columns: list[list[_Glyph]] = []
     first_free, marks = [0] * qubits, 0
     for glyph in _glyphs(instructions, "", qubits):
@@ -54,7 +54,7 @@ def circuit_svg(qubits: int, instructions: Sequence[Instruction]) -> str:
 
 
 def _glyphs(instructions: Sequence[Instruction], note: str, qubits: int) -> Iterator[_Glyph]:
-    """`note` is the condition of the branches around.
+    """`note` is the condition of the conditionals around.
 
     An instruction on no qubit is shown on the first, if there is one.
     """

@@ -119,7 +119,7 @@ def _body(instructions: Sequence[Instruction], version: int, qubits: int, bits: 
         elif isinstance(instruction, Reset):
             yield f"reset q[{instruction.qubit}];\n"
         elif isinstance(instruction, IfElse):
-            yield _branch(instruction, version, qubits, bits)
+            yield _if_else(instruction, version, qubits, bits)
         elif isinstance(instruction, Measure) and instruction.is_plain:
             yield _measurement(instruction, version)
         elif isinstance(instruction, Measure) and not is_beyond_qasm(instruction):
@@ -136,7 +136,7 @@ def _measurement(instruction: Measure, version: int) -> str:
     return f"measure q[{instruction.qubits[0]}];\n"
 
 
-def _branch(instruction: IfElse, version: int, qubits: int, bits: int) -> str:
+def _if_else(instruction: IfElse, version: int, qubits: int, bits: int) -> str:
     then, otherwise = ("".join(_body(arm, version, qubits, bits)) for arm in (instruction.then, instruction.otherwise))
     value_of = dict(zip(instruction.bits, instruction.values, strict=True))
     is_whole = len(instruction.bits) == len(value_of) == bits

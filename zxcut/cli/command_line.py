@@ -1,9 +1,4 @@
-"""Running one command line: printing its report, and turning every failure into a message and an exit status.
-
-The subcommands and their flags.
-
-The values of flags that are more than a word or a number.
-"""
+"""The command line: its subcommands and flags, and `main`, which runs one and turns any failure into a message."""
 
 import argparse
 import io

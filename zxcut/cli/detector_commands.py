@@ -1,7 +1,4 @@
-"""The subcommands that ask about detectors and observables.
-
-Error rates against the strength of the noise, drawn by matplotlib.
-"""
+"""The subcommands that ask about detectors and observables, and their plot of error rates."""
 
 import io
 import os

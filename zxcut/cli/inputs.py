@@ -1,11 +1,4 @@
-"""Reading the files that a command names, or standard input, and putting a query to them.
-
-Checking the files that a command is to write.
-
-The run options that the flags of a query ask for.
-
-The progress bar.
-"""
+"""What a subcommand takes from its arguments: its files, its run options and its progress bar."""
 
 import argparse
 import logging

@@ -1,7 +1,4 @@
-"""The subcommands that run a query. Each is named after its function in the API.
-
-The subcommands that give many amplitudes.
-"""
+"""The subcommands that run a query. Each is named after its function in the API."""
 
 import io
 import os

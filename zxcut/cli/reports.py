@@ -1,7 +1,4 @@
-"""What a subcommand has to say, for people and as JSON.
-
-A verdict, for people and as JSON.
-"""
+"""What a subcommand has to say of a number or a verdict, both as text for people and as JSON."""
 
 import math
 from dataclasses import dataclass, field

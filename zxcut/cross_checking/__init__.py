@@ -1,8 +1,8 @@
-"""A check of PyZX against zxcut, step by step.
+"""`zxcut.crosscheck`: a check of PyZX against zxcut, one step at a time.
 
-Read `checking`, then `pyzx_steps` for what PyZX is asked, between which `states`, and `comparisons` for how its answers
-are judged. The attribute `zxcut.crosscheck` is the function, so reach these modules with `from zxcut.crosscheck import
-...`.
+A step is something that PyZX does to an input, such as reading it, reducing it or extracting a circuit. `pyzx_steps`
+runs each in a child process under a time limit, and `checks` compares what comes back with our own result, scalar
+included. Start at `checks`.
 
-May import: `algebra`, `calculus`, `circuit`, `execution`, `formats`, `queries`.
+May import: `algebra`, `calculus`, `circuit`, `equivalence`, `execution`, `formats`, `queries`.
 """

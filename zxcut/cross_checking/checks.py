@@ -1,7 +1,4 @@
-"""Judging what PyZX returned for one step.
-
-A check of PyZX against zxcut, step by step.
-"""
+"""`crosscheck` itself, and its judgement of what PyZX returned for each step."""
 
 import cmath
 import time

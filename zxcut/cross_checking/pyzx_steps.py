@@ -1,6 +1,7 @@
 """What a cross-check asks of PyZX. Each step starts afresh from the text, and returns something of ours.
 
-States between which an amplitude tests a simulator: it is not zero, and reduction does not finish it alone.
+The steps that simulate need an amplitude that tests a simulator: one that is not zero, and that reduction alone does
+not finish. `telling_states` chooses its states.
 """
 
 import random

@@ -1,6 +1,7 @@
-"""Pictures of diagrams. They take the networkx graph, so that `Diagram` can call them.
+"""SVG pictures of diagrams.
 
-Read `layout`, which places the vertices, with `arranging` for reduced diagrams, then `svg`.
+`layout` decides where each vertex goes, and `svg` draws them in the usual colours; start at `svg.diagram_svg`. Both
+take the networkx graph and not a `Diagram`, so that `Diagram` can call them.
 
 May import: `algebra`.
 """

@@ -1,9 +1,8 @@
 """Where each vertex of a drawing goes. One unit is the spacing of a circuit's wires.
 
-The layout of a graph-like diagram: wires in rows, and phase gadgets above their targets.
-
-A spider on a boundary stays in that boundary's row. Each spider then moves in turn to the point of a grid where fewest
-edges run through vertices, and its own edges are short.
+A graph-like diagram that has become tangled is arranged afresh, with wires in rows and phase gadgets above their
+targets. A spider on a boundary stays in that boundary's row. Each spider then moves in turn to the point of a grid
+where fewest edges run through vertices, and its own edges are short.
 """
 
 import math

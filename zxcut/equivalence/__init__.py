@@ -1,11 +1,14 @@
 """Whether two circuits or diagrams are the same map.
 
-Read `query` and its `verdict`, then `wiring`, which matches the wires of the two sides. `diagrams` and `channels` go by
-inner products alone. `circuits` become a `pair`, and `deciding` takes that to an `estimate` of their distance: by
-`cancelling` and `cancellation`, and then by the `matrices` of what is left or the `trace` of its `loop`, with `probing`
-for a rare fault. A difference is explained by a `witness`, its `location`, and what the `measurements` see of it.
-A `symbolic` comparison judges `identities` among sums of exponentials, and `pictures` shows a failed one.
+To compare circuits A and B, we first remove the gates that they share at either end. With exact angles we then compute
+Tr(A†B) as a path sum. With floats we undo A with B, block by block, which leaves a few gates around any fault. An
+average in floats could hide a rare input, so "equal" always rests on a bound for the worst input too. Start at
+`equivalent`, in `query`, and its `verdict`.
 
-May import: `algebra`, `calculus`, `circuit`, `engine`, `execution`, `queries.amplitudes`, `queries.problems`,
-`queries.result`, `queries.running`, `queries.sampling`.
+For unitary circuits, `pair` matches the wires and `comparison` decides the order of attempts. Those are the `miter`,
+alternating `cancellation` and the dense matrices of `distance`. `circuits` makes the verdict of that, and `witness`
+looks for an amplitude that shows a difference. The other kinds of input have a module each: `diagrams`, `channels` and
+`symbolic`.
+
+May import: `algebra`, `calculus`, `circuit`, `engine`, `execution`, `formats`, `queries`.
 """

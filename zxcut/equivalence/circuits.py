@@ -1,8 +1,6 @@
-"""The verdict on two circuits: that on their gates, and what their measurements add to it.
+"""The verdict on two unitary circuits: on their gates and their final measurements, and where they first differ.
 
-Where two circuits part: the first gate of each that could not be undone.
-
-What final measurements add to a comparison: bits that do not match, and differences that no bit shows.
+Measurements can make a difference, where their bits do not match, or excuse one, where no bit shows it.
 """
 
 from dataclasses import replace
@@ -125,8 +123,7 @@ def mismatch(of_a: Measurements, of_b: Measurements) -> str | None:
 
 
 def is_unseen(pair: CircuitPair, measured: set[int], tolerance: float, budget: float) -> bool:
-    """Whether it can be shown, within some operations, that no input gives the `measured` wires of a other
-    probabilities in b.
+    """Whether it can be shown, within some operations, that measuring the wires `measured` never tells a from b.
 
     That is so if W, which is a undone and then b, commutes with Z on each of those wires. Alternating cancellation from
     the start leaves a W of few gates, in small parts.

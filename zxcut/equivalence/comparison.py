@@ -1,10 +1,9 @@
-"""From a pair of circuits to an estimate that settles their relation, by the cheapest way that does.
+"""The order in which two unitary circuits are compared, from the cheapest attempt to the most expensive.
 
-Exact angles get the engine's exact trace. Otherwise the pair goes through alternating cancellation, and what is left
-goes to matrices or to the engine. An average in floats proves nothing about a rare input, so "equal" always rests on a
-bound as well.
-
-Looking for an input on which two circuits differ, where they agree on nearly all.
+Exact angles get the exact trace of the miter. Otherwise alternating cancellation shrinks the pair, and what is left
+goes to dense matrices or to the engine. An average in floats proves nothing about a rare input. So where the two agree
+on average but no bound shows that they agree everywhere, a few likely inputs are probed, and failing that the
+comparison is refused.
 """
 
 import math
@@ -44,7 +43,10 @@ _AIMED_PROBES, _RANDOM_PROBES = 4, 4
 
 
 class Comparison:
-    """`core` is the pair less the gates that its circuits have in common at their ends."""
+    """One comparison of a pair. `estimate` makes attempts until the tolerance settles it, and none is made twice.
+
+    `core` is the pair less the gates that its circuits have in common at their ends.
+    """
 
     def __init__(self, runner: Runner, pair: CircuitPair, tolerance: float) -> None:
         self._runner, self.pair, self._tolerance = runner, pair, tolerance
@@ -129,7 +131,7 @@ class Comparison:
         if self.core.is_small:
             yield self._of_parts(self.core, 0)
             return
-        # An optimiser that works on the whole circuit leaves nothing to cancel, but its phases often cancel.
+        # An optimiser that works on the whole circuit leaves no blocks that match, but its phases often cancel.
         is_rewritten = self._begun_cancellation().strict_rest.own_gates > _MOSTLY_LEFT * self.core.own_gates
         if is_rewritten and (whole := self._trace(self.core).estimate_within(costs.NEGLIGIBLE)):
             yield whole

@@ -1,6 +1,6 @@
 """What is known of the distance between two circuits, and what a tolerance makes of it.
 
-The distance between two circuits of few wires, from their matrices or from some of their columns.
+Circuits of few wires get theirs here, from their dense matrices or from a few random inputs.
 """
 
 import cmath
@@ -34,8 +34,9 @@ _RANDOM_INPUTS, _SELDOM_SMALLER = 2, 1e-3
 
 @dataclass(frozen=True)
 class DistanceEstimate:
-    """`distance` is sqrt(2 - 2 |overlap|). Rounding apart, the true one lies from `low` to `high`.
+    """Bounds on how far apart two circuits are, both on average over the inputs and on the worst one.
 
+    `distance` is sqrt(2 - 2 |overlap|), the root mean square. Rounding apart, the true one lies from `low` to `high`.
     At the best global phase, no input differs by more than `bound`, and some input differs by `least` or more. Where
     exact arithmetic has shown that they are not equal, `differs` is true, however rare the inputs that show it.
     """
@@ -157,8 +158,9 @@ def estimate_by_matrices(pair: CircuitPair) -> DistanceEstimate:
 
 
 def bound_by_random_inputs(pair: CircuitPair) -> float:
-    """A bound on every input that fails with a probability of 1e-12, for a pair whose states fit but whose matrices do
-    not.
+    """A bound on every input, for a pair whose states fit the memory but whose matrices do not.
+
+    It fails with a probability of 1e-12.
 
     A Gaussian vector has a part along the worst input, and that is seldom small (Dixon, SIAM J. Numer. Anal. 20, 812).
     """

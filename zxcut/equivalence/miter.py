@@ -1,6 +1,6 @@
-"""The overlap of two circuits as one closed problem: b, and then a undone, traced over the free wires.
+"""The miter of two circuits, which is b and then a undone. Its normalised trace is their overlap.
 
-The overlap of two circuits of any width, by the engine, and the bounds that follow from it.
+The engine computes that trace at any number of qubits, and a bound on the worst input follows from it.
 """
 
 import heapq
@@ -34,10 +34,10 @@ _MOST_WIRES_IN_FLOATS = 10
 
 
 class Miter(CircuitProblem):
-    """As a circuit, it runs between Bell pairs that join each free wire to a spare one.
+    """The overlap of a pair as a problem: the miter between Bell pairs that join each free wire to a spare one.
 
-    Its path sum is streamed with a's conjugate on wires of its own instead, in step with b. Phases then cancel as they
-    come, so the path sum of two circuits that are alike stays small.
+    Its path sum is not built in that order. The conjugate of a runs on wires of its own, in step with b. Phases then
+    cancel as they come, so the path sum of two circuits that are alike stays small.
     """
 
     def __init__(self, pair: CircuitPair, snaps_angles: bool) -> None:
@@ -99,7 +99,11 @@ def _stretches(primitives: list[Primitive]) -> Iterator[tuple[float, list[Primit
 
 
 class MiterTrace:
-    """It is planned at most once, and run at most once. One that `snaps_angles` lets nearly equal angles cancel."""
+    """The attempt to settle a pair by the trace of its miter, which is reduced, planned and run at most once each.
+
+    A comparison comes back to it with growing budgets. With `snaps_angles`, angles that are nearly equal cancel, and
+    what that drops is added to the bounds.
+    """
 
     def __init__(self, runner: Runner, pair: CircuitPair, stage: str | None = None, snaps_angles: bool = True) -> None:
         self._snaps_angles, self._resources = snaps_angles, resources_for(runner, len(pair.free_wires))

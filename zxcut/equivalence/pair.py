@@ -1,8 +1,8 @@
-"""Two circuits that are to be compared, and how their wires correspond. Each simplification makes a smaller pair.
+"""Two circuits that are to be compared, and which wire of one stands for which of the other.
 
-Cancelling the gates that two circuits have in common at one end. It is exact, and takes gates of any width.
-
-Which wire of one circuit stands for which of the other, from arguments, layouts and measurements.
+`wiring_of` takes that from the arguments, the layouts and the measurements, and `pair_of` makes a `CircuitPair`. Each
+simplification then gives a smaller pair with the same overlap. The first is here: removing the gates that the two have
+in common at one end, which is exact and takes gates of any width.
 """
 
 import itertools
@@ -214,7 +214,11 @@ def _without(sequence: GateSequence, gone: set[int]) -> GateSequence:
 
 @dataclass(frozen=True)
 class Wiring:
-    """The layouts have one shape. `initial` has a state, or `FREE`, for each of their inputs."""
+    """Where the qubits that are compared start and end in each circuit.
+
+    The two layouts have one shape. `initial` has a state for each of their inputs, or `FREE` where any input is
+    compared.
+    """
 
     of_a: Layout
     of_b: Layout

@@ -1,7 +1,4 @@
-"""The query `equivalent`.
-
-The query `verify`.
-"""
+"""The queries `equivalent` and `verify`, which puts it to each step of a proof from ZXLive."""
 
 import math
 import time

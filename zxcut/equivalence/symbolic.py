@@ -1,6 +1,7 @@
-"""What the inner products of two maps say of them, where those are sums of exponentials of real symbols.
+"""Equivalence for all values of some symbols.
 
-Comparing for all values of some symbols. Boolean ones are taken as wires, or case by case, and real ones at once.
+The inner products of the two sides are sums of exponentials of the real symbols, and `Judge` tests identities among
+those exactly. Boolean symbols are taken as further wires, or case by case.
 """
 
 import itertools

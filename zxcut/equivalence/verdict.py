@@ -1,7 +1,4 @@
-"""The two sides of a failed comparison, as a notebook shows them.
-
-What `equivalent` returns.
-"""
+"""What `equivalent` returns: the `Verdict`, with the `Witness` and the `Location` of a difference."""
 
 from dataclasses import dataclass, field
 from html import escape

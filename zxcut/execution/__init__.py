@@ -1,8 +1,12 @@
-"""Running a plan: independent tasks on one core, on local processes or on an executor, with checkpoints.
+"""Running a plan: independent tasks on one core, on local processes or on an executor, with progress and checkpoints.
 
-Read `job`, which is what every strategy returns, then `options`, `resources` with its `memo`, and `runner`.
-`checkpoint` is the file that a runner keeps, and `branching` makes jobs of the strategies that split. `child` is the
-one way to run a process, for `workers` and for `time_limit`, and `remote` sends tasks to an executor.
+This package knows nothing of quantum circuits. Every method of computing a number hands it a `Job`: some subproblems,
+each a sum of independent tasks, and a formula that combines their values. So workers, memory limits and resuming are
+written once, and behave alike for every strategy. Start at `job`, then `runner`.
+
+`options` checks what the user asked for, `strategies` says which methods that allows, and `resources` is what a planner
+may count on. `stabiliser_sums` makes jobs for the methods that split a problem into terms. `processes`, `remote` and
+`checkpoint` are the runner's workers, executors and file.
 
 May import: `algebra`.
 """

@@ -30,7 +30,11 @@ def digest(content: Any) -> str:
 
 
 class Checkpoint:
-    """`stages` holds a record for each stage of one query. A file that is not this query's is never written to."""
+    """The file in which a run saves its progress. `stages` has a JSON record for each stage of the query, by name.
+
+    The `fingerprint` is a hash of the query and its input. A file with another one, or a damaged one, is refused and
+    never written to. Writes are atomic, and spaced so that they take a small share of the run.
+    """
 
     def __init__(self, path: PathLike, fingerprint: str) -> None:
         self._path, self._fingerprint = Path(path), fingerprint

@@ -1,4 +1,8 @@
-"""A job: independent tasks, and the formula that makes one number of their results."""
+"""A job: the plan for one number, as independent tasks and the formula that combines their results.
+
+The formula adds and multiplies the values of *subproblems*, such as the contraction of one connected component. A
+subproblem is in turn a sum of *tasks*, which are what is sent to a worker and what a checkpoint saves.
+"""
 
 import operator
 from collections.abc import Callable, Mapping
@@ -14,7 +18,7 @@ from zxcut.algebra.rounding import NO_ERROR
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, widened
 from zxcut.execution.resources import WorkerState
 
-Task = tuple[int, int]  # the position of a subproblem in its job, and one of its tasks
+Task = tuple[int, int]  # the position of a subproblem in its job, and the number of the task within it
 Record = dict[str, Any]  # as a checkpoint stores it
 Component = TypeVar("Component")
 Branch = tuple[Scalar, list[Component]]  # a scalar times independent components; with none, it is a leaf
@@ -24,7 +28,7 @@ SUBPROBLEM, SUM, PRODUCT = "work", "sum", "product"
 
 
 class PartialResult(NamedTuple):
-    """The value of part of a job, with the leaves that it took and the operations counted."""
+    """The value of a task or of part of a job, with the stabiliser terms and the operations that it took."""
 
     value: Scalar
     terms: int
@@ -33,7 +37,11 @@ class PartialResult(NamedTuple):
 
 @dataclass(frozen=True)
 class CostEstimate:
-    """The predicted cost of a subproblem. `width` is None where it holds no tensor."""
+    """The predicted cost of a subproblem, all its tasks together.
+
+    `memory` is the peak bytes of its tensors, and `width` is log2 of the entries of the largest, or None if it has
+    none. `terms` counts stabiliser terms, and `slices` the runs of a sliced contraction.
+    """
 
     operations: float
     terms: float = 1
@@ -56,9 +64,9 @@ class CostEstimate:
 
 
 class Subproblem(Protocol):
-    """A sum of tasks, each of which can run anywhere.
+    """An independent part of a job, whose value is the sum of `task_count` tasks that can each run anywhere.
 
-    Subproblems are pickled for workers and recorded in checkpoints.
+    It is pickled for workers, and recorded in checkpoints. `method` is its name in `Result.method`.
     """
 
     @property
@@ -87,9 +95,10 @@ class Snapshot(NamedTuple):
 
 @runtime_checkable
 class Evolution(Protocol):
-    """A subproblem of one task that changes one state step by step.
+    """A subproblem that is one long task, which changes a large state step by step, as a state vector does.
 
-    It cannot be shared, but can be watched and saved.
+    Workers cannot share it. The runner instead advances it in segments, so that it can report progress and save the
+    state between them.
     """
 
     @property
@@ -106,8 +115,9 @@ class Evolution(Protocol):
 
 
 class FormulaEntry(NamedTuple):
-    """An entry of a postfix formula: push subproblem `number`, or pop `number` values for a sum or a product with
-    `factor`.
+    """One entry of a job's postfix formula.
+
+    It pushes the value of subproblem `number`, or pops `number` values for a sum, or for a product with `factor`.
     """
 
     action: str
@@ -117,7 +127,11 @@ class FormulaEntry(NamedTuple):
 
 @dataclass
 class Job:
-    """Some subproblems, and the formula over them. `of_tree` is the one builder of formulas."""
+    """The plan for one number: some subproblems, and a postfix formula of sums and products over their values.
+
+    Products come from independent components, and sums from splits that were made in planning. `of_tree` builds the
+    formula, the runner runs `tasks`, and `combine` gives the number.
+    """
 
     subproblems: list[Subproblem] = field(default_factory=list)
     formula: list[FormulaEntry] = field(default_factory=list)

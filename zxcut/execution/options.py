@@ -24,7 +24,7 @@ _MIN_TENSOR_PARTS = 4
 _MAX_MEMORY = 2**80
 # Tasks to aim for: on an executor, whose size is unknown; for each local worker; and for progress or a checkpoint.
 _TASKS_ON_EXECUTOR, _TASKS_PER_WORKER, _TASKS_IF_WATCHED = 32, 2, 8
-# A search sends it so many climbs at once.
+# A search for a tree sends an executor so many local searches at once.
 _WORKERS_ON_EXECUTOR = 4
 _BYTES_IN = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12, "ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}
 

@@ -1,11 +1,10 @@
-"""The one way to run a child process: it is sent calls through a pipe, and sends back their answers.
+"""Child processes: the one way to start one, a pool of them as workers, and calls under a time limit.
 
-It does not use `multiprocessing`, which would import the user's main script again. A child ends as soon as its pipe
-closes, so it dies with its parent even if that is killed. Ctrl-C is the parent's to handle.
+A child is sent calls through a pipe, and sends back their answers. It does not use `multiprocessing`, which would
+import the user's main script again. A child ends as soon as its pipe closes, so it dies with its parent even if that is
+killed. Ctrl-C is the parent's to handle.
 
-A pool of local worker processes, in which one that dies is replaced.
-
-Calls under a time limit. They run in a child process, since code that is not ours cannot be asked to stop.
+A call under a time limit runs in a child because code that is not ours cannot be asked to stop.
 """
 
 import contextlib

@@ -1,7 +1,4 @@
-"""What planning keeps for later problems that differ only in their weights, within a budget of memory.
-
-What a planner may count on, and what a worker has to run on.
-"""
+"""What a planner may count on, and what is cached from one plan or task to the next."""
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
@@ -17,7 +14,11 @@ Value = TypeVar("Value")
 
 
 class Memo:
-    """When it is full, the latest entries make room. A sweep over more than fits then still finds the earlier ones."""
+    """A cache of plans for later problems that differ only in their weights, within a budget of memory.
+
+    When it is full, the newest entries are evicted. A sweep over more problems than fit then still finds the earlier
+    ones, where evicting the oldest would miss every time.
+    """
 
     def __init__(self) -> None:
         self._entries: dict[Hashable, tuple[Any, int]] = {}
@@ -64,13 +65,20 @@ class Journal(Protocol):
 
 @dataclass(frozen=True)
 class Resources:
-    """`memory` is the bytes of tensors for each worker, and `tasks` how many a long job should aim to make.
+    """The limits and services of a run, as a planner sees them. A plan depends on the problem and on these alone.
 
-    `spread` makes some calls of a given cost each, on the workers if there are any, and returns their answers in order.
-    There are about `workers` of those. `search_effort`, if given, replaces the usual budget for a run of some cost.
-    `sharp` asks for the smallest bounds on errors, at up to twice the cost.
-    `memo`, if there is one, keeps plans for later problems that differ only in their weights.
-    `may_cut` lets a plan cut before it contracts, which depends on those weights.
+    - `exact`: whether to compute in exact integers wherever the angles allow.
+    - `memory`: the bytes of tensors for each worker.
+    - `tasks`: how many a long job should aim to have, for its workers or its progress.
+    - `forced`: whether an infeasible run will go ahead.
+    - `spread`: makes some calls of a given cost each, on about `workers` processes, and returns their answers in order.
+    - `sharp`: asks for the smallest bounds on errors, at up to twice the cost.
+    - `memo`: if given, keeps plans for later problems that differ only in their weights.
+    - `may_cut`: lets a plan cut before it contracts. Cuts depend on the weights, so such a plan serves no other
+      problem.
+    - `search_effort`: if given, the operations to spend on searching for a run of some cost, in place of the usual
+      ones.
+    - `journal`: if given, where a long search reports and saves its progress.
     """
 
     exact: bool

@@ -1,4 +1,4 @@
-"""One query's run: where its tasks go, what has been saved, and how far it has come."""
+"""The `Runner`, which decides where a query's tasks run, saves them, and reports progress."""
 
 import contextlib
 import math

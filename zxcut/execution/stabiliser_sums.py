@@ -1,4 +1,9 @@
-"""Jobs for the strategies that split a component into stabiliser terms, whatever the component is made of."""
+"""Jobs for the methods that sum stabiliser terms: cuts, the tiered procedure and BSS.
+
+All three split a component into branches, each a scalar times smaller components, until no T gate is left. They differ
+only in their `Splitter`. Planning makes the first splits, so that there are enough tasks to share, and estimates the
+rest of the tree of terms from a few random walks down it. Each task then sums its own subtree, depth first.
+"""
 
 import heapq
 import math
@@ -28,7 +33,10 @@ _ALPHA_STEPS = 100
 
 
 class Splitter(ABC, Generic[Component]):
-    """A strategy. It only chooses how to split; the sums are done here."""
+    """How one method splits a component, which may be a path sum or a diagram.
+
+    It only chooses; the sums are done here.
+    """
 
     method: ClassVar[str]
 
@@ -59,7 +67,7 @@ class Splitter(ABC, Generic[Component]):
 
 @dataclass(frozen=True)
 class StabiliserSum(Generic[Component]):
-    """The whole tree of one component, depth first, as one task."""
+    """The subproblem of summing all the stabiliser terms of one component, depth first, as one task."""
 
     splitter: Splitter[Component]
     component: Component
@@ -201,10 +209,10 @@ def _probed_growth(splitter: Splitter[Component], components: list[Component]) -
             if below:
                 # Walk towards the larger components, which hold most of the terms, and weigh the step to match.
                 sizes = [splitter.size(part) for part in below]
-                odds = [2.0 ** (_GUESSED_ALPHA * (own - max(sizes))) for own in sizes]
-                [chosen] = rng.choices(range(len(below)), odds)
+                weights = [2.0 ** (_GUESSED_ALPHA * (own - max(sizes))) for own in sizes]
+                [chosen] = rng.choices(range(len(below)), weights)
                 component, size = below[chosen], sizes[chosen]
-                stands_for = stands_for * sum(odds) / odds[chosen]
+                stands_for = stands_for * sum(weights) / weights[chosen]
             else:
                 size, stands_for = 0, 0.0
         if cost:

@@ -1,10 +1,11 @@
 """Reading and writing circuits and diagrams, with one module or folder for each format or peer.
 
-Read `loading`, which tells the formats apart, and `text`, which cleans their bytes; `endings` checks the names of files
-to write. The readers are `qasm`, `qc`, `quipper`, `stim`, `tikz` and `zx_json`; those with angles and subroutines share
-`expression` and `macros`. `pauli_sums` takes observables, `conditions` makes branches of tests on bits, and `powers`
-finds gates for a fractional power. `pyzx_objects` and `pyzx_writer` exchange live objects, as do `qiskit_objects` and
-`qiskit_writer`, with `qiskit_library`, `qiskit_conditions` and `qiskit_parameters`.
+Start at `documents`, which has `load` and `save`, and tells the formats apart by their content once `text` has cleaned
+the bytes. The formats are `qasm`, `qc`, `quipper` and `tikz`. The folders `pyzx`, `qiskit` and `stim` each hold all
+that is specific to one peer, both its files and its live objects.
+
+Readers share three things: `expression` for exact arithmetic on angles, `macros` for gate definitions, and `conditions`
+for tests on classical bits.
 
 May import: `algebra`, `calculus`, `circuit`, `drawing`.
 """

@@ -1,4 +1,4 @@
-"""Tests on classical bits, as OpenQASM and Qiskit have them, turned into branches that each test for fixed values."""
+"""Tests on classical bits, as OpenQASM and Qiskit have them, as conditionals that each test for fixed values."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Union
@@ -66,7 +66,7 @@ def comparison(bits: Sequence[int], operator: str, number: int) -> Condition:
     return is_less
 
 
-def branched(
+def conditionals(
     condition: Condition, then: Sequence[Instruction], otherwise: Sequence[Instruction]
 ) -> tuple[Instruction, ...]:
     """Instructions that take one of the arms. All tests come before either, so an arm may write the bits."""
@@ -88,7 +88,8 @@ def branched(
 def size_of(instructions: Sequence[Instruction]) -> int:
     """How many instructions there are once every arm is written out. Arms that are shared are gone through once.
 
-    Too deep a nest is refused. One condition may be many levels, and whatever walks the branches recurses into each.
+    Too deep a nest is refused. One condition may be many levels, and whatever walks the conditionals recurses into
+    each.
     """
     known: dict[int, tuple[int, int]] = {}
 

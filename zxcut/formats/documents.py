@@ -1,6 +1,7 @@
-"""Loading and saving. The format of an input is told from its content.
+"""`load`, `save` and their forms for text.
 
-The endings of file names. A file that we write is what its name says, or is not written.
+The format of an input is told from its content, and that of an output from the ending of its name. A file that we write
+is what its name says, or is not written.
 """
 
 import json

@@ -1,6 +1,7 @@
-"""Gate definitions and subroutines: counted first, and expanded only if the count is within the limit.
+"""Gate definitions and subroutines, with their controls and powers.
 
-Powers of gates that need not be whole. The principal one is meant: each eigenvalue's phase is in (-pi, pi].
+A call is counted first, and expanded only if the count is within the limit. A power need not be whole. The principal
+one is meant: each eigenvalue's phase is in (-pi, pi].
 """
 
 from collections.abc import Hashable, Sequence

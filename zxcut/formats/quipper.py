@@ -1,6 +1,7 @@
-"""Single lines of Quipper's ASCII format.
+"""The reader of Quipper's ASCII format.
 
-Quipper's ASCII format. An ancilla is one more qubit, which starts and ends in |0>.
+The first half parses single lines, and the second follows the wires and the subroutines; start at `read_quipper`. An
+ancilla is one more qubit, which starts and ends in |0>.
 """
 
 import re

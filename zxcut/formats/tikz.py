@@ -1,10 +1,8 @@
-"""Phases as LaTeX, and LaTeX as the text that PyZX's JSON has.
+"""Diagrams as TikZ, in the style that TikZiT edits and PyZX reads, with one node or one edge on each line.
 
-PyZX's comment of JSON in base 64. It holds the kinds of the symbols, and we add the scalar and the wires.
-
-Reading a picture that TikZiT, PyZX or we wrote: one node or one edge on each line.
-
-Writing a diagram as TikZ. Parallel edges and loops get spacers, as in JSON, since PyZX reads none.
+Both directions go through a document of PyZX's JSON. So, as there, parallel edges and loops are written with spacers,
+since PyZX reads none. Phases are set as LaTeX. What a picture cannot show goes in PyZX's comment of JSON in base 64: it
+holds the kinds of the symbols, and we add the scalar and the wires.
 """
 
 import base64

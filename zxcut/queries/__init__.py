@@ -1,9 +1,12 @@
-"""The questions that users ask, each turned into closed problems for a strategy.
+"""The questions about one circuit or diagram: amplitudes, probabilities, expectations, samples and error rates.
 
-Read `amplitudes`, the simplest, with `problems`, `running` and `result`, which all queries share; `bound` makes the
-problems of a circuit's bindings. `planning` stops short of the run, and `states` and `many_amplitudes` give many values
-from one. `observables`, `expectations` and `sampling` first narrow a circuit to a `light_cone`, `equivalence` compares
-two, which `verifying` does for each step of a proof, and `detectors` asks about noise.
+Start at `amplitudes`, the simplest. A query checks its arguments and states a `Problem` from `problems`, which is one
+number to compute. The problem plans a job by the cheapest method that the strategy allows, and `runs` runs it and makes
+the `Result`. `probabilities` and `detectors` work the same way, and `plans` stops before the run.
 
-May import: `algebra`, `calculus`, `circuit`, `engine`, `execution`, `formats`, `tiered`.
+Queries with many answers need not make a problem for each. `batches` and `expectations` may read all theirs from one
+state vector or one contraction. `samples` draws shots by one of the `samplers`, several of which use chains of
+`marginals`.
+
+May import: `algebra`, `calculus`, `circuit`, `engine`, `execution`, `tiered`.
 """

@@ -1,7 +1,4 @@
-"""Amplitudes of circuits and diagrams, and values of closed diagrams.
-
-The whole state vector of a circuit.
-"""
+"""Amplitudes of circuits and diagrams, values of closed diagrams, and whole state vectors."""
 
 import time
 from dataclasses import replace

@@ -135,7 +135,7 @@ class _OpenProblem(CircuitProblem):
 
 
 class _Outcomes:
-    """Different outcomes, in order, that agree on which qubits are in the X basis."""
+    """Some different outcomes, in order, that agree on which qubits are in the X basis, and so can share work."""
 
     def __init__(self, runner: Runner, source: Circuit | Diagram, initial: str, outcomes: list[str]) -> None:
         self._runner, self._source, self._initial, self._outcomes = runner, source, initial, outcomes

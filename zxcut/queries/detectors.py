@@ -1,8 +1,7 @@
-"""Logical error rates and the probabilities of syndromes, computed with no sampling.
+"""The questions of error correction: logical error rates, probabilities of syndromes, and samples of detectors.
 
-The values of the detectors and observables in a run without noise, which must be the same in every such run.
-
-Samples of detectors and observables, as decoders take them.
+A detector fires, or an observable is flipped, where it differs from its *reference value*: the one that it has in every
+run without noise. Rates and probabilities are computed from the density matrix, with no sampling.
 """
 
 import math

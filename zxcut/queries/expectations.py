@@ -1,7 +1,4 @@
-"""Weighted sums of Pauli strings, as users give them: one string, a mapping, or an operator of Qiskit's.
-
-Expectations of Pauli strings and of sums of them: each string by itself, or all from one state vector.
-"""
+"""Expectations of Pauli strings and of their weighted sums: one string at a time, or all from one state vector."""
 
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -137,7 +134,7 @@ class _Reading(NamedTuple):
 
 
 class _Strings:
-    """Some Pauli strings, in one state."""
+    """Some Pauli strings whose expectations are wanted in one state, with the two methods for them."""
 
     def __init__(self, runner: Runner, circuit: Circuit, initial: str, paulis: list[str]) -> None:
         self._runner, self._circuit, self._deferred = runner, circuit, defer_measurements(circuit)

@@ -1,16 +1,8 @@
-"""The path sums of a chain of marginals, within a budget of memory.
+"""Sampling by the chain rule: one bit after another, each given those before, for all shots at once.
 
-The probability of the first j qubits comes from that of j + 1, by summing over a parameter. Only the part of the path
-sum around that parameter changes, and only that part is needed to draw its qubit. But sampling needs the parts from the
-first qubit up, and all of them together can take memory cubic in the qubits. So those that do not fit are made again in
-their turn.
-
-Drawing one bit after another, each given those before, for all shots at once.
-
-Samples of a noisy circuit. The errors are drawn first, in numpy, and the outcomes are then drawn given those.
-
-Each error is a parameter of one path sum that is reduced once. Most errors act on it alike, so a few parameters stand
-for all, and shots that set them alike share a contraction.
+The joint probability is one path sum with a parameter for each bit. The marginal of the first j bits comes from that of
+j + 1 by summing over a parameter. For a noisy circuit the errors are drawn first, and are further parameters that are
+given.
 """
 
 import math
@@ -47,9 +39,12 @@ _EVENTS_PER_BATCH = 1 << 16
 
 
 class Marginals:
-    """Iterates over a path sum for each of the `parameters` of `joint`, with the later ones summed over.
+    """The path sum for each of the `parameters` of `joint`, with the later ones summed over, within a budget of memory.
 
-    Each is right up to a factor that does not depend on its own parameter.
+    Summing over a parameter changes only the part of the path sum around it, and only that part is needed to draw its
+    bit. So each is right up to a factor that does not depend on its own parameter. They are made from the last bit down
+    but used from the first up, and all together they can take memory cubic in the qubits. Those that do not fit are
+    made again in their turn.
     """
 
     def __init__(self, joint: PathSum, parameters: list[int], memory: int) -> None:
@@ -87,7 +82,7 @@ def _bytes_of(path_sum: PathSum) -> int:
 
 
 class ChainStep(NamedTuple):
-    """One step of a chain: a path sum, the parameter to draw, and the wire whose bit sets each of its other parameters."""
+    """One step of a chain: a path sum, the parameter to draw, and the wire whose bit sets each other parameter."""
 
     path_sum: PathSum
     asked: int
@@ -101,7 +96,7 @@ class ChainStep(NamedTuple):
 class MarginalChain:
     """A step for each `asked` parameter of a joint probability.
 
-    The bits have a column for each, then for each `given`.
+    The bits have a column for each of those, and then for each parameter that is `given`.
     """
 
     def __init__(self, joint: PathSum, asked: list[int], given: list[int], memory: int) -> None:
@@ -148,7 +143,12 @@ def _log2_moduli(runner: Runner, conditional: Conditional) -> Reals:
 
 
 class NoisySampler:
-    """Draws the final bits of some different `wires`."""
+    """Shots of the final bits of some different `wires` of a noisy circuit.
+
+    The errors are drawn first, in numpy, and the outcomes are then drawn given those. Each error is a parameter of one
+    path sum that is reduced once. Most errors act on it alike, so a few parameters stand for all, and shots that set
+    those alike share a contraction.
+    """
 
     def __init__(self, runner: Runner, instructions: Sequence[Gate | Noise], initial: str, wires: list[int]) -> None:
         self._runner, self._wires, opened = runner, wires, set(wires)

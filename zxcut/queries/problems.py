@@ -1,8 +1,8 @@
-"""Light cones: the part of a circuit that can affect some of its qubits.
+"""Problems: the single numbers that queries ask for, and the job that a strategy makes of each.
 
-A closed problem, which is one number, and the job that each strategy makes of it.
-
-Problems about a binding of a circuit. They are made once with the symbols, and then only take the values.
+A problem is about a circuit, a noisy circuit or a closed diagram. Where only some qubits are observed, it is first
+narrowed to their *light cone*, the gates that can affect them. For a circuit that was bound from one with symbols, the
+problem is made and reduced once with the symbols, and each binding then only puts in its values.
 """
 
 import math
@@ -251,7 +251,10 @@ class Problem(ABC):
 
 
 class CircuitProblem(Problem):
-    """<outcome| circuit |initial>. Wires past the end of the strings are scratch."""
+    """The amplitude <outcome| circuit |initial>.
+
+    Wires past the end of the strings are scratch, and start and end in 0.
+    """
 
     def __init__(self, circuit: PrimitiveCircuit, initial: str, outcome: str, snaps_angles: bool = False) -> None:
         super().__init__(snaps_angles)
@@ -281,7 +284,10 @@ class CircuitProblem(Problem):
 
 
 class NoisyProblem(Problem):
-    """The probability that the wires of a noisy circuit end as `endings` says, in the characters of `doubling`."""
+    """The probability that the wires of a noisy circuit end as `endings` says.
+
+    `density_matrix_path_sum` has the terms.
+    """
 
     def __init__(
         self,
@@ -319,6 +325,8 @@ class NoisyProblem(Problem):
 
 
 class DiagramProblem(Problem):
+    """The value of a checked, closed diagram, which it takes over."""
+
     def __init__(self, closed: Diagram, snaps_angles: bool = False) -> None:
         super().__init__(snaps_angles)
         self._closed = closed

@@ -1,7 +1,4 @@
-"""Opening a query's runner: how a checkpoint tells the query from any other, and reads its subproblems back.
-
-What a query that computes one number returns.
-"""
+"""What all queries share: opening a `Runner`, running a problem on it, and the `Result`."""
 
 import hashlib
 import json

@@ -1,6 +1,9 @@
-"""Samples from one contraction of a state's tree, which takes time linear in the qubits where its width is bounded.
+"""The samplers for one connected circuit without noise, and their costs for the selector.
 
-The ways to draw samples from one connected circuit, and the choice among them.
+Each wins on some kind of circuit, as docs/dev/engine.md measures. A state vector suits few qubits, an affine space
+Clifford circuits, and a tree state many shots at a small width. At larger widths, marginals take one step for each
+qubit, and the gate-by-gate method one for each Hadamard, but on amplitudes, which have half the T-count. Prefixes serve
+the strategies that compute one number at a time.
 """
 
 import math
@@ -59,7 +62,7 @@ _MIN_EXPONENT = -1000
 
 
 class TreeSampler:
-    """Draws the qubits of a builder that has been compacted."""
+    """Shots of the first `qubits` wires of a compacted builder's state, drawn from a tree tensor network."""
 
     def __init__(self, runner: Runner, builder: PathSumBuilder, qubits: int, shots: int) -> None:
         self._runner, self._shots, self._state = runner, shots, open_network(builder, qubits)
@@ -131,7 +134,10 @@ class _Prefix(NamedTuple):
 
 @dataclass
 class Sampler:
-    """Each way of drawing returns a row for each shot, with a bit for each character of `initial`."""
+    """Shots of `circuit` applied to `initial`. `draw` selects a sampler, and each sampler is also a method of its own.
+
+    Each returns a row for each shot, with a bit for each character of `initial`.
+    """
 
     runner: Runner
     stage: str
@@ -246,7 +252,10 @@ class Sampler:
         return bits[:, : self._qubits]
 
     def by_prefixes(self) -> Bits:
-        """Marginals from one of the strategies that take no parameters: one run for each distinct prefix."""
+        """One qubit after another, with one probability for each different prefix that the shots have drawn so far.
+
+        It is the only sampler that can use cuts, so it wins where a few of those do what no contraction could.
+        """
         bits = np.zeros((self.shots, self._qubits), np.uint8)
         prefixes = [_Prefix("", ONE, np.arange(self.shots))]
         for wire in range(self._qubits):

@@ -1,4 +1,4 @@
-"""Samples of a circuit's output."""
+"""`sample`: splitting a circuit into independent parts and the shots into batches, and counting the outcomes."""
 
 import secrets
 from collections import Counter

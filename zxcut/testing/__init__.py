@@ -1,9 +1,9 @@
 """Hypothesis strategies, and assertions that a rewrite is sound, for the tests of your own code.
 
-Read `strategies`, then `assertions`, which goes through `combinations` of phases and words its `differences`.
-`adapters` takes rewrites that were written for PyZX. They need the extra `testing`.
+`strategies` draws phases, diagrams and circuits, and `assertions` compares tensors before and after a rewrite, scalar
+included. Start at `assert_sound`. All of it needs the extra `testing`.
 
-May import: `algebra`, `calculus`, `circuit`, `formats`, `queries.equivalence`.
+May import: `algebra`, `calculus`, `circuit`, `equivalence`, `formats`.
 """
 
 from zxcut.testing.assertions import Coverage, assert_same_tensor, assert_sound, on_pyzx, sound_coverage

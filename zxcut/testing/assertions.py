@@ -1,8 +1,6 @@
-"""Assertions that two diagrams have the same tensor, and that a rewrite keeps it.
+"""Assertions that two diagrams have the same tensor, and that a rewrite keeps it, even one written for PyZX's graphs.
 
-How two diagrams differ, in words, and the Python that builds a diagram again.
-
-Rewrites that were written for another library's graphs.
+A failure says in words how the two differ, and gives Python that builds the counterexample again.
 """
 
 import random

@@ -1,9 +1,8 @@
-"""Every combination of Clifford+T phases on a pattern.
+"""Hypothesis strategies for phases, diagrams and circuits. All shrink to few Z spiders, no phases and plain edges.
 
-A pattern is built by the user's strategy, which knows which phases are free and what follows from them. So the strategy
-is run as ever, but each phase that it draws from `phases` is replaced by the next one of a script.
-
-Hypothesis strategies for phases, diagrams and circuits. All shrink to few Z spiders, no phases and plain edges.
+`assert_sound` also tries every combination of Clifford+T phases on a pattern. Only the user's strategy knows which
+phases are free, and what follows from them. So that strategy is run as usual, but each phase that it draws from
+`phases` is replaced by the next one of a `Script`.
 """
 
 import math

@@ -1,8 +1,13 @@
 """The tiered cutting procedure of Sutcliffe and Kissinger (arXiv:2403.10964), with its appendices.
 
-Read `partial`, `weighting` and `procedure`, which are its steps, with `shortcuts` and `pinning` to make and try cuts
-quickly, and `strategy`, which runs them as a job. The appendices are `parametric`, on the phases of `polynomial`, and
-`estimation` and `brute_force`, which build on it.
+To *cut* a spider is to write the diagram as a sum of two terms, in which the spider's bit is 0 and 1. A well-chosen cut
+lets many T spiders fuse into Clifford ones. The procedure gives each spider a weight for the T spiders that cutting it
+would remove (tier 1), or for the good cuts that it would make possible (higher tiers). It cuts the best spider,
+simplifies, and repeats; BSS decomposes what is left.
+
+Start at `procedure`. `simplification` is its partial simplification, and `strategy` runs it as a job. The appendices
+are `parametric`, which makes all the cuts on one graph, and `term_counts`, which predicts the number of terms from
+that.
 
 May import: `algebra`, `calculus`, `execution`.
 """

@@ -1,9 +1,8 @@
-"""Phases that depend on boolean parameters.
+"""Appendix A of the paper: parametric cuts, and the correction of their order.
 
-A polynomial maps parities to coefficients in multiples of pi, and stands for the sum of coefficient * parity. In a
-parity, bit 0 is the constant 1 and each other bit is a parameter.
-
-Appendix A of the paper: parametric cuts, and the correction of their order.
+Each cut adds a Boolean parameter, so that one graph stands for all its terms. A phase is then a `Polynomial`: a dict
+from parities to coefficients in multiples of pi, which stands for the sum of coefficient * parity. In a parity, bit 0
+is the constant 1 and each other bit is a parameter.
 """
 
 import copy

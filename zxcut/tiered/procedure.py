@@ -1,10 +1,8 @@
-"""Steps 2 to 5 of the procedure: the weights of every tier, and the choice of a cut.
+"""The cutting procedure of Sutcliffe and Kissinger (arXiv:2403.10964, section 3.4).
 
-In graph-like form, the target end of some fused CNOTs is a *parity spider*: a Pauli spider that fixes the parity of its
-neighbours. Any two of those would fuse if the other k were cut, so the k are their *blockers*. Nothing here needs
-to know which two lie on a qubit's wire.
-
-The optimised cutting procedure of Sutcliffe and Kissinger (arXiv:2403.10964, section 3.4).
+In graph-like form, the target end of some fused CNOTs is a *parity spider*: a Pauli spider, which fixes the parity of
+its neighbours. Any two of those would fuse if the other k were cut, so the k are their *blockers*, and share the weight
+of the pair. Nothing here needs to know which two lie on a qubit's wire.
 """
 
 import functools

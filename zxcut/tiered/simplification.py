@@ -1,15 +1,12 @@
-"""What a cut and the tidying after it come to, on a graph-like diagram.
+"""Steps 1 and 6 of the procedure: the simplification before any cut, and that of the two terms of each cut.
 
-By the rules alone, each leg of a fixed spider gets a state, which changes colour and then fuses. These rewrites go
-straight to the result, and leave the diagram graph-like. A *parity spider* is a spider of phase j pi: summing over it
-makes the parity of its neighbours j. No phase here holds a symbol.
+Partial simplification never pivots or complements, because the weights are read from the circuit's structure. By the
+basic rules alone, each leg of a cut spider would get a state, which changes colour and then fuses. `fix` and
+`small_parity_spider` go straight to the result, and leave the diagram graph-like. A *parity spider* has the phase j pi,
+so that summing over it makes the parity of its neighbours j.
 
-Steps 1 and 6 of the procedure: simplification that keeps a circuit's structure. It never pivots or complements.
-
-The fully reduced terms of a few cuts of one diagram, from one reduction of all that those cuts do not touch.
-
-Each spider that may be cut is given an open wire, which no rule can remove. After reduction, a state on that wire is a
-term of the cut, and the state |+> undoes the wire. Only what lies near those wires is then left to reduce.
+The procedure also needs the T-count of each term after full reduction, which `Pinned` finds for several cuts at once.
+No phase here holds a symbol.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -131,7 +128,12 @@ def cut_and_tidy(partial: Diagram, spider: int, bit: int) -> Diagram:
 
 
 class Pinned:
-    """Of some Z `spiders` of a graph-like diagram, which is left as it is."""
+    """The fully reduced terms of a few cuts of one diagram, from one reduction of all that those cuts do not touch.
+
+    Each of the Z `spiders` that may be cut is given an open wire, which no rule can remove. After reduction, a state on
+    that wire gives a term of the cut, and the state |+> undoes the wire. Only what lies near those wires is then left
+    to reduce. The graph-like diagram that is given is left as it is.
+    """
 
     def __init__(self, diagram: Diagram, spiders: Sequence[int]) -> None:
         self._reduced = reduced = scratch_copy(diagram)

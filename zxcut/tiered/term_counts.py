@@ -1,7 +1,4 @@
-"""Appendix C of the paper: the blind estimate of the number of terms.
-
-The best set of Z-spider cuts, by trying them all.
-"""
+"""Counts of terms that are not made: the estimate of the paper's Appendix C, and the optimum by brute force."""
 
 import random
 from dataclasses import dataclass

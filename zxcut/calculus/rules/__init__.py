@@ -1,10 +1,11 @@
-"""The rewrite rules, each stated in its own module. Users reach them as `zxcut.rules`.
+"""The rewrite rules. Users reach them as `zxcut.rules`.
 
-Read `rule` for their one shape, and `patterns` for where their scalars come from. The basic rules are in `fusion`,
-`colour`, `identity`, `parallel`, `states`, `pi`, `bipartite`, `euler` and `scalars`. Those for graph-like diagrams are
-in `complementation`, `pivoting`, `gadgets` and `twins`. `cutting` makes a sum of two diagrams.
+Each rule is a `Rule`: a function that finds its matches at a vertex, a function that rewrites one match, and a
+statement that `help` shows. Every rule holds in both colours and keeps the scalar. Start at `rule`, which also explains
+how the scalars are derived. `basic` has the rules that hold on any diagram, and `graph_like` those for spiders of one
+colour joined by Hadamard edges.
 
-May import: `algebra`, `calculus.diagram`, `calculus.validation`.
+May import: `algebra`, `calculus.diagram`, `calculus.editing`, `calculus.validation`.
 """
 
 from zxcut.calculus.rules.basic import (

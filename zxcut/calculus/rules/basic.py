@@ -1,22 +1,7 @@
-"""Spider fusion.
+"""The basic rules of the ZX calculus, which hold on any diagram, and the cut of a spider into two terms.
 
-Colour change.
-
-Identity removal and Hadamard cancellation.
-
-Parallel edges and loops.
-
-State copy.
-
-Pi-commutation.
-
-Bialgebra.
-
-Euler decomposition.
-
-The scalar relations.
-
-The cut.
+Each has its statement, then a function that finds its matches at a vertex, and then its rewrite. A rewrite returns the
+vertices near which another rule may now match. `rule` defines what it is for an edge to cross.
 """
 
 from collections.abc import Iterable, Iterator

@@ -1,10 +1,8 @@
-"""Local complementation.
+"""The rules for graph-like diagrams: local complementation, pivoting, gadget fusion and supplementarity.
 
-Pivoting.
-
-Gadget fusion.
-
-Supplementarity.
+A diagram is graph-like at a spider if each of its legs is a single Hadamard edge to a spider of its own colour. These
+rules remove such spiders, and toggle the edges among their neighbours. They are the rules of Kissinger and van de
+Wetering's full reduction (arXiv:1903.10477), here with their scalars.
 """
 
 from collections.abc import Iterable, Iterator
@@ -193,7 +191,7 @@ def find_supplementary_pair(editor: Editor, u: int) -> Iterator[Match]:
     if not neighbours or isinstance(editor.phase(u), float):
         return
     first = first_neighbour(editor, u)
-    candidates = first, *editor.neighbours(first)  # a twin is this neighbour, or a neighbour of it
+    candidates = first, *editor.neighbours(first)  # the other of a pair is this neighbour, or a neighbour of it
     for v in editor.with_neighbour_count(candidates, len(neighbours)):
         have_same_neighbours = v != u and neighbours ^ editor.neighbours(v) <= {u, v}
         if (

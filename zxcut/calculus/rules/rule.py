@@ -1,10 +1,9 @@
-"""The one shape that every rule has.
+"""The `Rule` class, and the tests on spiders that several rules share.
 
-Tests that several rules share.
-
-Read a spider as a bit x that is summed over, with the factor e^(i a x). An edge either *fuses* two spiders, making
-their bits equal, or *crosses* them, with the factor (-1)^(xy) / sqrt(2). It crosses if it is a Hadamard edge between
-like colours or a plain edge between unlike ones. The scalars of the rules all follow from this.
+To derive a rule's scalar, read a spider of phase a as a bit x that is summed over, with the factor e^(i a x). An edge
+then does one of two things. It *fuses* two spiders if it makes their bits equal, and it *crosses* them if it gives the
+factor (-1)^(xy) / sqrt(2). A Hadamard edge between like colours crosses, and so does a plain edge between unlike
+colours. The other two kinds fuse.
 """
 
 from collections.abc import Callable, Iterable, Iterator

@@ -1,9 +1,12 @@
-"""The ways to compute a number, each as a subproblem for the runner, and the choice among them.
+"""The engine's methods of computing a number, each as a subproblem for the runner, and the choice among them.
 
-Read `choice`, then the four that it weighs. They are `brute_force_sum`; `contraction`, with `contraction_plans`;
-`state_vector`, with `gate_groups`, `evolving` and `readout`; and `cutting`. `many_settings` and `conditional` contract
-for many settings of some parameters at once, `tree_state` holds a state that `tree_samples` draws from, and
-`polynomial` takes a path sum with symbols.
+Start at `selector`, which picks the cheapest method for every kind of query, and then `components`, which plans a
+reduced path sum. The main method is `contraction`. `brute_force` wins on small components, `cuts` where fixing a few
+parities removes many T gates, and `state_vector`, with its `gate_fusion`, on deep circuits of few qubits.
 
-May import: `algebra`, `circuit.primitives`, `engine.parity`, `engine.tensors`, `engine.trees`, `execution`.
+Two modules give many values from one plan: `batches` for many settings of some parameters, and `tree_state` for
+samples.
+
+May import: `algebra`, `circuit.primitives`, `engine.pathsum`, `engine.rank_decomposition`, `engine.tensors`,
+`execution`.
 """

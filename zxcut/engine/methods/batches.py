@@ -1,14 +1,8 @@
-"""The values of one reduced path sum at many settings of its parameters, from one plan.
+"""One contraction plan for many settings of the parameters of a path sum.
 
-A parameter only negates weights in the network, and gives a phase together with other parameters. So one program serves
-every setting, and settings that agree on a subtree share its tensor. Invariant: each value is that of the path sum with
-its parameters fixed, scalar included. Source: our own, on top of `trees.batches`.
-
-The probability of one parameter of a path sum, given the others, for many samples at once.
-
-Parameters only flip signs in the network, so one program serves every sample, and samples with the same flips share a
-run. Invariant: only a ratio of moduli is asked for, so phases and common factors may be dropped, and floats are enough.
-Source: our own, for the two chains of `queries.sampling`.
+A parameter only negates some weights in the network, so one compiled program serves every setting, and settings that
+agree on a subtree share its tensor. `ParameterBatch` gives the values themselves, for a batch of amplitudes.
+`Conditional` gives the probability of one parameter given the others, for all the shots of a sampler at once.
 """
 
 import math
@@ -52,7 +46,11 @@ _TABLE_PER_SAMPLE = 4
 
 
 class ParameterBatch:
-    """Each of the `settings` is the mask of the parameters that are 1. Neighbours in that list should be alike."""
+    """The plan for the values of one reduced path sum at many settings of its parameters.
+
+    Each of the `settings` is the mask of the parameters that are 1, and neighbours in that list should be alike. The
+    value at a setting is its entry of `factors` times that of the contraction `plan` with its flips in `batches`.
+    """
 
     def __init__(self, path_sum: PathSum, settings: Sequence[int], resources: Resources) -> None:
         self._path_sum, self._settings, self._resources = path_sum, settings, resources
@@ -157,10 +155,11 @@ class ParameterBatch:
 
 @dataclass(frozen=True)
 class Conditional:
-    """The part of a network that the asked parameter touches, and the distinct `flips` of it that samples need.
+    """The probability of one parameter given the others, for many samples at once.
 
-    Sample s needs the row `rows[b, cases[s]]` for the value b of the parameter. All else in the path sum is a common
-    factor.
+    Only a ratio of moduli is needed, so phases and common factors are dropped, and floats are enough. `network` is the
+    part that the asked parameter touches, and `flips` has the different sign patterns that the samples give it. Sample
+    s needs the row `rows[b, cases[s]]` of those for the value b of the parameter.
     """
 
     network: Network

@@ -1,8 +1,8 @@
-"""The sum of a small Clifford+T path sum, term by term, with all the terms side by side in the bits of Python integers.
+"""The brute-force sum of a small Clifford+T path sum, with all its terms side by side in the bits of Python integers.
 
-It needs no network, tree or numpy call, whose fixed costs are most of a small contraction's time, and its cost hardly
-depends on the gadgets. Invariant: with k variables taken in, bit j of a truth table belongs to their setting j, and the
-phases are those of the factors that hold no later variable. Source: the bit slicing of Biham (FSE 1997).
+This is the bit slicing of Biham (FSE 1997). It needs no network, tree or numpy call, whose fixed costs are most of a
+small contraction's time. With k variables taken in, bit j of a *truth table* belongs to their setting j. Three truth
+tables hold each term's phase modulo 8, so the exact sum is a count of bits.
 """
 
 from collections import defaultdict

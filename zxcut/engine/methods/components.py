@@ -1,8 +1,8 @@
-"""The choice among the engine's methods: a state vector, brute-force sum, contraction, cuts, or cuts and then
-contraction.
+"""The job for a reduced path sum, which is a scalar times its connected components.
 
-Each method is planned only as far as it takes to cost it, and the cheaper plans come first, so that a expensive one can
-be ruled out unplanned. Invariant: the choice rests on `costs` alone, and changes no value. Source: our own.
+Each component is summed by brute force if it is small, and is otherwise contracted. It is first cut where its branches
+are predicted to be much cheaper to contract. For a long job, cutting all the way down to stabiliser terms is costed
+too. The strategy says which of these are allowed.
 """
 
 import math
@@ -32,7 +32,7 @@ _FEW_PHASE_TERMS, _REMOVED_BY_A_CAT = 64, 6
 
 
 class _Component:
-    """A component, with a first tree for contracting it."""
+    """A component in planning, with its network and a first rank decomposition, each made when it is first needed."""
 
     def __init__(self, path_sum: PathSum, resources: Resources) -> None:
         self.path_sum, self._resources = path_sum, resources

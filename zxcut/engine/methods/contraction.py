@@ -1,14 +1,11 @@
-"""The contraction of one network along a planned tree, slice by slice.
+"""The contraction of one network along a rank decomposition, and its planning.
 
-A run that meets its budget of memory, whatever was planned, slices further by itself. Invariant: the tasks add up to
-the network's value, whatever the memory, and wherever each runs. Source: simulation along a rank decomposition, as for
-graph states in Van den Nest, Dür, Vidal and Briegel (arXiv:quant-ph/0608060).
+This is the simulation of graph states by Van den Nest, Dür, Vidal and Briegel (arXiv:quant-ph/0608060).
+`plan_contraction` finishes the search for a tree, and slices it until its tensors fit the memory and its tasks are
+short. The resulting `Contraction` is a subproblem for the runner.
 
-Planning a contraction: a tree, and slices until its tensors fit the memory and its tasks are short.
-
-A plan needs only the graph, so one that is kept serves every later network with that graph. Invariant: in floats, a
-kept plan is the very one that planning afresh would give; an exact value is the same by any plan. Source: our own, on
-top of `trees`.
+A plan needs only the graph, so a cached one serves every later network with that graph. In floats it is the very plan
+that planning afresh would give, and an exact value is the same by any plan.
 """
 
 import math
@@ -47,11 +44,11 @@ _BITS_WANTED_IF_SHARP = 42
 # Perturbation moves a result by less than rounding did with a probability that falls as the square of the ratio of
 # their sizes.
 _PERTURBATION, _PERTURBATION_IF_SHARP = 2**16 * ROUNDOFF, 2**7 * ROUNDOFF
-# Equal weights all round the same way, which perturbation would understate. So the bound has this share for each vertex
-# too.
+# Equal weights all round the same way, which a random perturbation would understate. So the bound has this share for
+# each vertex too.
 _DRIFT = 2 * ROUNDOFF
 
-# Each task is a task to send and save, so further slices run within the tasks.
+# Each task must be sent and saved, so there are at most 2^this, and further slices run within them.
 _MAX_TASK_BITS = 12
 # No run of more slices could end.
 _MAX_SLICED = 64
@@ -63,7 +60,12 @@ _CACHED_BYTES_PER_VERTEX = 4000
 
 @dataclass(frozen=True)
 class Contraction:
-    """The sum, over all settings of the `sliced` vertices, of `tree` on the others. The first few number the tasks."""
+    """A planned contraction: the sum, over all settings of the `sliced` vertices, of `tree` on the other vertices.
+
+    The first `task_bits` of the sliced vertices number the tasks, and each task sums over the settings of the rest. The
+    tasks add up to the network's value wherever each runs. A task that meets the memory budget, whatever was planned,
+    slices further by itself.
+    """
 
     network: Network
     tree: RankDecomposition
@@ -128,7 +130,7 @@ class Contraction:
     def _values(self, flips: Sequence[int], task: int, program: Program, workspace: Workspace) -> list[Scalar]:
         """In floats, the proven bound multiplies at each merge, so on a deep tree it can be far above the real error.
 
-        Then the task is run again with perturbation, and how far that moves it is the bound. A batch has only that
+        Then the task is run again with a perturbation, and how far that moves it is the bound. A batch has only that
         bound.
         """
         values = self._sum_slices(flips, task, program, workspace)
@@ -159,7 +161,7 @@ class Contraction:
         workspace: Workspace,
         perturbation: Perturbation | None = None,
     ) -> list[Scalar]:
-        assert not (self.invariant_rank and any(flips)), "a kept subtree serves only the flips of slices"
+        assert not (self.invariant_rank and any(flips)), "a slice-invariant subtree serves only the flips of slices"
         totals, flips = [ZERO] * len(flips), list(map(self._in_own_vertices, flips))
         is_bounded = self.bounded and perturbation is None and len(flips) == 1
         for rest in range(1 << (len(self.sliced) - self.task_bits)):
@@ -275,7 +277,7 @@ def search_budget(resources: Resources) -> SearchBudget:
 
 
 def begin_search(network: Network, resources: Resources, batch: Batch = SINGLE) -> TreeSearch:
-    """A first tree."""
+    """A search with only its first tree, whose cost is a quick upper estimate of the contraction's."""
     search = TreeSearch(
         network.adjacency, objective_for(network, resources, batch), resources.spread, resources.workers
     )
@@ -300,7 +302,11 @@ def _bits_per_vertex(network: Network, tree: RankDecomposition) -> float:
 def plan_contraction(
     network: Network, search: TreeSearch, resources: Resources, budget: SearchBudget | None = None
 ) -> Contraction:
-    """Finish the search, and slice to fit the memory and to make tasks."""
+    """Refine a search, slice its tree to fit the memory and to make tasks, and cache the plan if there is a memo.
+
+    After each slice the tree is searched again briefly, since the best tree changes. `budget` is by default the usual
+    one.
+    """
     exact, batch = _is_exact(network, resources), search.objective.batch
     key = plan_key(network, resources, batch)
     budget = budget or search_budget(resources)
@@ -346,7 +352,7 @@ def _refine(search: TreeSearch, budget: SearchBudget, journal: Journal | None) -
 
 
 def _with_cost_estimate(plan: Contraction, ranked: RankedTree, batch: Batch, resources: Resources) -> Contraction:
-    """And with its tasks, and the subtrees that it keeps."""
+    """The plan with its number of tasks, its slice-invariant subtrees and the cost that follows from them."""
     slices, peak = 1 << len(plan.sliced), ranked.in_batch(SINGLE).peak_bytes(plan.exact)
     invariants = InvariantSubtrees(0, ranked.operations * slices, 0)
     if plan.sliced and batch == SINGLE and peak <= resources.memory:

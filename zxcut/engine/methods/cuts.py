@@ -1,20 +1,12 @@
-"""Splitting a path sum into a sum of smaller ones, by the cut, cat or magic-5 that looks best one step ahead.
+"""Cuts of a path sum: writing it as a sum of smaller ones, down to stabiliser terms if need be.
 
-A *cut* fixes a parity to 0 and to 1, which fuses every pair of phase terms that differ by it. Invariant: the branches
-of a split add up to the path sum, and each is reduced. For Clifford+T, no split is worse than magic-5, which bounds the
-worst case. Source: the weights and tiers of Sutcliffe and Kissinger (arXiv:2403.10964), taken from spiders to parities.
+A *cut* fixes a parity to 0 and to 1, which fuses every pair of phase terms that differ by it. `best_split` takes the
+cut, cat or magic-5 decomposition that looks best one step ahead, by the weights and tiers of Sutcliffe and Kissinger
+(arXiv:2403.10964), carried over from spiders to parities. For Clifford+T no split is worse than magic-5, which bounds
+the worst case.
 
-Strategy `cuts`: split a path sum again and again, down to stabiliser terms.
-
-It holds no tensors, so it wins where a few cuts remove many T gates from a path sum that is too wide to contract.
-Invariant: each component is a reduced, connected path sum with the scalar 1. Source: `parity.cuts` chooses the splits,
-and `execution.branching` adds them up.
-
-The value of a path sum with symbols, as a sum of exponentials of them.
-
-Most symbols cancel in reduction. Each phase term that still holds one is cut, which moves its weight into the scalar,
-until what is left is an ordinary number. Invariant: the sum equals the path sum at every value of the symbols. Source:
-our own, from the cuts of `engine.parity.cuts`.
+`Cuts` repeats that as a method. It holds no tensors, so it wins where a few cuts remove many T gates from a path sum
+that is too wide to contract. `SymbolicExpansion` uses cuts to take symbols out of a path sum.
 """
 
 import heapq
@@ -189,6 +181,8 @@ def _expected_terms(split: Branches) -> float:
 
 
 class Cuts(Splitter[PathSum]):
+    """The splitter of the method "cuts". Its components are reduced, connected path sums with the scalar 1."""
+
     method = CUTS
 
     def split(self, component: PathSum) -> Branches:
@@ -211,9 +205,11 @@ class Cuts(Splitter[PathSum]):
 
 
 class SymbolicExpansion:
-    """`value_of` takes a reduced path sum with no symbols.
+    """The value of a path sum with symbols, as a sum of exponentials that equals it at every value of them.
 
-    With `exact`, rational angles are cut too, and so stay exact.
+    Most symbols cancel in reduction. Each phase term that still holds one is cut, which moves its weight into the
+    scalar, until what is left is an ordinary number for `value_of` to compute. With `exact`, rational angles are cut
+    too, and so stay exact.
     """
 
     def __init__(self, value_of: Callable[[PathSum], Scalar], exact: bool, most_cuts: float) -> None:

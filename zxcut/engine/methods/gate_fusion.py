@@ -1,14 +1,11 @@
-"""Primitives in groups on a few wires, so that a large state is passed over once for each group and not each gate.
+"""Gate fusion for the state vector: one pass over the state for each group of gates, and not for each gate.
 
-Primitives on different wires commute, so they are first put in an order in which such groups are long. A group is then
-just the longest run that fits, from wherever the last one ended. Invariant: each wire sees its primitives in the same
-order as before. Source: gate fusion, as in Häner and Steiger (arXiv:1704.01127).
+A *group* is a run of primitives on a few wires, as in Häner and Steiger (arXiv:1704.01127). Primitives on different
+wires commute, so they are first put in an order in which the groups are long; each wire still sees its own in the same
+order. A group's matrix is made by applying its primitives to the identity. Chunks of the state are then gathered with
+those wires lowest and multiplied, and the wires are left where that puts them.
 
-Primitives applied to a tensor whose index is the wires: one at a time, or a group at once as a small matrix.
-
-A group's matrix is itself such a tensor, made by applying its primitives to the identity. Chunks of the state are
-gathered with those wires lowest and multiplied, and the wires are left where that puts them. Invariant: a Hadamard is
-applied unnormalised, so an exact tensor stays whole. Source: the textbook method, on the tensors of `tensors`.
+A Hadamard is applied unnormalised, so that an exact state stays integral.
 """
 
 import math

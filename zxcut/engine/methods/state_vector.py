@@ -1,14 +1,7 @@
-"""What can be read from a finished state vector: single amplitudes, all of them as floats, and Pauli strings.
+"""The state vector, and what can be read from a finished one: amplitudes and expectations of Pauli strings.
 
-Wire 0 is the top bit of an index. Invariant: what is read from an exact tensor is exact, or is rounded only at the very
-end, and what is read from floats carries their bound. Source: a Pauli string is a flip of some bits and a sign on
-others, so all the strings with one flip are signed sums of the same products.
-
-The state vector: contraction in the order of time, with the wires as the index of one tensor.
-
-It needs no reduction and no search, both of which are quadratic in the T-count, so it wins on deep narrow circuits, and
-it gives every amplitude at once. Invariant: the tensor times the global phase is the state so far. Source: the textbook
-method, with the `gate_groups` of other simulators.
+It needs no reduction and no search, both of which are quadratic in the T-count, so it wins on deep circuits of few
+qubits. It also gives every amplitude at once. Wire 0 is the top bit of an index.
 """
 
 import math
@@ -70,7 +63,11 @@ _HADAMARD_ERROR = 2 * ROUNDOFF
 
 @dataclass(frozen=True)
 class FinalState:
-    """The state is `tensor` times `global_phase`, to within `error` in norm."""
+    """A finished state vector: `tensor` times `global_phase`, to within `error` in norm.
+
+    What is read from an exact tensor is exact, or is rounded only at the very end. What is read from floats carries
+    their bound.
+    """
 
     tensor: Tensor
     global_phase: Scalar
@@ -126,7 +123,11 @@ class FinalState:
         return values
 
     def expectations(self, paulis: Sequence[str], memory: int) -> list[Scalar]:
-        """Each string has a letter for each wire."""
+        """The expectation of each Pauli string, which has a letter for each wire.
+
+        A string flips some bits and gives a sign to others, so all the strings with one flip are signed sums of the
+        same products.
+        """
         if self.tensor.is_exact:
             workspace = Workspace(memory)
             return [self._exact_expectation(pauli, workspace) for pauli in paulis]

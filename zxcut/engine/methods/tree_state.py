@@ -1,16 +1,15 @@
-"""A state as a tree of isometries, made by contracting its open network once.
+"""Sampling from a tree tensor network, which takes time linear in the qubits where the width is bounded.
 
-A subtree's tensor depends on the outcomes of its open vertices. All those tensors lie in a space of at most 2^rank
-dimensions, so a basis of it serves as the samples of each merge, however many outcomes there are. Invariant: each
-node's columns are orthonormal, and the root's one column is the state; its norm is checked, and a state that rounding
-has spoilt is not returned. Source: the tree tensor networks of Shi, Duan and Vidal (arXiv:quant-ph/0511070).
+`open_network` writes a state as a network with an open vertex for each independent wire. A phase that the outcome fixes
+changes no probability, so it is dropped, which often lets much more reduce.
 
-Drawing shots down a tree of isometries, all at once.
+`tree_state` contracts that network once. A subtree's tensor depends on the outcomes of its open vertices, but all those
+tensors lie in a space of at most 2^rank dimensions. An orthonormal basis for each node gives the state as a tree of
+isometries (Shi, Duan and Vidal, arXiv:quant-ph/0511070). Its norm is checked, and a state that rounding has spoilt is
+not returned.
 
-Each shot brings a node a pure state, in the node's basis. The smaller child is entangled with the larger, but its
-outcomes have the same probabilities if the larger is first measured in its own basis. Its outcome then leaves the
-larger child a pure state again. Invariant: every draw is from an exact conditional, so shots are independent and need
-no burn-in. Source: the perfect sampling of Ferris and Vidal (arXiv:1201.3974).
+`draw_from` sends all shots down the tree together, by the perfect sampling of Ferris and Vidal (arXiv:1201.3974). Every
+draw is from an exact conditional, so shots are independent.
 """
 
 import math
@@ -271,7 +270,11 @@ def _sizes(root: Node) -> tuple[int, int]:
 
 
 def _descend(node: Node, states: Array, bits: Bits, rng: np.random.Generator) -> list[tuple[Node, Array]]:
-    """Fill in the bits below a node. It recurses only into smaller children, so never deeply.
+    """Fill in the bits below a node, to which each shot brings a pure state in the node's basis.
+
+    The smaller child is entangled with the larger, but its outcomes have the same probabilities if the larger is first
+    measured in its own basis. Its outcome then leaves the larger child a pure state again. Only smaller children are
+    recursed into, so the recursion is never deep.
 
     Returns the path down the larger children, each with the amplitudes of what was drawn in its smaller one; or at the
     end, in the leaf itself.

@@ -1,8 +1,8 @@
-"""The path sum: making one, reducing it, and cutting it. All of this is exact, and on Python integers.
+"""Path sums: building one, and reducing it to the part that is not Clifford. All of it works on Python integers.
 
-Read `path_sum`, then `streaming` and `from_diagram`, which make one, and `reduction`. `doubling` streams a noisy
-circuit with its conjugate, and `channels` adds its noise. What is left is split by `cuts`, or becomes a `network` to be
-contracted. `outputs` makes a network of a whole state.
+Start at `path_sum`, which defines the sum. `builders` makes one from a circuit or a diagram, and `density_matrix` from
+a noisy circuit. `reduction` sums out every variable that it can, and `network` turns what is left into the weighted
+graph that is contracted.
 
 May import: `algebra`, `calculus.diagram`, `circuit`.
 """

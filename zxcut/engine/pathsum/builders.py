@@ -1,15 +1,8 @@
-"""Circuits into the path sum, one primitive at a time.
+"""Path sums of circuits and of diagrams.
 
-Each wire holds a parity of the variables. A CNOT adds one wire to another, a phase becomes a phase term, and only a
-Hadamard opens a variable. Reducing in batches, and reusing the bits that this frees, keeps a Clifford circuit's time
-linear in its gates. Invariant: the state so far is the sum over x of the path sum's summand times the ket |the wires'
-parities at x>. Source: the path sums of Amy (arXiv:1805.06908).
-
-Closed diagrams into the path sum.
-
-A spider is a bit that is summed over. An edge either makes two bits equal, or *crosses* them with the factor
-(-1)^(xy) / sqrt(2). Invariant: the path sum has the diagram's value, scalar included. Source: the definition of a
-spider alone. None of the rules is used, so the engine and the calculus check each other.
+A circuit is read one primitive at a time, by `PathSumBuilder`. A closed diagram is read from the definition of a spider
+alone: each spider is a bit that is summed over, and an edge either makes two bits equal or gives them the factor
+(-1)^(xy) / sqrt(2). No rewrite rule is used, so the engine stays independent of the calculus.
 """
 
 import copy
@@ -36,7 +29,15 @@ _MIN_BATCH = 64
 
 
 class PathSumBuilder:
-    """A state, as a path sum and the parity that each wire holds. It may need `most_variables` beyond one a wire."""
+    """The state of a circuit so far: the sum over x of the summand of `path_sum` times the ket |the `wires` at x>.
+
+    Each wire holds a parity of the variables. A CNOT adds one wire to another, a phase gate adds a phase term, and only
+    a Hadamard opens a new variable. The sum is reduced every so often, and the bits that this frees are used again,
+    which keeps a Clifford circuit's time linear in its gates. `project` closes the wires and gives the finished path
+    sum.
+
+    It raises `LimitError` if a reduction leaves more than `most_variables`, beyond one for each wire.
+    """
 
     def __init__(
         self,
@@ -122,7 +123,10 @@ class PathSumBuilder:
         return duplicate
 
     def project(self, outcome: str) -> PathSum:
-        """Close each wire with its character of `outcome`, or with 0 past its end, and reduce. Ends the builder."""
+        """Close each wire with its character of `outcome`, or with 0 past its end, and reduce.
+
+        The builder is used up.
+        """
         path_sum, constraints = self.path_sum, []
         for parity, state in zip(self.wires, outcome.ljust(len(self.wires), "0"), strict=True):
             if state in "01":

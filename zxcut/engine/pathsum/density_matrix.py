@@ -1,17 +1,14 @@
-"""Pauli noise in a path sum that holds a circuit and its conjugate, so that each wire has a ket and a bra.
+"""The path sum of a density matrix, for circuits with Pauli noise.
 
-An error X^x Z^z adds x to both, and gives the sign (-1)^(z.(ket + bra)). Summed over the errors with their
-probabilities, that is a function of a few parities, one for each generator of the errors: the channel's eigenvalue
-there. The Walsh transform of its logarithm gives a weight for each sum of those parities. Invariant: the builder's
-state is the density matrix, scalar included. Source: the eigenvalues of Pauli channels, as in Flammia and Wallman
-(arXiv:1907.12976).
+Each wire has a ket and a bra. Every gate acts on the ket, and its conjugate on the bra, as in Coecke and Kissinger's
+"Picturing quantum processes" (2017), chapter 6. A wire is closed as soon as nothing more acts on it: ket and bra are
+made equal, and then summed, fixed or left as a parameter. The value of the sum is the probability of what the wires are
+fixed to.
 
-A noisy circuit and its conjugate, streamed together into one path sum.
-
-Each wire has a ket and a bra, which take every gate side by side, so that noise can act on both. A wire is closed as
-soon as nothing more acts on it: ket and bra are made equal, and then summed, fixed or left as a parameter. Invariant:
-the path sum's value is the probability of what the wires are fixed to. Source: the doubling of Coecke and Kissinger,
-"Picturing quantum processes" (2017), chapter 6.
+An error X^x Z^z adds x to both ket and bra, and gives the sign (-1)^(z.(ket + bra)). Averaged over a channel's errors,
+that is a function of a few parities, one for each generator of the errors: the channel's eigenvalue there (Flammia and
+Wallman, arXiv:1907.12976). The Walsh transform of its logarithm gives a phase term, with a real weight, for each sum of
+those parities.
 """
 
 import math
@@ -164,8 +161,8 @@ def _apply_as_chain(path_sum: PathSum, wires: Wires, channel: Channel, new_varia
             continue
         happens = none_yet
         if probability < left:
-            coin, odds = new_variable(), _log(probability / (left - probability))
-            path_sum.add_phase(coin, Damped(0, odds, 4 * ROUNDOFF * (abs(odds) + 1)))
+            coin, log_odds = new_variable(), _log(probability / (left - probability))
+            path_sum.add_phase(coin, Damped(0, log_odds, 4 * ROUNDOFF * (abs(log_odds) + 1)))
             path_sum.factor *= Scalar(1 - probability / left)
             happens = coin if none_yet == CONSTANT else _product(path_sum, coin, none_yet, new_variable)
         apply_error(path_sum, wires, channel, combine(channel.generators, sum_of), happens)
@@ -199,9 +196,11 @@ def density_matrix_path_sum(
     most_variables: int = MAX_VARIABLES,
     crossed: Sequence[tuple[int, int]] = (),
 ) -> DensityMatrixPathSum:
-    """The reduced path sum. With `errors_open`, noise is not averaged: each error is left to parameters.
+    """The reduced path sum for the probability that a noisy circuit's wires end as `endings` says.
 
-    Each `crossed` pair of wires swaps its kets before it is closed, which turns two traces into that of a product.
+    Each ending is "0", "1", `SUMMED`, `OPEN` or `SIGNED`. With `errors_open`, noise is not averaged: each error is left
+    to parameters, for a sampler to draw. Each `crossed` pair of wires swaps its kets before it is closed, which turns a
+    product of two traces into the trace of a product.
     """
     runs = [list(run) for _, run in groupby(instructions, type)]
     gates = ([instruction for instruction in run if isinstance(instruction, Gate)] for run in runs)

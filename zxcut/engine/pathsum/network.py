@@ -1,15 +1,9 @@
-"""A reduced path sum as a graph with two weights on each vertex, which is what contraction works on.
+"""A reduced path sum as a graph with two weights on each vertex, which is the tensor network that is contracted.
 
-Each phase term becomes a vertex. A phase term of one variable is that variable. A phase term of several is a *gadget*:
-a new bit y, joined to each of them, since p^s is the sum over y of (-1)^(ys) (1 + (-1)^y p) / 2. Invariant: the
-network's value times the path sum's scalar is the path sum's value. Source: the phase gadgets of Kissinger and van de
-Wetering (arXiv:1903.10477).
-
-A state as a network with an open vertex for each independent wire, for drawing samples.
-
-The other wires are sums of those. A phase that the outcome fixes changes no probability, so it is dropped, which often
-lets much more of the path sum reduce. Invariant: at each outcome, the modulus of the network times that of `scalar` is
-the modulus of the amplitude. Source: our own, on top of `reduction` and `network`.
+Each phase term becomes a vertex. One on a single variable is that variable. One on a parity s of several, with the
+weight p, is a *gadget*: a new bit y joined to each of them, since p^s is the sum over y of (-1)^(ys) (1 + (-1)^y p) /
+2. These are the phase gadgets of Kissinger and van de Wetering (arXiv:1903.10477). The network's value times the path
+sum's scalar is the path sum's value.
 """
 
 from collections.abc import Iterable

@@ -1,11 +1,12 @@
-"""The weight of a phase term that need not have modulus 1, as noise gives it.
+"""The path sum: a number as one sum over bits, which is the engine's only representation of a problem.
 
-The path sum: a closed diagram as one sum over bits, which is the engine's only picture of a problem.
+The summand is a Clifford phase, held as a graph and two bit sets, times some *phase terms*. A phase term is a parity of
+the variables with a weight, which multiplies the summand where that parity is 1. A T gate gives one with the weight
+e^(i pi/4), and noise gives ones with `Damped` weights. In the ZX calculus a phase term is a phase gadget, and fusing
+two gadgets is here a collision in a dict.
 
-The Clifford part of the summand is a graph and two bit sets, and each other phase is a *phase term*: a parity with an
-angle. So fusing two phase gadgets is a collision in a dict. Noise gives phase terms whose weights are `Damped`, and an
-angle may hold symbols. Invariant: each method multiplies the summand by just what it says, scalar included, and no
-phase term is constant or has a Clifford angle. Source: the path sums of Amy (arXiv:1805.06908).
+Angles are in *eighths* of a turn, so that those of Clifford+T gates are plain ints. The idea is that of Amy
+(arXiv:1805.06908).
 """
 
 import math
@@ -100,7 +101,7 @@ def weight_from_record(record: Any) -> Weight:
 
 
 class AngleSnapping(Enum):
-    """Which phases that are nearly Clifford a path sum takes as Clifford."""
+    """Which angles a path sum rounds to the nearest multiple of pi/4, so that gates which were meant to cancel do."""
 
     NONE = auto()
     # Sums of floats that are off by rounding alone. The value is then inexact.
@@ -111,16 +112,18 @@ class AngleSnapping(Enum):
 
 
 class PathSum:
-    """scalar * the sum over x of i^(l.x) (-1)^Q(x) * the product over phase terms a of w^(phase terms[a] * (a.x)).
+    """scalar * the sum over bits x of i^(l.x) (-1)^Q(x) * the product over phase terms a of w^(phase_terms[a] * (a.x)).
 
-    A parity is an integer: bit v stands for the variable x_v, and bit 0 for the constant 1. `neighbours` is the
-    graph of Q, and l is `odd` + 2 `negative`. `live` holds all the variables, and those in `parameters` are not
-    summed over. w is e^(i pi/4).
+    Here w is e^(i pi/4), and a.x is a parity. A parity is held as an integer: bit v stands for the variable x_v, and
+    bit 0 for the constant 1. The quadratic form Q is the graph `neighbours`, and l is `odd` + 2 `negative`. `live`
+    holds all the variables, and those in `parameters` are left open, not summed over.
 
-    A row of `neighbours` may hold stale bits, of itself and of removed variables, until `clear_stale_bits`.
+    Each method multiplies the summand by just what it says, scalar included. No phase term is constant or has a
+    Clifford angle. A row of `neighbours` may hold stale bits, of itself and of removed variables, until
+    `clear_stale_bits`.
 
     Phases are added without rounding, so a sum of floats may be a `Fraction`. Floats that were meant to cancel seldom
-    quite do. With some `snapping` they are taken as Clifford all the same, and `dropped` counts the radians left out.
+    quite do. `snapping` says which are taken as Clifford all the same, and `dropped` counts the radians left out.
     """
 
     __slots__ = (
@@ -146,7 +149,7 @@ class PathSum:
         self.live = self.parameters = self.odd = self.negative = 0
         # The scalar is in three parts, since most steps change only the two cheap ones.
         self.factor, self.sqrt2_power, self.eighths = ONE, 0, 0
-        self.symbolic_eighths: Eighths = 0  # a further global phase, which only `polynomial` takes account of
+        self.symbolic_eighths: Eighths = 0  # a further global phase, which only symbolic problems have
 
     @property
     def scalar(self) -> Scalar:
@@ -361,8 +364,9 @@ class PathSum:
             self.add_phase(phase_term, eighths)
 
     def components(self) -> tuple[Scalar, list["PathSum"]]:
-        """A reduced path sum without parameters, as a scalar times its connected components of three or more phase
-        terms.
+        """A reduced path sum without parameters, as a scalar times its connected components.
+
+        Those of one or two phase terms are summed here, and go into the scalar.
         """
         links = self.neighbours.copy()
         for phase_term in self.phase_terms:

@@ -1,9 +1,11 @@
-"""Full Clifford reduction of a path sum.
+"""Clifford reduction of a path sum: summing out every variable that no phase term needs.
 
-A variable in no phase term is summed out, by local complementation or a pivot. A change of basis gives each other
-variable a phase term of its own, and phase terms that become equal fuse. Invariant: the value stays the same, scalar
-included, at every setting of the parameters. Source: the simplification of Kissinger and van de Wetering
-(arXiv:1903.10477), on bit sets.
+A variable in no phase term has only Clifford factors, so its sum has a closed form. In the ZX calculus that is a local
+complementation or a pivot. A change of basis then gives each other variable a phase term of its own, and phase terms
+that become equal fuse, which may free more variables. The value stays the same, scalar included, at every setting of
+the parameters.
+
+This is the full reduction of Kissinger and van de Wetering (arXiv:1903.10477), on bit sets.
 """
 
 from collections.abc import Sequence
@@ -172,8 +174,10 @@ class _Reduction:
             self.columns[variable] ^= emptied
 
     def cancel_supplementary_pair(self) -> bool:
-        """Supplementarity: where flipping just two phase terms negates the summand for one parity of theirs, fix the
-        other.
+        """Apply supplementarity once.
+
+        Where flipping just two phase terms negates the summand for one value of their sum, that value cancels, and the
+        other can be fixed.
 
         The flip is of two variables that lie in the same gadgets, or of one that lies in a single gadget. Returns
         whether a pair was found.

@@ -1,9 +1,13 @@
-"""The search for a cheap contraction tree. It sees a graph, and never a phase or a tensor.
+"""The search for a rank decomposition: the order in which a graph's vertices are contracted.
 
-Read `tree`, `ranks`, `ghz_fraction`, `batches` and `objective`, which say what a tree is and what it costs. `intervals`
-finds the best tree for one of the `orders`. `climbing`, with `pulling`, and `annealing` improve on it, and `search`
-shares out the effort, after `sparsification`. `slicing` narrows a tree that does not fit, and `invariants` finds what
-its slices have in common.
+A rank decomposition is a binary tree with the vertices at its leaves. Each subtree gives a bipartition of the vertices,
+and the contraction stores 2^r numbers for it, where r is the *cut rank*: the GF(2) rank of the edges between the two
+sides. So the tree decides the cost, and finding a good one is worth a share of the run. This package sees only the
+graph, never a phase or a tensor.
+
+Start at `tree`, which defines a tree and its cost, and then `search`, which shares out the effort. `orders` gives
+orders of the vertices to start from, `intervals` finds the best tree for one order, and `local_search` improves on it.
+`slicing` narrows a tree whose tensors do not fit the memory.
 
 May import: `algebra`.
 """

@@ -1,9 +1,8 @@
-"""The best contraction tree whose subtrees are intervals of one order of the vertices.
+"""The best rank decomposition whose subtrees are all intervals of one order of the vertices.
 
-One elimination gives the cut ranks of all the intervals at once, and dynamic programming then finds the best way to
-nest them. Invariant: no tree of intervals between the given points has a lower cost. Source: the minimal-span form of
-a code's generators (Kschischang and Sorokine, "On the trellis structure of block codes", 1995), and the textbook
-recurrence for a chain of matrix products.
+One Gaussian elimination gives the cut ranks of all the intervals at once, by the minimal-span form of a code's
+generators (Kschischang and Sorokine, "On the trellis structure of block codes", 1995). Dynamic programming then finds
+the cheapest way to nest them, as for a chain of matrix products.
 """
 
 from typing import Any

@@ -1,25 +1,13 @@
-"""Local search among contraction trees.
+"""Two ways to improve a rank decomposition: local search over orders, and simulated annealing over rotations.
 
-Dynamic programming finds the best of all trees whose subtrees are intervals of one order. Swapping children at random
-gives a new order that still holds the old tree, and `pulling` moves some vertices far, so repeating the two steps
-searches a very large neighbourhood. Each step also rebuilds every small subtree at its best.
-Invariant: effort is counted in operations, never by the clock, so a seed always gives the same tree. Source: our own,
-on top of `intervals`.
+A step of *local search* swaps children at random, which gives a new order that still holds the old tree, and asks
+`intervals` for the best tree on that order. That covers a very large neighbourhood. The step also relocates some free
+vertices (see `free_vertices`), which moves them further than hundreds of swaps would.
 
-The vertices that may cross a bipartition of a tree for nothing, and orders in which they have been relocated to it.
+*Annealing* turns ((A, B), C) into (A, (B, C)). Only one rank changes, so a move takes microseconds at any size of
+graph. It follows Kalachev, Panteleev and Yung (arXiv:2108.05665), with cut ranks for sizes.
 
-A vertex is *free* for a set if joining it does not raise the set's cut rank. It is then free for every larger set too,
-so it can be relocated to that set from anywhere in the tree, and no bipartition on its way gains rank. That moves a
-vertex further in one step than shuffling does in hundreds. Invariant: an order holds each vertex of its tree once.
-Source: our own, from the submodularity of cut rank (Oum and Seymour, "Approximating clique-width and branch-width",
-2006).
-
-Annealing on the rotations of a tree, which keeps its blocks.
-
-A rotation turns ((A, B), C) into (A, (B, C)), so one rank changes, and a move takes microseconds at any size of graph.
-It is judged by the ratio of the costs of its two merges, after and before, so that narrow parts of the tree keep moving
-too and can make room for the widest. Invariant: a seed always gives the same tree. Source: Kalachev, Panteleev and
-Yung, "Multi-tensor contraction for XEB verification of quantum circuits" (arXiv:2108.05665), with cut ranks for sizes.
+Both count their effort in operations, never by the clock, so a seed always gives the same tree.
 """
 
 import math
@@ -52,8 +40,8 @@ Ordering = Callable[[Sequence[int], random.Random], list[int]]
 # Besides the ends of the blocks, an order may be split at this many random places, which lets the blocks change.
 # Fewer are needed where vertices have been relocated.
 _EXTRA_POINTS, _EXTRA_POINTS_IF_RELOCATED = 64, 16
-# A step relocates at one of these numbers of bipartitions. Dense graphs do better with none, and sparse ones with
-# several.
+# A step relocates vertices to one of these numbers of bipartitions. Dense graphs do better with none, and sparse ones
+# with several.
 _RELOCATIONS = (0, 2, 4, 6)
 # A step that makes the cost 2^t times as large is taken with the probability e^(-t/temperature). At 0, one of this t
 # is.
@@ -79,7 +67,7 @@ class CostedTree(NamedTuple):
 
 
 class LocalSearch:
-    """Makes trees for one graph. `spent` is its effort so far, in operations."""
+    """The steps of one local search on a graph. `spent` is its effort so far, in operations."""
 
     def __init__(self, adjacency: Sequence[int], objective: Objective, seed: int) -> None:
         self._adjacency, self._objective, self._rng = adjacency, objective, random.Random(seed)
@@ -99,7 +87,7 @@ class LocalSearch:
         return best
 
     def step(self, tree: RankDecomposition, relocations: int = 0) -> CostedTree:
-        """The best tree on a random order that holds this one, but for the vertices relocated to so many bipartitions."""
+        """The best tree on a random order that holds this one, once free vertices are moved to some bipartitions."""
         self.spent += relocations * costs.relocation(len(self._adjacency))
         blocks = shuffled_order(self._adjacency, tree, relocations, self._rng)
         return self.best_tree(blocks, _EXTRA_POINTS_IF_RELOCATED if relocations else _EXTRA_POINTS)
@@ -186,9 +174,12 @@ def _relocated(adjacency: Sequence[int], blocks: Blocks, bipartitions: _Interval
 
 
 def free_vertices(adjacency: Sequence[int], side: int, outside: int) -> Iterator[tuple[int, bool]]:
-    """Those outside that do not raise the side's rank, and whether each lowers it.
+    """The vertices outside a set that are *free* for it, and for each whether joining it would even lower its cut rank.
 
-    A vertex raises it by the dimension of its unit vector and its row, modulo what the side passes on, less one.
+    A vertex is free if joining the set does not raise the set's cut rank. By submodularity it is then free for every
+    larger set too, so it can be relocated to the set from anywhere in the tree, and no bipartition on its way gains
+    rank. A vertex changes the rank by the dimension of its unit vector and its row, modulo what the set passes on, less
+    one.
     """
     passed = {highest(vector): vector for vector in reduced_echelon([adjacency[own] & outside for own in ones(side)])}
     leads = mask_of(passed)
@@ -208,7 +199,11 @@ def anneal(
     effort: float,
     seed: int,
 ) -> tuple[CostedTree, float]:
-    """The tree after cooling from a temperature, and the effort spent."""
+    """The tree after annealing from a temperature, with its blocks unchanged, and the effort spent.
+
+    A rotation is judged by the ratio of the costs of its two merges, after and before, not by the total cost. So narrow
+    parts of the tree keep moving too, and can make room for the widest.
+    """
     annealer, spent = _Annealer(adjacency, objective, start, seed), 0.0
     while spent < effort and len(start) > 1:
         spent += annealer.sweep(temperature * (_COLD / temperature) ** (spent / effort))

@@ -1,14 +1,8 @@
-"""Orders of a graph's vertices, from which the search for a contraction tree starts.
+"""Orders of a graph's vertices, from which the search for a rank decomposition starts.
 
-Each takes the graph and a source of random numbers, and aims to keep the ranks of its intervals low. Invariant: an
-order holds every vertex once. Source: `greedy_order` is our own, and `elimination_order` is the least-degree heuristic
-for tree decompositions (Bodlaender and Koster, "Treewidth computations I: upper bounds", 2010).
-
-A sparser graph with the same cut ranks.
-
-Reduction hides a circuit's geometry behind many edges. Making every local complementation and pivot that removes edges
-brings much of it back, which the orders that start a search rely on. Invariant: no bipartition changes its rank, so a
-tree for the sparsify graph is as good for the original. Source: Oum, "Rank-width and vertex-minors" (2005).
+Each aims to keep the cut ranks of its intervals low. `greedy_order` works on the ranks directly. `elimination_order` is
+the least-degree heuristic for tree decompositions (Bodlaender and Koster, "Treewidth computations I: upper bounds",
+2010). Both do better on a sparse graph, which `sparsified` provides.
 """
 
 import heapq
@@ -179,7 +173,8 @@ def _eliminated(adjacency: Sequence[int], rng: random.Random) -> dict[int, list[
 def narrow_blocks(adjacency: Sequence[int]) -> list[tuple[int, ...]]:
     """The vertices in their own order, split so that the ranks of the blocks are low.
 
-    The masks of one noise channel are neighbours in that order, and span little, so they mostly come out as one block.
+    The phase terms of one noise channel are neighbours in that order, and span little, so they mostly come out as one
+    block.
     """
     cheapest: list[tuple[float, int]] = [(0, 0)]  # for each end, the cost up to it and the start of the last block
     for end in range(1, len(adjacency) + 1):
@@ -199,7 +194,11 @@ def narrow_blocks(adjacency: Sequence[int]) -> list[tuple[int, ...]]:
 
 
 def sparsified(adjacency: Sequence[int]) -> list[int]:
-    """The graph after a few passes of every move that removes edges."""
+    """A graph with fewer edges and the same cut ranks, so that any tree for it is as good for the original.
+
+    Reduction hides a circuit's geometry behind many edges. Local complementations and pivots change no cut rank (Oum,
+    "Rank-width and vertex-minors", 2005), and a few passes of every one that removes edges bring much of it back.
+    """
     rows = list(adjacency)
     for _ in range(_MAX_PASSES):
         removed = sum(

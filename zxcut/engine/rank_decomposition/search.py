@@ -1,9 +1,9 @@
-"""The search for a cheap contraction tree: where it starts, and how its effort is shared out.
+"""The search for a cheap rank decomposition: where it starts, and how its effort is shared out.
 
-A first tree comes at once, so that a caller can compare methods before paying for more. Refining then spends a share of
-the predicted cost of the run, a budget that shrinks as the tree improves. Invariant: the tree depends on the graph, the
-objective and the means alone, not on the clock or on where the local searches ran. Source: our own, on top of
-`climbing` and `annealing`, with the successive halving of Jamieson and Talwalkar (arXiv:1502.07943).
+A first tree comes at once, so that the selector can compare methods before paying for more. Refining it then spends a
+share of the predicted cost of the run, a budget that shrinks as the tree improves. A long search keeps several
+candidate trees, and drops the worse half after each round: the successive halving of Jamieson and Talwalkar
+(arXiv:1502.07943).
 """
 
 import copy
@@ -49,24 +49,23 @@ SearchCall = Callable[[], tuple[CostedTree, float]]
 Spread = Callable[[Sequence[SearchCall], float], list[tuple[CostedTree, float]]]
 Watch = Callable[[], None] | None
 
-# With more vertices, one step of local search takes a second. Such a graph is annealed, as is one with this much
-# sharing.
+# With more vertices, one step of local search takes a second. Such a graph is annealed, as is one with this GHZ
+# fraction.
 _MAX_VERTICES_FOR_LOCAL_SEARCH, _MIN_GHZ_FRACTION = 2500, 0.4
-# Sharing is measured only with this many vertices, below which local search does better, and so many first searches'
-# cost.
+# The GHZ fraction is measured only on a graph of this many vertices, below which local search does better anyway, and
+# only where the run costs this many times what the first tree did.
 _VERTICES_FOR_GHZ_FRACTION, _FIRST_SEARCHES_FOR_GHZ_FRACTION = 500, 20
-# Each round of annealing, or round of successive halving of local searches, is this many times as long as all before,
-# until the budget ends it.
+# Each round of annealing or of successive halving is this many times as long as all before, until the budget ends it.
 _GROWTH_OF_ROUNDS = 3
 # A round of annealing that divides the cost by this earns another, whatever the budget.
 _GAIN_WORTH_A_ROUND = 10
-# A first tree shares more than the best ones do, so no more than this is counted on.
+# A first tree has a higher GHZ fraction than the best ones do, so no more than this is counted on.
 _MAX_GHZ_FRACTION = 0.5
 # A candidate from elimination starts far behind, so it is tried only where the run costs this many first searches.
 _FIRST_SEARCHES_FOR_ELIMINATION = 100
 # Up to this mean degree, it may be far ahead, and is tried for the first tree too. Past the second it is of no use.
 _MAX_SPARSE_DEGREE, _MAX_DEGREE_ELIMINATED = 8, 24
-# A round of successive halving has a fresh candidate for so many steps of its effort, and at most so many candidates.
+# Successive halving starts one new candidate tree for every 150 steps of its budget, and has at most 32 of them.
 _STEPS_PER_CANDIDATE, _MAX_CANDIDATES = 150, 32
 # A search opens with greedy restarts, for this share of its budget or for so many steps, whichever is less.
 _OPENING_SHARE, _OPENING_STEPS = 0.5, 12
@@ -74,9 +73,9 @@ _OPENING_SHARE, _OPENING_STEPS = 0.5, 12
 _FIRST_STEPS = 6
 # A step splits its order at about so many points, and no round takes less than so many steps.
 _USUAL_POINTS, _STEPS_OF_A_ROUND = 100, 4
-# A candidate of annealing that costs this many times the other is given up.
+# Annealing keeps two kinds of candidate, and gives up the second once it costs this many times the first.
 _LAGGING_FACTOR = 3
-# The temperatures from which a local search cools, in a round of successive halving and when it is short.
+# The temperatures from which a local search cools: in successive halving, and when the search is short.
 _TEMPERATURE, _GENTLE_TEMPERATURE = 0.4, 0.1
 
 
@@ -98,7 +97,12 @@ class SearchBudget(NamedTuple):
 
 
 class TreeSearch:
-    """The best tree found so far for a graph, and the effort `spent` on finding it."""
+    """The best rank decomposition found so far for a graph, and the operations `spent` on finding it.
+
+    Making one finds a first tree, and `refine` improves that within a budget. `spread` runs several local searches of a
+    given effort each, on up to `workers` at once, and returns their answers in order. The tree depends on the graph,
+    the objective, the budgets and the number of workers alone, not on the clock or on where the searches ran.
+    """
 
     def __init__(self, adjacency: Sequence[int], objective: Objective, spread: Spread, workers: int = 1) -> None:
         self.adjacency, self.objective, self.spent = adjacency, objective, 0.0
@@ -129,7 +133,7 @@ class TreeSearch:
         self._best = self._costed(self.tree)
 
     def refine(self, budget: SearchBudget) -> None:
-        """Spend what the run is worth."""
+        """Improve the tree until the budget for a run of its cost is spent."""
         if len(self._rows) <= MAX_BLOCK_SIZE or not (self._anneals or self._is_worth_a_round(budget)):
             return
         self._prepare(budget)
@@ -261,9 +265,10 @@ class TreeSearch:
                 )
 
     def _successive_halving(self, budget: SearchBudget) -> None:
-        """The best tree and some fresh ones local search, and after each round the worse half is dropped.
+        """Improve the best tree and some fresh candidates by local search, and drop the worse half after each round.
 
-        Greedy candidates start far better, but trees from elimination often end better on graphs with a geometry.
+        Candidates from greedy orders start far better, but those from elimination often end better on graphs with a
+        geometry.
         """
         step = self._step_cost
         longest = _MAX_CANDIDATES * _STEPS_PER_CANDIDATE * step  # so that a round is never long to wait for, or to lose

@@ -1,16 +1,12 @@
-"""Slicing: fix a few parities, so that one narrower program runs once for each of their settings.
+"""Slicing: fix a few parities, and sum a narrower contraction over all their settings.
 
-A bipartition loses a unit of rank when a parity is fixed that one side passes to the other. That may be a single
-vertex, which then leaves the graph and only changes signs at its neighbours. In a dense graph, a vertex narrows just
-one tensor of a merge, but a longer parity narrows two at once, and so halves its multiplications too. Invariant: every
-slice has the same graph, so one tree serves all. Source: index slicing in tensor networks, as in Gray and Kourtis
-(arXiv:2002.01935); the parities are our own.
+This is index slicing in tensor networks (Gray and Kourtis, arXiv:2002.01935). A bipartition loses a unit of rank when a
+parity is fixed that one side passes to the other. That may be a single vertex, which then leaves the graph and only
+changes signs at its neighbours. In a dense graph a vertex narrows just one tensor of a merge, but a longer parity
+narrows two at once, and so halves its multiplications too. Every slice has the same graph, so one tree serves all.
 
-The subtrees of a sliced tree that are contracted once, and kept for all the slices.
-
-A subtree's tensor on the whole graph, with the sliced vertices outside it, holds that of every slice. Where no slice
-narrows the subtree, it is no larger than one of those. Invariant: no tensor within a slice-invariant subtree is wider
-than the sliced tree is. Source: our own.
+A subtree that slicing hardly narrows is *slice-invariant*: its tensor on the whole graph holds that of every slice, so
+it is contracted only once. No tensor within such a subtree may be wider than the sliced tree is.
 """
 
 import math
@@ -159,7 +155,10 @@ def _busiest_at_widest_bipartition(adjacency: Sequence[int], ranked: RankedTree)
 
 
 class InvariantSubtrees(NamedTuple):
-    """The largest subtrees of at most `rank` are kept. With that, the operations of all slices and the bytes kept."""
+    """A choice of slice-invariant subtrees: the largest of at most `rank`.
+
+    `operations` is then the cost of all the slices, and `memory` the bytes of the tensors that are held between them.
+    """
 
     rank: int
     operations: float
@@ -167,7 +166,7 @@ class InvariantSubtrees(NamedTuple):
 
 
 def invariant_positions(adjacency: Sequence[int], tree: RankDecomposition, sliced: int, rank: int) -> list[int]:
-    """Those of their roots in the tree."""
+    """The positions in the tree of the roots of the slice-invariant subtrees of at most this rank."""
     if not sliced or not rank:
         return []
     width = max(len(node.basis) for node in subtrees(adjacency, tree))
@@ -177,7 +176,7 @@ def invariant_positions(adjacency: Sequence[int], tree: RankDecomposition, slice
 def best_invariant_subtrees(
     adjacency: Sequence[int], tree: RankDecomposition, sliced: int, ranked: RankedTree, exact: bool, room: int
 ) -> InvariantSubtrees:
-    """The cheapest that keeps no more than so many bytes."""
+    """The cheapest choice whose tensors take no more than `room` bytes."""
     slices, whole = 1 << sliced.bit_count(), RankedTree.of(adjacency, tree, ranked.objective, beyond=sliced)
     once, each = whole.operations_below(), ranked.operations_below()
     best = InvariantSubtrees(0, slices * each[-1], 0)

@@ -1,32 +1,12 @@
-"""Contraction trees: the order in which the vertices of a graph are taken in.
+"""Rank decompositions, and the work and memory that contracting along one takes.
 
-A leaf is a *block* of a few vertices, summed by brute force, and each other node *merges* the two below it. Invariant:
-every vertex that is not sliced lies in exactly one block. Source: the rank decompositions of Oum and Seymour,
-"Approximating clique-width and branch-width" (2006), with blocks for leaves so that Python does less for each vertex.
+A leaf of the tree is a *block* of up to ten vertices, which are summed by brute force so that Python does less for each
+vertex. Every other node *merges* the two below it. The rest of the graph depends on a subtree through only r parities,
+where r is the subtree's cut rank, so its tensor has 2^r entries. The largest r is the *width* of the tree. See Oum and
+Seymour, "Approximating clique-width and branch-width" (2006).
 
-Many runs of one tree that differ only in the signs of some vertices.
-
-Runs that agree on the vertices of a subtree share its tensor, so a good tree for a batch takes in late the vertices on
-which they differ. Invariant: `cases` is never below the number of tensors that a subtree really needs. Source: the
-multi-tensor contraction of Kalachev, Panteleev and Yung (arXiv:2108.05665).
-
-What a search minimises: the work on tensors, with all that makes some tensors more expensive than their ranks say.
-
-Invariant: it changes predicted costs alone, and never a value. Source: our own, fitted to the runs of `tensors`.
-
-The cut ranks of a tree, and the work and memory that follow from them.
-
-All that a set of vertices passes to the rest is a vector of parities, in a space whose dimension r is the GF(2) rank
-of the edges that leave it. So a tensor of 2^r numbers stands for the set, and the largest r of a tree is its *width*.
-Invariant: these ranks are the very sizes of the tensors that a run makes. Source: the cut rank of Oum and Seymour,
-"Approximating clique-width and branch-width" (2006).
-
-How far the three tensors of a merge share their axes.
-
-An axis in all three is a batch of the matrix product, and costs far less than three axes in two tensors each. Noise
-makes many such axes, and a quantum circuit few. Ranks alone cannot tell them apart, so one share is measured on a tree
-and stands for the graph. Invariant: it changes the predicted cost alone. Source: these axes are the GHZ triples of a
-stabiliser state among three parties (Bravyi, Fattal and Gottesman, arXiv:quant-ph/0504208).
+`RankedTree` predicts the cost from the ranks, under an `Objective` that allows for what ranks do not show: exact
+arithmetic, a `Batch` of runs, and the GHZ fraction.
 """
 
 import math
@@ -129,13 +109,18 @@ def without(tree: RankDecomposition, vertex: int) -> RankDecomposition:
 
 
 class Batch(NamedTuple):
-    """Each of the `runs` negates a sum of the sets of vertices in `flips`, or, if that is None, any vertices."""
+    """Many runs of one tree, which differ only in the signs of some vertices' weights.
+
+    Each of the `runs` negates a sum of the sets of vertices in `flips`, or any vertices if that is None. Runs that
+    agree on a subtree share its tensor, so a good tree for a batch takes in late the vertices on which they differ.
+    This is the multi-tensor contraction of Kalachev, Panteleev and Yung (arXiv:2108.05665).
+    """
 
     runs: int = 1
     flips: tuple[int, ...] | None = None
 
     def cases(self, members: int) -> int:
-        """How many different tensors these vertices have."""
+        """An upper bound on how many different tensors these vertices have, over all the runs."""
         if self.flips is None:
             return self.runs
         return min(self.runs, 1 << len(echelon(flip & members for flip in self.flips)))
@@ -156,10 +141,11 @@ SINGLE = Batch()
 
 @dataclass(frozen=True)
 class Objective:
-    """`weight` scales the work on tensors, and each pays `penalty` for every bit by which it is over `width`.
+    """What a search minimises: the predicted work on tensors. It changes the choice of a tree, and never a value.
 
-    `ghz_fraction` is what `ghz_fraction_of` measures; a tree of intervals takes no account of it. An exact entry has
-    about `bits_per_vertex` for each vertex below it, and that is None for floats.
+    `weight` scales all that work. A tensor pays `penalty` for each bit of rank over `width`, since it will have to be
+    sliced. An exact entry has about `bits_per_vertex` for each vertex below it, and that is None for floats.
+    `ghz_fraction` is what `ghz_fraction_of` measures; the dynamic programming of `intervals` ignores it.
     """
 
     weight: float = 1
@@ -224,7 +210,10 @@ def multiply_adds(ranks: Sequence[int], ghz_fraction: float) -> float:
 
 @dataclass(frozen=True)
 class RankedTree:
-    """A tree with the rank of each node, and what an objective makes of those."""
+    """A rank decomposition with the cut rank of each node, and the operations and memory that follow from them.
+
+    The ranks are the very sizes of the tensors that a run makes, so a plan's width and memory need no trial run.
+    """
 
     nodes: list[Subtree]
     ranks: list[int]
@@ -304,7 +293,13 @@ class RankedTree:
 
 
 def ghz_fraction_of(adjacency: Sequence[int], tree: RankDecomposition) -> float:
-    """The axes that are in all three tensors, over the most that their ranks allow, for the larger merges."""
+    """How many axes lie in all three tensors of a merge, as a fraction of the most that their ranks allow.
+
+    The two sides of a merge and the rest of the graph share Bell pairs and GHZ triples (Bravyi, Fattal and Gottesman,
+    arXiv:quant-ph/0504208). A GHZ triple is a batch axis of the matrix product, and costs far less than three Bell
+    pairs with the same ranks. Noise makes many, and a unitary circuit few. Ranks cannot tell the two apart, so the
+    fraction is measured on the larger merges of one tree, and stands for the graph.
+    """
     present, size = vertices_of(tree), len(adjacency)
     shared = possible = 0
 

@@ -1,9 +1,11 @@
-"""The arithmetic of contraction, in numpy. It runs the tree that it is given, and never chooses one.
+"""The arithmetic of contraction, in numpy. It runs the rank decomposition that it is given, and never chooses one.
 
-Read `tensor`, with `workspace` for its memory, `limbs` for its exactness and `accuracy` with `perturbation` for its
-rounding. A `program` is made of the steps `block`, `merge` and `kept`. A merge finds its `coupling`, chooses a
-`wiring`, and runs as `gather` (with a `quadratic` phase), `hadamard` and `product`, which multiplies `matrices`, for
-exact tensors by one of `exact_products`.
+Start at `program`, which compiles a tree into two kinds of step. A `block` sums a few vertices by brute force, to give
+a first `tensor`. A `merge` makes one tensor of two. It finds the `normal_form` of the edges between them, brings both
+into that basis by `transforms`, and then takes one batched matrix `product` in BLAS.
 
-May import: `algebra`, `engine.parity.network`, `engine.trees.tree`.
+`index` says what the bits of a tensor's index mean, and `workspace` lends the memory. Exact tensors hold integers in
+floats, so the same code and BLAS serve exact and inexact runs.
+
+May import: `algebra`, `engine.pathsum.network`, `engine.pathsum.path_sum`, `engine.rank_decomposition.tree`.
 """

@@ -1,8 +1,8 @@
-"""The first tensors of a contraction, each summed by brute force over a few vertices.
+"""The leaves of a contraction: tensors that are summed by brute force over a few vertices.
 
-An exact entry a + b w is found in floats, once at w and once at -w, and rounded. Invariant: the rounding is right,
-since a block has at most 2^10 terms of size at most 2^10, so that the error is below 2^-20. Source: w -> -w is an
-automorphism of Z[w] that fixes i, so the two values give a and b.
+An exact entry a + b w is found in floats. The map from w to -w is an automorphism of Z[w] that fixes i, so the values
+at w and at -w give a and b, which are then rounded to integers. That rounding is right: a block has at most 2^10 terms
+of size at most 2^10, so the error is below 2^-20.
 """
 
 import copy

@@ -1,8 +1,8 @@
-"""Linear maps and quadratic phases of a tensor's index, as bit sets and as arrays over every index.
+"""The index of a tensor: what its bits stand for, and linear maps and quadratic phases of it.
 
-A change of basis turns one Clifford phase into another, so phases are composed as bit sets, and are spread into an
-array only when a gather applies them. Invariant: a phase is a power of i, so applying it never rounds. Source: the
-quadratic forms of stabiliser states (Dehaene and De Moor, arXiv:quant-ph/0304125).
+A change of basis turns one Clifford phase into another (Dehaene and De Moor, arXiv:quant-ph/0304125). So phases are
+composed as bit sets, and are spread into an array only when a gather applies them. A phase is a power of i, so applying
+it never rounds.
 """
 
 from collections.abc import Sequence
@@ -82,10 +82,10 @@ def overlap_parity(a: NDArray[np.integer[Any]], b: NDArray[np.integer[Any]] | in
 
 @dataclass(frozen=True)
 class TensorIndex:
-    """What the index of the tensor of the vertices `members` means.
+    """What the bits of a tensor's index stand for. The tensor is the sum over the vertices in the mask `members`.
 
-    Bit j stands for setting the vertices `setters[j]`, which passes on the parities `rows[j]`. The stored entries
-    still lack the factor `phase`, which the next gather applies on its way.
+    Bit j stands for setting the vertices `setters[j]` to 1, which gives a sign to each outside vertex in `rows[j]`. The
+    stored entries still lack the factor `phase`, which the next gather applies on its way.
     """
 
     members: int

@@ -1,8 +1,8 @@
-"""The merge of two tensors, compiled to gathers, Hadamard transforms and one batched matrix product.
+"""The merge of two tensors into that of the union of their vertices.
 
-Gathers bring each operand into the bases that the assignment asks for, with the transformed bits on top, and put on the
-phases that absorb the symmetric part of the coupling. Invariant: the result is the tensor of the union of the two sets
-of vertices, in the meaning that `index` gives it. Source: the normal form in `coupling`.
+It is compiled from the `normal_form` to gathers, Hadamard transforms and one batched matrix product. The gathers bring
+each operand into the basis that the product needs, with the bits to be transformed on top. They also put on the phases
+that absorb the symmetric part of the coupling.
 """
 
 from collections.abc import Sequence

@@ -1,21 +1,19 @@
-"""The normal form of the way that two tensors and the rest of a graph are coupled.
+"""The normal form of a merge: bases in which it is a batched matrix product.
 
-Merging tensors T1 and T2 gives out(u) = the sum of T1(x1) T2(x2) (-1)^B(x1, x2) over the pairs with P1 x1 + P2 x2 = u,
-where B is the bilinear form of the edges between them and P gives the parities passed to the rest. This module finds
-bases in which that sum shows the axes of a batched matrix product. Invariant: the directions stay a basis of each
-side's index. Source: three parties that share a stabiliser state hold only Bell pairs and GHZ triples, up to local
-Cliffords (Bravyi, Fattal and Gottesman, arXiv:quant-ph/0504208).
+Merging tensors T1 and T2 gives out(u) = the sum of T1(x1) T2(x2) (-1)^B(x1, x2) over the pairs with P1 x1 + P2 x2 = u.
+Here B is the bilinear form of the edges between them, and P gives the parities that the rest of the graph sees. The two
+sides and the rest share a stabiliser state, which up to local Cliffords is only Bell pairs and GHZ triples (Bravyi,
+Fattal and Gottesman, arXiv:quant-ph/0504208). Those are the inner, outer and batch axes of a product.
 
-A direction in (x1, x2) is one of:
+`Coupling` finds such bases. It sorts the directions in (x1, x2) into three kinds:
+
 - hidden: it moves one side only, and the rest does not see it;
 - shared: it moves both sides, so that what the rest sees cancels;
 - free: it moves one side, in a way that the other side cannot cancel.
 
-Two ways to lay the directions of a coupling along the axes of a matrix product, and the choice between them.
-
-The factored assignment multiplies least, but transforms both operands. The dense assignment multiplies more, and
-touches the large tensor less, which usually matters more. Invariant: both give the same tensor. Source: our own, from
-the normal form in `coupling` and the convolution theorem.
+An `AxisAssignment` then lays the directions along the axes of the product, in one of two ways that give the same
+tensor. The factored one multiplies least, but transforms both operands, by the convolution theorem. The dense one
+multiplies more but touches the large tensor less, which usually matters more.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,28 +1,13 @@
-"""Batches of complex matrices multiplied, by BLAS unless they are so small that numpy's own loops are quicker.
+"""The batched matrix product of two tensors, which is where a contraction spends its arithmetic. Start at `Product`.
 
-A large product is three real ones, which BLAS also runs at a higher rate. Invariant: no sum on the way is over twice
-the largest that a part of the plain sum can be. Source: Higham, "Stability of a method for multiplying complex matrices
-with three real matrix multiplications" (1992).
+BLAS does it for float and exact tensors alike. Room is made first, so that no exact sum passes 2^52 in whatever order
+BLAS adds. An exact product is in general four complex ones for each pair of limbs (`Schoolbook`). The entries of wide
+tensors are mostly small integers, and a float's spare bits then bring that down to two (`Mirrored`) or to one
+(`Packed`, by Kronecker substitution). Those are taken only where the result is proven to be the same integers.
 
-Three ways to multiply exact tensors, which take one, two and four products of complex matrices.
-
-The entries of wide tensors are mostly small integers, and a float's spare bits can then save multiplications. Packing
-puts both planes into one number. Mirroring multiplies the values at w and at -w, and rounds. Invariant: a way is taken
-only where its result is proven to be the same integers. Source: Kronecker substitution; and for mirroring, as in
-`block`, with the bounds of Higham, "Accuracy and stability of numerical algorithms" (2002), chapter 3.
-
-Bounds on the rounding in a float tensor.
-
-A tensor carries the 2-norm of its entries and a bound on the 2-norm of their errors. Each step adds its own worst
-rounding, and magnifies the earlier error by its operator norm, so cancellation shows as an error that stays while the
-entries shrink. Invariant: the bound holds in whatever order BLAS adds. Source: the bounds for sums and matrix products
-in Higham, "Accuracy and stability of numerical algorithms" (2002), chapter 3.
-
-The batched matrix product of two tensors, which is where a contraction spends its arithmetic.
-
-BLAS does it for float and exact tensors alike: an exact product is at most four complex ones for each pair of limbs.
-Invariant: room is made first, so that no exact sum passes 2^52, in whatever order BLAS adds. Source: schoolbook
-multiplication in Z[i][w] with w^2 = i, on the limbs of `limbs`.
+A large complex product is in turn three real ones, as in Higham, "Stability of a method for multiplying complex
+matrices with three real matrix multiplications" (1992). No sum on the way is then over twice the largest that a part of
+the plain sum can be.
 """
 
 import math
@@ -382,7 +367,7 @@ class Product:
                 make_room(tensor, LIMB_BITS, workspace)
         deferred = max(0, math.ceil(excess()))
         if deferred > self.inner:
-            raise OverflowError("an exact table has too many limbs")
+            raise OverflowError("an exact tensor has too many limbs")
         return deferred
 
     def _sum_deferred(self, result: Tensor, deferred: int, workspace: Workspace) -> None:

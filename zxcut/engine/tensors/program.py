@@ -1,13 +1,7 @@
-"""The tensor of a subtree that is contracted once, from which that of each slice is read.
+"""A rank decomposition, compiled for one network into a list of blocks and merges.
 
-On the whole graph, the subtree also passes parities to the sliced vertices. Directions of its index that only those
-vertices see are Hadamard transformed, after which a slice is one row, with a sign that is linear in the other
-directions. Invariant: the row is the tensor that the subtree would have in that slice. Source: our own.
-
-A contraction tree compiled for one network: a list of blocks and merges.
-
-All the work over GF(2) is done once, in compiling, and a run only moves and multiplies numbers. Invariant: a run
-changes nothing in the program, so it serves again for every slice and sample. Source: our own.
+All the linear algebra over GF(2) is done once, in compiling, and a run only moves and multiplies numbers. A run changes
+nothing in the program, so it serves again for every slice and every sample.
 """
 
 import copy
@@ -33,7 +27,12 @@ from zxcut.engine.tensors.workspace import Array, Workspace
 
 
 class InvariantTensor:
-    """`whole` is the index on the whole graph, and `present` has the vertices that are not sliced."""
+    """How to read each slice's tensor from that of a slice-invariant subtree, which is contracted only once.
+
+    On the whole graph, the subtree also passes parities to the sliced vertices. The directions of its index that only
+    those vertices see are Hadamard transformed. A slice is then one row, with a sign that is linear in the other
+    directions. `whole` is the index on the whole graph, and `present` has the vertices that are not sliced.
+    """
 
     def __init__(self, whole: TensorIndex, present: int) -> None:
         tagged = [((row & present) << whole.rank) | (1 << bit) for bit, row in enumerate(whole.rows)]
@@ -92,12 +91,16 @@ class _InvariantSubtree:
 
 
 class Program:
-    """The steps that sum a network over the vertices of a tree."""
+    """The compiled steps that sum a network over the vertices of a rank decomposition, in postfix order.
+
+    `run` works through them with a stack of tensors. Only the blocks depend on the weights, so `with_weights_of` gives
+    the program for other angles at little cost.
+    """
 
     def __init__(
         self, network: Network, tree: RankDecomposition, exact: bool, invariants: Collection[int] = (), present: int = 0
     ) -> None:
-        """The subtrees at the positions in `invariants` serve all slices.
+        """`invariants` are the positions of the slice-invariant subtrees.
 
         `present` has any vertices beyond the tree.
         """

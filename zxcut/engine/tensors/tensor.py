@@ -1,21 +1,12 @@
-"""A tensor: one number for each vector of parities that a set of vertices can pass to the rest.
+"""The intermediate tensors of a contraction, and how each keeps track of its exactness or its rounding.
 
-Float and exact tensors are both complex128 arrays, so that one kernel and BLAS serve both. An exact entry is a + b w
-with Gaussian integers a and b, in two *planes*. Invariant: a tensor's size lives in `sqrt2_power`, so that no entry
-overflows or underflows. Source: Z[w] is Z[i] + Z[i] w, since w^2 = i.
+An exact entry lies in Z[w], with w = e^(i pi/4). It is a + b w with Gaussian integers a and b, which are held in two
+complex arrays, its *planes*. Floats add and multiply integers without error below 2^53, so each step first asks for the
+room that it needs. Where dividing out common powers of 2 does not make that room, the entries are split into *limbs* of
+18 bits (Ozaki, Ogita, Oishi and Rump, Numerical Algorithms 59, 2012).
 
-Keeping exact tensors exact, though they are held in floats.
-
-Floats add and multiply integers without error below 2^53. So each step asks for the room that it needs before it runs.
-Where dividing out common powers of 2 does not make that room, the entries are split into *limbs*. Invariant: nothing
-here changes a value, and `tensor.bits` is a proven bound. Source: the splitting of Ozaki, Ogita, Oishi and Rump,
-"Error-free transformations of matrix multiplication" (Numerical Algorithms 59, 2012).
-
-Deliberate errors in float tensors, far larger than rounding, to show how much rounding can matter.
-
-Each entry moves at random, by a share of its own size and of the typical size in its tensor. Those are the two ways in
-which sums and transforms round, so the result moves by about the same multiple of its real error. Invariant: one seed
-always gives the same errors. Source: Parker's Monte Carlo arithmetic (UCLA report CSD-970002, 1997).
+A float tensor may instead carry an `Accuracy`, which is a proven bound, or be run again under a `Perturbation`, which
+gives a statistical one.
 """
 
 import math
@@ -53,7 +44,13 @@ _POOL = 1 << 18
 
 @dataclass
 class Accuracy:
-    """Both are in the units of the tensor's data. `error` may be infinite."""
+    """The 2-norm of a float tensor's entries, and a bound on the 2-norm of their errors, which may be infinite.
+
+    Each step adds its own worst rounding, and magnifies the earlier error by its operator norm. So cancellation shows
+    as an error that stays while the entries shrink. The bounds are those of Higham, "Accuracy and stability of
+    numerical algorithms" (2002), chapter 3, and hold in whatever order BLAS adds. Both are in the units of the tensor's
+    data.
+    """
 
     norm: float
     error: float
@@ -73,12 +70,15 @@ class Accuracy:
 
 @dataclass
 class Tensor:
-    """`data` has the axes (limb, plane, sample, entry), and is to be multiplied by sqrt(2)^sqrt2_power.
+    """An intermediate tensor: the sum over a set S of vertices, as a function of what the other vertices see of it.
 
-    If there are two planes, the tensor is exact: limb j counts 2^(LIMB_BITS j), and no real or imaginary part is
-    larger than 2^bits.
+    Let r be the GF(2) rank of the edges between S and the other vertices. They depend on S through only r parities, so
+    the sum over S is stored as 2^r numbers. A `TensorIndex` says which parities those are.
 
-    A float tensor of one sample may have an `accuracy`, which every step on it then keeps up.
+    `data` has the axes (limb, plane, sample, entry), and is to be multiplied by sqrt(2)^sqrt2_power; holding the size
+    apart keeps entries from overflowing or underflowing. Samples are the runs of a batch. With two planes the tensor is
+    exact: limb j counts 2^(LIMB_BITS j), and 2^bits is a proven bound on every real and imaginary part. A float tensor
+    of one sample may have an `accuracy`, which every step on it then keeps up.
     """
 
     data: Array
@@ -248,7 +248,12 @@ def _bits(peak: float) -> int:
 
 
 class Perturbation:
-    """`share` is the size of each error, relative to the entry."""
+    """Deliberate random errors, far larger than rounding, which show how much rounding can matter to a result.
+
+    Each entry moves by `share` of its own size and of the typical size in its tensor. Those are the two ways in which
+    sums and transforms round, so the result moves by about the same multiple of its real error. One seed always gives
+    the same errors. This is Parker's Monte Carlo arithmetic (UCLA report CSD-970002, 1997).
+    """
 
     def __init__(self, share: float, seed: int) -> None:
         self._rng = np.random.default_rng(seed)

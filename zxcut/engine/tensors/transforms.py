@@ -1,15 +1,12 @@
-"""The gather: reading a tensor through a linear map of its index, with a quadratic phase.
+"""The two changes of basis of a tensor: the gather and the Hadamard transform.
 
-It is the one step that reorders entries, and it is bound by memory. So it works in *chunks* that fit the cache, and
-copies whole *strips* where the low bits of the index stay in place. Invariant: entries are only moved and multiplied by
-powers of i, so nothing rounds. Source: for tiles, the bit-matrix permutations of Cormen, Sundquist and Wisniewski,
-"Asymptotically tight bounds for performing BMMC permutations on parallel disk systems" (1994).
+A *gather* reads a tensor through a linear map of its index, with a quadratic phase. It only moves entries and
+multiplies them by powers of i, so it never rounds. It is bound by memory, so it works in *chunks* that fit the cache,
+and copies whole *strips* where the low bits of the index stay in place. Its tiles follow Cormen, Sundquist and
+Wisniewski, "Asymptotically tight bounds for performing BMMC permutations on parallel disk systems" (1994).
 
-The Hadamard transform of a tensor, along the top bits of its index.
-
-Several bits are transformed in each pass, as one product with a small real matrix, so that BLAS does the work.
-Invariant: the transform is unnormalised, so an exact tensor stays whole, and gains at most a bit for each bit
-transformed. Source: the fast Walsh-Hadamard transform, in a higher radix.
+The Hadamard transform takes several of the top bits in each pass, as one product with a small real matrix, so that BLAS
+does the work. It is unnormalised, so an exact tensor stays integral, and gains at most a bit for each bit transformed.
 """
 
 import math

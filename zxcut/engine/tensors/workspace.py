@@ -1,7 +1,7 @@
-"""Memory for tensors: buffers that are lent, given back and lent again, under a budget.
+"""Memory for tensors: a best-fit pool of buffers, under a budget.
 
-A fresh page from the system costs more than the arithmetic that fills it, so large buffers are kept. Invariant: the
-large buffers, lent and spare, never total more than the budget. Source: the usual best-fit pool.
+A fresh page from the system costs more than the arithmetic that fills it, so large buffers are given back and lent
+again. The large buffers, lent and spare, never total more than the budget.
 """
 
 import math
@@ -27,7 +27,10 @@ class OverBudgetError(Exception):
 
 
 class Workspace:
-    """Lends arrays, and counts the operations done on them."""
+    """The memory of one worker. It lends arrays up to `budget` bytes, and counts the `operations` done on them.
+
+    Passing the budget raises `OverBudgetError`, on which a contraction slices further by itself.
+    """
 
     def __init__(self, budget: int) -> None:
         self.budget = budget

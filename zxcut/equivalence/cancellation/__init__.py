@@ -1,9 +1,11 @@
-"""Shrinking a pair of circuits in floats, in time linear in its gates, where one is a local rewriting of the other.
+"""Alternating cancellation: shrinking a pair of circuits in floats, where one is a local rewriting of the other.
 
-Read `product`, which undoes `blocks` of one circuit with those of the other, and holds their product as `clusters`;
-`wide` gates can only be matched.
-`ends` makes one pass of it and a smaller pair, `rounds` repeats that, and `weak` first removes what a compiler dropped.
-Each says in a `truncation` how far it has moved the pair. docs/compilers.md has the idea.
+If B is a compiled A, then applying gates of B and inverse gates of A in the right alternation keeps their product near
+the identity. It then stays a tensor product of small dense factors, and the time is linear in the gates. Where the
+product stops factoring, only a few gates around a fault are left.
 
-May import: `algebra`, `circuit`, `queries.equivalence.cancelling`, `queries.equivalence.pair`.
+Start at `passes`, which does this from both ends in rounds, and bounds what it truncates. `clusters` holds the product
+and chooses the next step, and `blocks` merges gates into those steps. docs/dev/equivalence.md has the overview.
+
+May import: `algebra`, `circuit`, `equivalence.pair`.
 """

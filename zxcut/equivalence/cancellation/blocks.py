@@ -1,9 +1,4 @@
-"""Matching two gates that are too wide for a cluster, such as a NOT with 30 controls.
-
-A gate with one target is the identity plus a tensor product: a projector for each control, and its own matrix less the
-identity. Two such gates are equal if those products are, wire by wire, however each gate spells its wires.
-
-Neighbouring gates merged into blocks, which are the steps of alternating cancellation.
+"""Neighbouring gates merged into blocks, which are the steps of alternating cancellation.
 
 A block of two wires is the unit that a compiler resynthesises, so the blocks of its input and its output mostly match
 one for one, however different their gates are.
@@ -36,7 +31,12 @@ _IDENTITY: _Entries = (1, 0, 0, 1)
 
 
 class WideGate(NamedTuple):
-    """With `inverted`, it stands for its inverse."""
+    """A gate too wide for a cluster, such as a NOT with 30 controls. With `inverted`, it stands for its inverse.
+
+    It can only be matched with an equal gate. One with a single target is the identity plus a tensor product: a
+    projector for each control, and its own matrix less the identity. Two such gates are equal if those products are,
+    wire by wire, however each gate spells its wires.
+    """
 
     gate: Gate
     inverted: bool

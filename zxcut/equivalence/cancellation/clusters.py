@@ -1,13 +1,7 @@
-"""Dense tensors on a few wires of both circuits, and their factors.
+"""The product so far of b's blocks and the inverses of a's, held as a tensor product of small dense factors.
 
-A cluster is a map from some wires of a to some wires of b. The leg of b's wire w is w, and that of a's is ~w.
-Invariant: it is a partial isometry, up to rounding, so its operator norm is 1.
-
-Undoing one circuit with the other from one end, block by block.
-
-The product so far, b's blocks times the inverses of a's, is held as a tensor product of clusters. It starts as the
-identity between partner wires. The next block is always the one that leaves the clusters smallest, and simple factors
-are peeled off as they appear. Where no block fits, the moves that did not come to simple clusters are taken back.
+Each factor is a *cluster*: a map from some wires of a to some wires of b. It is a partial isometry, up to rounding, so
+its operator norm is 1. The leg for b's wire w is numbered w, and that for a's is ~w.
 """
 
 import heapq
@@ -174,9 +168,14 @@ class Move:
 
 @dataclass
 class RunningProduct:
-    """`blocks` are those of a, and then from `first_of_b` on those of b. `clusters` has the cluster of each leg.
+    """One circuit being undone with the other from one end, block by block.
 
-    No cluster gets more than `most_legs`, and no drop is larger than `most_dropped`.
+    The product starts as the identity between partner wires. The next block is always the one that leaves the clusters
+    smallest, and simple factors are split off as they appear. Where no block fits, the moves that did not come to
+    simple clusters are taken back.
+
+    `blocks` are those of a, and then from `first_of_b` on those of b. `clusters` has the cluster of each leg. No
+    cluster gets more than `most_legs`, and no truncation is larger than `most_dropped`.
     """
 
     blocks: list[GateBlock]

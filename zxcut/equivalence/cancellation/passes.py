@@ -1,15 +1,7 @@
-"""How far alternating cancellation has moved a pair from the one that was given.
-
-One pass of alternating cancellation from either end of a pair, which leaves a smaller pair.
+"""Passes of alternating cancellation from either end of a pair, with ever looser limits, until little is left.
 
 The simple clusters that a pass ends with become one-wire gates and new partners, so what is left is again two circuits.
-
-Removing the weak two-wire rotations that one circuit has and the other lacks, as its compiler did.
-
-Left in, each would order two wires that the other circuit leaves unordered, and the running product would fall out of
-step.
-
-Alternating cancellation from both ends in rounds, each with more reach than the last, until little is left.
+A `Truncation` bounds how far that smaller pair is from the one that was given. Start at `AlternatingCancellation`.
 """
 
 import cmath
@@ -57,7 +49,7 @@ class Truncation:
 
 
 class PassLimits(NamedTuple):
-    """The most legs of a cluster, and the largest drop, in operator norm."""
+    """The limits of one pass: the most legs that a cluster may have, and the largest truncation, in operator norm."""
 
     legs: int
     dropped: float
@@ -145,9 +137,7 @@ def _paired(of_a: list[int], of_b: list[int], preferred: Mapping[int, int]) -> d
 
 
 class _Outcome:
-    """A running product's last clusters as gates: those that turn |0> into each state, and a's wire into its partner in
-    b.
-    """
+    """A pass's last clusters as gates: those that turn |0> into each state, and a's wire into its partner in b."""
 
     def __init__(self, product: RunningProduct) -> None:
         self.partners: dict[int, int] = {}
@@ -224,6 +214,11 @@ class Removal(NamedTuple):
 
 
 def without_weak_rotations(pair: CircuitPair) -> Removal | None:
+    """Remove any weak two-wire rotations that one circuit has and the other lacks, as its compiler did.
+
+    Left in, each would order two wires that the other circuit leaves unordered, and the cancellation would fall out of
+    step.
+    """
     of_a, of_b = ([block for block in gate_blocks(sequence.gates) if _is_weak(block)] for sequence in (pair.a, pair.b))
     only_a, only_b = _lacking_in(of_b, of_a), _lacking_in(of_a, of_b)
     is_of_a = sum(block.strength for block in only_a) >= sum(block.strength for block in only_b)
@@ -287,12 +282,11 @@ _FURTHER = (PassLimits(8, 3e-5), PassLimits(12, 3e-5), PassLimits(16, 3e-5), Pas
 
 
 class AlternatingCancellation:
-    """`rest` is what is left of a pair.
+    """A pair after alternating cancellation. Making one runs the strict rounds, and `finished` runs the looser ones.
 
-    It is within `truncation`, and that of any `removal`, of the pair that was given.
-
-    `undone` has the positions of the gates of a and of b that went from the start. With `both_ends` off, no others go.
-    The three whose names begin with `strict` are as they stood before anything much was dropped.
+    `rest` is what is left. It is within `truncation`, and that of any `removal`, of the pair that was given. `undone`
+    has the positions of the gates of a and of b that went from the start; with `both_ends` off, no others go.
+    `strict_rest`, `strict_truncation` and `strict_undone` are the same as they stood after the strict rounds.
     """
 
     def __init__(self, pair: CircuitPair, both_ends: bool = True) -> None:
@@ -337,9 +331,7 @@ class AlternatingCancellation:
         self._note_undone(before)
 
     def _take(self, found: Pass, cancelled: Callable[[CircuitPair], CircuitPair]) -> None:
-        """Equal gates that the running product cannot take, such as a swap under many controls, may now face each
-        other.
-        """
+        """Equal gates that no pass can take, such as a swap under many controls, may now face each other."""
         self.rest = cancelled(found.rest)
         self.truncation += found.truncation
         self.operations += found.operations

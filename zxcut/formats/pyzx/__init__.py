@@ -1,7 +1,7 @@
-"""The JSON of PyZX and ZXLive, which is also how a diagram is saved.
+"""The bridge to PyZX and ZXLive: their JSON, which is also how we save a diagram, and PyZX's live objects.
 
-Read `document`, then `numbers` and `polynomials` for its phases and scalars, and `boxes` for its other vertices.
-`writer` is its inverse, `qgraph` translates the older format, and `proofs` reads ZXLive's files of several diagrams.
+Start at `json_reader`; `json_writer` is its inverse, and `json_numbers` has the spelling of phases and scalars.
+`zxlive` reads ZXLive's rules and proofs. Only `objects`, which converts live graphs and circuits, needs PyZX itself.
 
-May import: `algebra`, `calculus`, `circuit.boxes`, `drawing`.
+May import: `algebra`, `calculus`, `circuit`, `drawing`.
 """

@@ -1,6 +1,6 @@
-"""Polynomials in symbols, as PyZX spells them: "2⋅a + -1/2⋅k⋅b^2 + π/4", where π stands for 1.
+"""Phases, labels and scalars as PyZX and ZXLive spell them.
 
-Phases, labels and scalars as PyZX and ZXLive spell them.
+A polynomial in symbols is text such as "2⋅a + -1/2⋅k⋅b^2 + π/4", where π stands for 1.
 """
 
 import math

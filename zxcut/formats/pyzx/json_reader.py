@@ -1,8 +1,7 @@
-"""Reading PyZX and ZXLive JSON, version 2.
+"""Reading the JSON of PyZX and ZXLive.
 
-PyZX's vertices that are not spiders, and putting spiders in their place.
-
-The older .qgraph JSON of Quantomatic and PyZX, translated to version 2.
+The reader takes version 2, and the older .qgraph of Quantomatic and PyZX is first translated to that. Vertices that are
+not spiders, such as H-boxes, are replaced by spiders.
 """
 
 import cmath

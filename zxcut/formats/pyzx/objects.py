@@ -1,6 +1,6 @@
-"""Exchange with live PyZX objects.
+"""Diagrams and circuits to and from live PyZX objects.
 
-Circuits as live PyZX circuits, in the few gates whose matrices there are the same as ours, global phase included.
+A circuit is written in the few gates whose matrices in PyZX are the same as ours, global phase included.
 """
 
 import math

@@ -1,8 +1,8 @@
-"""One reader for OpenQASM 2 and 3.
+"""One reader for OpenQASM 2 and 3. The writer is `circuit.qasm_writer`.
 
-Read `tokens`, `grammar` for expressions and `classical` for their types, then `registers`, `definitions` with the
-`libraries` of other vendors, `blocks`, `tests_of_bits` for `if`, and last `reader`, which takes the statements.
-`shortcut` is its quick path for plain gates, and `layout_comments` finds where a compiler put the qubits.
+Start at `reader`, which takes one statement at a time. It relies on `grammar` for tokens and expressions, `classical`
+for the types of OpenQASM 3, `operands` for qubits and bits, and `definitions` for gates and loops that a file defines.
+Classical values are computed while reading, so the result is a flat list of instructions.
 
 May import: `algebra`, `circuit`, `formats.conditions`, `formats.expression`, `formats.macros`.
 """

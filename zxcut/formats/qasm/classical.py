@@ -91,12 +91,12 @@ def _float(value: Value, width: int | None) -> Value:
 
 
 def _angle(value: Value, width: int | None, to_whole: Callable[[Phase], int]) -> Value:
-    """An angle lies from 0 up to a turn, and one with a width is a whole number of its instructions."""
+    """An angle lies from 0 up to a turn, and one with a width is a whole number of its steps."""
     phase = value.phase() % 2
     assert not isinstance(phase, Expression)
     if width is not None:
-        instructions = 2 ** (width - 1)
-        phase = Fraction(to_whole(Fraction(phase) * instructions), instructions) % 2
+        steps = 2 ** (width - 1)
+        phase = Fraction(to_whole(Fraction(phase) * steps), steps) % 2
     return Value(phase, 1, ANGLE, width)
 
 

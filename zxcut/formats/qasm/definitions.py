@@ -1,8 +1,7 @@
-"""The gates of other vendors, in terms of ours. A file's own definitions, and our built-in gates, come before them.
+"""What a file defines: gates, with calls to them and their modifiers; and classical values, with blocks and loops.
 
-Gate calls with their modifiers, and the gates that a file defines.
-
-Blocks, loops and the declarations of classical values, which mean the same inside a gate definition and outside.
+Blocks mean the same inside a gate definition and outside. The gate libraries of other vendors are given here in terms
+of ours. A file's own definitions, and our built-in gates, come before those.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -285,14 +284,14 @@ class Blocks:
             return bits.width, (classical.BIT(bits, classical.integer(place)) for place in range(bits.width))
         start = grammar.whole_number("the start of a range")
         tokens.expect(":")
-        instruction, end = 1, grammar.whole_number("the end of a range")
+        step, end = 1, grammar.whole_number("the end of a range")
         if tokens.skip(":"):
-            instruction, end = end, grammar.whole_number("the end of a range")
+            step, end = end, grammar.whole_number("the end of a range")
         tokens.expect("]")
-        if not instruction:
+        if not step:
             raise ZxcutError("a range cannot have a step of zero")
-        count = max((end - start) // instruction + 1, 0)
-        return count, (classical.integer(start + instruction * place) for place in range(count))
+        count = max((end - start) // step + 1, 0)
+        return count, (classical.integer(start + step * place) for place in range(count))
 
     def _bind(self, name: str, value: Value, type_name: str | None, width: int | None) -> None:
         if name in self._grammar.parameters:

@@ -1,7 +1,4 @@
-"""The tokens of OpenQASM, read one at a time.
-
-The grammar of OpenQASM expressions, with the precedence of the specification, and the one builder of postfix.
-"""
+"""The tokens of OpenQASM, and its expressions, which are parsed to postfix by the specification's precedence."""
 
 import copy
 import re
@@ -119,9 +116,9 @@ class Grammar:
 
     def on(self, tokens: Tokens) -> "Grammar":
         """The same grammar for other text."""
-        twin = copy.copy(self)
-        twin.tokens, twin.has_truncated = tokens, False
-        return twin
+        duplicate = copy.copy(self)
+        duplicate.tokens, duplicate.has_truncated = tokens, False
+        return duplicate
 
     def expression(self) -> Expression:
         """The next expression, with all that does not depend on a parameter worked out."""

@@ -1,8 +1,6 @@
-"""Declared registers, and the operands that name their qubits or bits.
+"""The qubits and bits that a statement names: declared registers, the operands of gates, and the condition of an `if`.
 
-The condition of an `if`: bits and registers, compared with constants and joined by logical operators.
-
-A quick path for the bulk of real files: one built-in gate on indexed qubits.
+`Shortcut` is a quick path for the bulk of real files, in which a statement is one built-in gate on indexed qubits.
 """
 
 import re
@@ -96,13 +94,13 @@ class Registers:
             if first is None:
                 raise tokens.unexpected("an index")
             return Operand((members[place(first)],), True)
-        # A range is start:end or start:instruction:end, and includes its end.
-        instruction = 1 if len(parts) == 2 or parts[1] is None else parts[1]
-        if not instruction:
+        # A range is start:end or start:step:end, and includes its end.
+        step = 1 if len(parts) == 2 or parts[1] is None else parts[1]
+        if not step:
             raise ZxcutError("a range cannot have a step of zero")
         start, end = (None if index is None else place(index) for index in (first, last))
-        past_end = None if end is None else end + (1 if instruction > 0 else -1)
-        chosen = members[start : None if past_end == -1 else past_end : instruction]
+        past_end = None if end is None else end + (1 if step > 0 else -1)
+        chosen = members[start : None if past_end == -1 else past_end : step]
         if not chosen:
             raise ZxcutError(f"this range of {quoted(name)} is empty")
         return Operand(chosen, False)

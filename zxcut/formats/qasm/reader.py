@@ -1,7 +1,4 @@
-"""The statements of OpenQASM 2 and 3.
-
-The layout that MQT's tools write in comments: `// i` and `// o` list the wire of each qubit at the two ends.
-"""
+"""The statements of OpenQASM 2 and 3, and the layout that MQT's tools write in the comments `// i` and `// o`."""
 
 import re
 from array import array
@@ -18,7 +15,7 @@ from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Instruction, Measure, Reset
 from zxcut.circuit.layout import Layout, checked_wires
 from zxcut.errors import ZxcutError, quoted, warn, with_line
-from zxcut.formats.conditions import Condition, branched, size_of
+from zxcut.formats.conditions import Condition, conditionals, size_of
 from zxcut.formats.macros import Call, Expansion, Macro
 from zxcut.formats.qasm import classical
 from zxcut.formats.qasm.definitions import INCLUDES, Blocks, Definitions
@@ -104,7 +101,7 @@ class _Reader:
             "input": self.input,
             "let": self.alias,
             "for": lambda: self.blocks.loop(self.statement, lambda: self.size),
-            "if": self.branch,
+            "if": self.conditional,
             "box": self.box,
             "delay": self.delay,
             "gate": lambda: self.definitions.define(*self.gate()),
@@ -150,7 +147,7 @@ class _Reader:
                     self.instructions_of(arm, expansion)[0] for arm in (statement.then, statement.otherwise)
                 )
                 self.start = statements.places[number]
-                instructions += branched(statement.condition, then, otherwise)
+                instructions += conditionals(statement.condition, then, otherwise)
                 self.count(size_of(instructions[before:]) - len(then) - len(otherwise))
             else:
                 self.start = statements.places[number]
@@ -236,7 +233,7 @@ class _Reader:
         self.count(max(count, 1) * call.size)
         self.keep(_Broadcast(call, operands, count))
 
-    def branch(self) -> None:
+    def conditional(self) -> None:
         start = self.start
         self.tokens.expect("(")
         condition = ConditionReader(self.grammar, self.bits).condition()

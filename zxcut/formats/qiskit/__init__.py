@@ -1,6 +1,6 @@
-"""Live Qiskit objects.
+"""The bridge to Qiskit, which is imported only when it is used.
 
-Read `reader`, then `writer`.
+`from_qiskit` is in `reader`, and `to_qiskit` in `writer`.
 
-May import: `algebra`, `circuit`, `formats`.
+May import: `algebra`, `circuit`, `formats.conditions`, `formats.expression`, `formats.macros`, `formats.qasm.grammar`.
 """

@@ -1,10 +1,8 @@
 """Circuits from live Qiskit objects.
 
-The condition of one of Qiskit's branches: a bit or a register with its value, or a classical expression.
-
-The operations of Qiskit's library that have no definition, or whose definition only approximates them.
-
-Angles between Qiskit's, which are numbers or `ParameterExpression`s in radians, and our phases.
+Most operations are read by name or through their definitions. Three things take more: the condition of an `if`, which
+may be a classical expression; the operations of Qiskit's library that have no definition, or only an approximate one;
+and angles, which may be `ParameterExpression`s in radians.
 """
 
 import math
@@ -25,7 +23,7 @@ from zxcut.circuit.instructions import Instruction, Measure, Reset
 from zxcut.circuit.layout import Layout, checked_wires
 from zxcut.circuit.matrices import MAX_MATRIX_QUBITS, gates_of
 from zxcut.errors import ZxcutError, errors_naming, one_line, quoted, require, warn
-from zxcut.formats.conditions import Condition, both, branched, comparison, either, just_one, negation, size_of
+from zxcut.formats.conditions import Condition, both, comparison, conditionals, either, just_one, negation, size_of
 from zxcut.formats.expression import Value
 from zxcut.formats.macros import power_of
 from zxcut.formats.qasm.grammar import Grammar, Tokens
@@ -106,14 +104,14 @@ def _instructions(
         with errors_naming(f"instruction {position} ({operation.name})") if not depth else nullcontext():
             if isinstance(operation, qiskit.IfElseOp):
                 arms = [_instructions(qiskit, block, own_qubits, own_bits, depth + 1) for block in operation.blocks]
-                found = branched(condition_of(operation.condition, bit_of), arms[0], arms[1] if arms[1:] else ())
+                found = conditionals(condition_of(operation.condition, bit_of), arms[0], arms[1] if arms[1:] else ())
             else:
                 found = tuple(_operation_instructions(qiskit, operation, own_qubits, own_bits, depth))
                 if (
                     not isinstance(operation, qiskit.ControlFlowOp)
                     and getattr(operation, "condition", None) is not None
                 ):
-                    found = branched(condition_of(operation.condition, bit_of), found, ())  # c_if, before Qiskit 2
+                    found = conditionals(condition_of(operation.condition, bit_of), found, ())  # c_if, before Qiskit 2
             check_limit(len(instructions) + size_of(found), MAX_GATES, "gates")
         instructions += found
     return instructions

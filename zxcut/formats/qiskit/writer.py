@@ -65,7 +65,7 @@ class _Writer:
             elif isinstance(instruction, Reset):
                 self.theirs.reset(instruction.qubit)
             elif isinstance(instruction, IfElse):
-                self._branch(instruction)
+                self._if_else(instruction)
             elif not isinstance(instruction, Measure) or is_beyond_qasm(instruction):
                 raise cannot_say(instruction, "Qiskit")
             elif not instruction.is_plain:
@@ -93,7 +93,7 @@ class _Writer:
         else:
             self.add(expand(gate))
 
-    def _branch(self, instruction: IfElse) -> None:
+    def _if_else(self, instruction: IfElse) -> None:
         bits = [self.theirs.clbits[bit] for bit in instruction.bits]
         if not bits:
             self.add(instruction.then)

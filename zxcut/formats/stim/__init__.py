@@ -1,7 +1,7 @@
-"""Stim's circuit format, with the T gates and rotations that tsim and clifft add to it.
+"""The bridge to Stim: its circuits, with the T gates and rotations that tsim and clifft add, and its samples.
 
-Read `table`, which says what each name means, then `lines`, which parses one, `reader` and `writer`. `objects` takes a
-live circuit, and `shots` writes samples.
+Start at `reader`, which turns the commands that `syntax` parses into our instructions. `writer` goes the other way.
+Stim itself is never imported.
 
 May import: `algebra`, `circuit`, `formats.text`.
 """

@@ -1,6 +1,6 @@
-"""Stim's commands as instructions. Measurement number i writes classical bit i.
+"""Stim's commands as our instructions, from text or from a live `stim.Circuit`.
 
-A live `stim.Circuit`, with no import of Stim.
+Measurement number i writes classical bit i.
 """
 
 import math

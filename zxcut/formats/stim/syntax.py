@@ -1,6 +1,6 @@
-"""What each name of Stim's gate reference means. Stim's gates have no global phase, so these are right up to one.
+"""Stim's language: what each name of its gate reference means, and its text as a tree of commands and repeated blocks.
 
-Stim's text as a tree of commands and repeated blocks, which is counted before anything is repeated.
+The tree is counted before anything is repeated. Stim's gates have no global phase, so ours match them up to one.
 """
 
 import math

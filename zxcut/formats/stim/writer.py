@@ -1,6 +1,6 @@
-"""A circuit as Stim's text, up to a global phase. A Clifford one has only names that Stim itself reads.
+"""Circuits as Stim's text, up to a global phase, and samples in two of Stim's result formats.
 
-Samples in two of Stim's result formats.
+A Clifford circuit is written with only the names that Stim itself reads.
 """
 
 from collections.abc import Iterator, Sequence
