@@ -62,3 +62,16 @@ def brickwork(qubits, layers=3):
         for qubit in range(layer % 2, qubits - 1, 2):
             circuit.cx(qubit, qubit + 1)
     return circuit
+
+
+def one_good_cut(qubits, pairs):
+    """A dense Clifford circuit with pairs of T gates, which a cut on one more qubit fuses all at once."""
+    rng, circuit = random.Random(0), Circuit(qubits + 1)
+    for qubit in range(qubits + 1):
+        circuit.h(qubit)
+    for _ in range(pairs):
+        for _ in range(40):
+            a, b = rng.sample(range(qubits), 2)
+            circuit.h(a).s(b).cx(a, b)
+        circuit.t(b).cx(qubits, b).t(b)
+    return circuit

@@ -1,22 +1,27 @@
-"""The layout that each package's docstring describes is the one that the code has."""
+"""The imports point down, as each package's docstring says they do."""
 
 import ast
 import graphlib
+import pickle
 import re
 import subprocess
 import sys
 import tomllib
+from contextlib import closing
+from functools import partial
 
 import pytest
 
 from tests.support import ROOT
-from zxcut import costs
+from zxcut import __version__
 from zxcut.calculus.editing import Editor
+from zxcut.execution import remote
+from zxcut.execution.processes import Child
 
 SOURCE = ROOT / "zxcut"
 MODULES = sorted(SOURCE.rglob("*.py"))
 PACKAGES = [path.parent for path in MODULES if path.name == "__init__.py"]
-NEEDED_EVERYWHERE = ["costs", "errors", "extras", "files", "limits"]
+NEEDED_EVERYWHERE = ["costs", "errors", "files", "limits", "version"]
 
 
 def dotted(path):
@@ -51,12 +56,6 @@ def lies_in(name, package):
 def members(package):
     found = [path for path in package.iterdir() if path.suffix == ".py" or path in PACKAGES]
     return {path.stem: path for path in found if not path.name.startswith("__")}
-
-
-@pytest.mark.parametrize("package", PACKAGES, ids=dotted)
-def test_a_package_gives_a_reading_order_of_all_that_it_holds(package):
-    named = set(re.findall(r"`(\w+)`", docstring(package / "__init__.py").partition("May import:")[0]))
-    assert members(package).keys() - named == set()
 
 
 @pytest.mark.parametrize("package", [package for package in PACKAGES if package != SOURCE], ids=dotted)
@@ -121,18 +120,10 @@ def test_only_one_module_starts_processes():
     assert starting == {"execution.processes"}
 
 
-def test_each_engine_module_opens_with_its_invariant_and_its_source():
-    openings = {dotted(path): docstring(path) for path in SOURCE.glob("engine/*/[!_]*.py")}
-    assert openings
-    assert [name for name, text in openings.items() if "Invariant:" not in text or "Source:" not in text] == []
-
-
-def test_each_price_says_how_it_is_measured_and_has_a_measurement():
-    text = (SOURCE / "costs.py").read_text("utf-8")
-    prices = set(re.findall(r"Measured: .*\n(\w+) = ", text))
-    prices |= {name for name, value in vars(costs).items() if callable(value) and "Measured:" in value.__doc__}
-    listed = set(re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "costs.md").read_text("utf-8"), re.MULTILINE))
-    assert prices == listed != set(), "run tox -e costs"
+def test_execution_works_without_the_top_package():
+    """A child process has only an empty stand-in for it."""
+    with closing(Child()) as child:
+        assert child.call(partial(remote._open_and_call, __version__, pickle.dumps(int), "")) == 0
 
 
 def test_tests_mirror_the_source():

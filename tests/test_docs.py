@@ -14,7 +14,7 @@ from tests.support import ROOT
 from zxcut import rules
 from zxcut.cli import main
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NEED_A_PEER = ("cross-checking.md", "compilers.md")
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -54,7 +54,7 @@ def test_examples(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
-    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
+    assert page.name == "README.md" or page.relative_to(ROOT).as_posix() in PAGES[0].read_text("utf-8")
 
 
 def test_ci_runs_the_readmes_test_command():
@@ -68,6 +68,6 @@ def test_each_rule_has_a_picture_that_is_current():
 
 
 def test_the_architecture_page_names_files_that_exist():
-    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs" / "architecture.md").read_text("utf-8"))
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs" / "dev" / "architecture.md").read_text("utf-8"))
     assert named
     assert [name for name in named if not (ROOT / "zxcut" / name).exists() and not (ROOT / name).exists()] == []

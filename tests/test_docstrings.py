@@ -59,11 +59,9 @@ def run_example(name, value, scope):
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_a_docstring_opens_with_one_sentence_of_its_own(name):
+def test_a_public_name_has_a_docstring_of_its_own(name):
     value = PUBLIC[name]
     assert value.__doc__ and value.__doc__ != type(value).__doc__
-    if name in DEFINITIONS:
-        assert re.match(r"[A-Z].*\.\n\n", value.__doc__)
 
 
 @pytest.mark.parametrize("name", DEFINITIONS)

@@ -1,6 +1,7 @@
 """What a release promised stays true. Add to tests/fixtures, but never change or remove what is there."""
 
 import json
+import re
 import shutil
 from fractions import Fraction
 from functools import partial
@@ -14,6 +15,7 @@ from tests.compatibility import keeps
 from tests.support import ROOT
 from zxcut import Scalar, costs
 from zxcut.engine.methods.batches import Conditional
+from zxcut.engine.methods.contraction import Contraction
 from zxcut.queries.problems import Problem
 
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -56,11 +58,35 @@ def test_a_signature_may_grow_only_as_old_calls_survive(old, new, is_kept):
     assert keeps(old, new) == is_kept
 
 
-def test_the_reference_names_everything_public():
-    pages = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "cli.md", "rules.md"))
-    names = {name for module in surface.MODULES.values() for name in module.__all__}
+def reference_pages():
+    return {page: (ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "cli.md", "rules.md")}
+
+
+def undocumented(pages):
+    """A name must open a span of code on its own page, and a flag or its choice be a whole word within one."""
+    spans = {page: re.findall(r"`([^`\n]+)`", text) for page, text in pages.items()}
+    missing = set()
+    for prefix, module in surface.MODULES.items():
+        own = spans["rules.md" if prefix == "zxcut.rules" else "api.md"]
+        opening = {re.match(rf"(?:{prefix}\.)?(\w*)", span)[1] for span in own}
+        missing |= {f"{prefix}.{name}" for name in module.__all__ if name not in opening}
+    words = {word for span in spans["cli.md"] for word in re.findall(r"[\w-]+", span)}
     flags = {word for line in surface.flag_lines() for word in line.split()[1:] if not word.startswith("<")}
-    assert {name for name in names | flags if name not in pages} == set()
+    return missing | (flags - words)
+
+
+def test_the_reference_names_everything_public():
+    assert undocumented(reference_pages()) == set()
+
+
+@pytest.mark.parametrize(
+    ("page", "word", "name"),
+    [("rules.md", "cut", "zxcut.rules.cut"), ("api.md", "load", "zxcut.load"), ("cli.md", "--float", "--float")],
+)
+def test_a_name_that_is_dropped_from_the_reference_is_missed(page, word, name):
+    """Though it is still a part of other words there, such as zxcut and loads."""
+    pages = reference_pages()
+    assert undocumented(pages | {page: re.sub(rf"(?<!\w){word}\b", "other", pages[page])}) == {name}
 
 
 def test_a_saved_diagram_of_format_1_opens_whole():
@@ -176,13 +202,15 @@ def test_a_comparison_of_channels_in_format_2_resumes(tmp_path):
     assert after.keys() == fresh.keys() > before.keys()
 
 
-def test_a_batch_of_format_2_resumes(tmp_path):
+def test_a_batch_of_format_2_resumes(tmp_path, monkeypatch):
     outcomes = [f"{number:04b}".ljust(22, "0") for number in range(16)]
     query = partial(zxcut.amplitudes, zxcut.load(FIXTURES / "checkpoint-1-contraction.qasm"), outcomes)
-    found, before, after = resumed("batch", partial(query, progress=lambda _: None), tmp_path)
-    assert [result.value for result in found] == [result.value for result in query()]
+    expected, run_batch, computed = [result.value for result in query()], Contraction.run_batch, []
+    monkeypatch.setattr(Contraction, "run_batch", lambda *arguments: computed.append(1) or run_batch(*arguments))
+    found, before, after = resumed("batch", query, tmp_path)
+    assert [result.value for result in found] == expected
     [(stage, tasks)] = before.items()
-    assert after.keys() == {stage} and all(after[stage][task] == tasks[task] for task in tasks)
+    assert after.keys() == {stage} and len(after[stage]) == len(tasks) + len(computed)
 
 
 def test_samples_of_format_2_resume(tmp_path, monkeypatch):

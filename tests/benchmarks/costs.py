@@ -338,9 +338,7 @@ def main():
         (f"`{name}`", f"{predicted_operations:.2g}", f"{measured:.2g}", f"{measured / predicted_operations:.2f}")
         for name, predicted_operations, measured in rows
     ]
-    publish(
-        "dev/costs.md", "prices", markdown_table(["price", "in the model", "measured", "measured over model"], cells)
-    )
+    publish("dev/costs.md", "costs", markdown_table(["cost", "in the model", "measured", "measured over model"], cells))
 
 
 if __name__ == "__main__":

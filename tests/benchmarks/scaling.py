@@ -87,7 +87,7 @@ def main():
             "`iqp` 34, 75, exact: one worker over two",
             ratio(lambda: zxcut.amplitude(wide), lambda: zxcut.amplitude(wide, workers=2), 1),
         ),
-        ("a merge of a table of 2^20 entries or more, over one in-place addition of that table", whole),
+        ("a merge of a tensor of 2^20 entries or more, over one in-place addition of that tensor", whole),
         ("the same, for each vertex that the merge takes in", each),
     ]
     publish(

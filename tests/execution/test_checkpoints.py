@@ -8,6 +8,7 @@ import zxcut
 from tests.execution.processes import tasks_done
 from tests.support import layered
 from zxcut import Circuit, ZxcutError, costs, generators
+from zxcut.algebra.scalar import log2_error_of
 from zxcut.engine.methods.batches import Conditional
 from zxcut.queries.problems import Problem
 
@@ -45,7 +46,7 @@ def test_a_state_vector_is_saved_too(tmp_path):
     assert '"sweep"' in (tmp_path / "run.json").read_text()
 
 
-def test_an_unseeded_sample_resumes_with_its_seed_and_its_odds(tmp_path, monkeypatch):
+def test_an_unseeded_sample_resumes_with_its_seed_and_its_probabilities(tmp_path, monkeypatch):
     monkeypatch.setattr(costs, "NEGLIGIBLE", 0)
     circuit, saved = generators.pauli(30, 16), tmp_path / "run.json"
     counts = zxcut.sample(circuit, 30, checkpoint=saved)
@@ -163,3 +164,12 @@ def test_a_search_reports_and_resumes_from_its_best_tree(tmp_path):
         [search] = json.loads(saved.read_text())["stages"]["searches"].values()
         spent.append(search["spent"])
     assert spent[1] > 1.5 * spent[0]
+
+
+@pytest.mark.parametrize("as_channel", [False, True], ids=["diagram", "channel"])
+def test_a_resumed_comparison_still_counts_the_angles_that_it_snapped(as_channel, tmp_path):
+    a, b = (Circuit(2).h(0).rz(angle, 0) for angle in (0.3, 0.3 + 1e-10))
+    a, b = (side.measure(0, 0).cx(0, 1) if as_channel else side.to_diagram() for side in (a, b))
+    fresh, resumed = (zxcut.equivalent(a, b, checkpoint=tmp_path / "run.json") for _ in range(2))
+    assert resumed.bound == fresh.bound > 1e-10
+    assert log2_error_of(resumed.overlap) == log2_error_of(fresh.overlap) > -40

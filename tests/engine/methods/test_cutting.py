@@ -1,10 +1,8 @@
-import random
-
 import pytest
 
 import zxcut
-from tests.support import padded
-from zxcut import Circuit, generators
+from tests.support import one_good_cut, padded
+from zxcut import generators
 from zxcut.algebra.decompositions import MAGIC_ALPHA
 
 
@@ -26,15 +24,8 @@ def test_the_leaves_of_components_add_up():
 
 
 def test_auto_cuts_where_one_cut_removes_what_no_contraction_could():
-    rng, circuit = random.Random(0), Circuit(61)
-    for qubit in range(61):
-        circuit.add("h", qubit)
-    for _ in range(100):
-        for _ in range(40):
-            a, b = rng.sample(range(60), 2)
-            circuit.add("h", a).add("s", b).add("cx", a, b)
-        circuit.add("t", b).add("cx", 60, b).add("t", b)
-    outcome = "0" * 60 + "+"
+    circuit, outcome = one_good_cut(60, 100), "0" * 60 + "+"
     assert zxcut.plan(circuit, outcome, strategy="contract").width > 25
     result = zxcut.amplitude(circuit, outcome)
+    assert result.method == "cuts"
     assert (result.terms, result.value) == (2, zxcut.amplitude(circuit, outcome, strategy="cuts").value)

@@ -12,7 +12,7 @@ from zxcut.engine.tensors.workspace import Workspace
 randoms = st.randoms(use_true_random=True)
 
 
-@pytest.mark.parametrize("name", ["_dense_wiring", "_factored_wiring"])
+@pytest.mark.parametrize("name", ["_dense_assignment", "_factored_assignment"])
 @examples(400)
 @given(rng=randoms, size=st.integers(1, 15), exact=st.booleans())
 def test_any_tree_gives_the_sum_with_either_assignment(name, rng, size, exact):
