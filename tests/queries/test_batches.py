@@ -13,16 +13,21 @@ from tests.support import STRATEGIES, assert_close, examples, padded, strings
 from zxcut import Circuit, LimitError, ZxcutError, amplitude, amplitudes, generators
 from zxcut.circuit.primitives import lower
 from zxcut.engine.methods.contraction import Contraction
-from zxcut.engine.methods.selector import costing
 from zxcut.queries import batches
 from zxcut.testing import circuits
 
 
 @contextmanager
 def by_contraction():
+    separately = batches._Outcomes._separately
+
+    def as_a_last_resort(outcomes):
+        yield math.inf
+        return (yield from separately(outcomes))
+
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(batches, "plan_state_vector", lambda *_: None)
-        patch.setattr(batches._Outcomes, "_separately", lambda _: costing(math.inf, None))
+        patch.setattr(batches._Outcomes, "_separately", as_a_last_resort)
         yield
 
 
