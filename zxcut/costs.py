@@ -28,7 +28,7 @@ EXACT_FACTOR = 3.0
 # The share of an overhead that each run pays; compiling is the rest. Measured: the two parts of a narrow tree's time.
 RUN_SHARE_OF_OVERHEAD = 0.5
 
-# ---- Costs of the steps on tensors. They choose the wiring of a merge, and add up to `Result.operations`.
+# ---- Costs of the steps on tensors. They choose the axes of a merge, and add up to `Result.operations`.
 
 # Operations for each term that a block sums. Measured: the tensor of a full block, for many samples.
 BLOCK_TERM = 3

@@ -131,9 +131,8 @@ class Diagram:
         >>> print(zxcut.evaluate(diagram).value)
         1 + i
         """
-        getattr(
-            self._editor.nx_graph, "__networkx_cache__", {}
-        ).clear()  # our own edits go past networkx, and leave it stale
+        # Our own edits go past networkx, and leave it stale.
+        getattr(self._editor.nx_graph, "__networkx_cache__", {}).clear()
         return self._editor.nx_graph
 
     @property
@@ -598,11 +597,8 @@ class Diagram:
         Fraction(7, 4)
         """
         duplicate = checked_copy(self)
-        duplicate.inputs, duplicate.outputs, duplicate._editor.scalar = (
-            duplicate.outputs,
-            duplicate.inputs,
-            duplicate._editor.scalar.conjugate(),
-        )
+        duplicate.inputs, duplicate.outputs = duplicate.outputs, duplicate.inputs
+        duplicate.scalar = duplicate.scalar.conjugate()
         for attributes in duplicate._editor.node_data.values():
             attributes["phase"] = wrapped(-attributes["phase"])
             if "pos" in attributes:
@@ -769,9 +765,8 @@ class Diagram:
 
     def __repr__(self) -> str:
         wires = f"{len(self.inputs)} inputs, {len(self.outputs)} outputs"
-        spiders = sum(
-            attributes.get("kind") != BOUNDARY for attributes in self._editor.node_data.values()
-        )  # even if not valid
+        # A diagram that is not valid must print too.
+        spiders = sum(attributes.get("kind") != BOUNDARY for attributes in self._editor.node_data.values())
         return f"<Diagram of {wires}, {spiders} spiders and {self._editor.nx_graph.number_of_edges()} edges>"
 
     def _attributes(self, vertex: int) -> Attributes:

@@ -57,6 +57,7 @@ class Editor:
     # ---- Reading vertices.
 
     def kind(self, vertex: int) -> str:
+        """ "Z", "X", or "B" for a boundary."""
         kind: str = self.node_data[vertex]["kind"]
         return kind
 
@@ -66,6 +67,7 @@ class Editor:
         return stored if type(stored) is not float or stored % 0.25 > 0 else wrapped(as_phase(stored))
 
     def spiders(self) -> list[int]:
+        """The vertices that are not boundaries, in the order of creation."""
         return [vertex for vertex, own in self.node_data.items() if own["kind"] != BOUNDARY]
 
     def vertices(self) -> KeysView[int]:
@@ -149,6 +151,7 @@ class Editor:
     # ---- Editing the graph.
 
     def set_position(self, vertex: int, position: Position) -> None:
+        """Say where it is drawn."""
         self.node_data[vertex]["pos"] = position
 
     def add_vertex(self, kind: str, phase: Phase, legs: Iterable[tuple[int, bool]] = ()) -> int:
@@ -247,6 +250,7 @@ class Editor:
                 row[neighbour] = self.edge_data[neighbour][vertex] = swapped
 
     def set_kind(self, vertex: int, kind: str) -> None:
+        """Change its colour, or make a boundary a spider. Its edges stay as they are."""
         self.node_data[vertex]["kind"] = kind
 
     def become_copy_of(self, other: "Editor") -> None:
@@ -277,6 +281,7 @@ class Editor:
     # ---- Editing phases and the scalar.
 
     def set_phase(self, spider: int, phase: Phase) -> None:
+        """Replace the phase, in multiples of pi."""
         self.node_data[spider]["phase"] = wrapped(as_phase(phase))
 
     def add_phase(self, spider: int, phase: Phase) -> None:

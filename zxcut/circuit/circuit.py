@@ -408,10 +408,8 @@ class Circuit(GateMethods):
             raise ZxcutError(f"cannot compose {self!r} with {quoted(after)}")
         check_limit(len(self._instructions) + len(after._instructions), MAX_GATES, "gates")
         both = Circuit(self._num_qubits)
-        both._instructions, both._num_bits = (
-            self._instructions + after._instructions,
-            max(self._num_bits, after._num_bits),
-        )
+        both._instructions = self._instructions + after._instructions
+        both._num_bits = max(self._num_bits, after._num_bits)
         return both
 
     def t_count(self) -> int:
@@ -530,12 +528,10 @@ def assemble(
 ) -> Circuit:
     """A circuit of instructions that are already checked. `lines` has the line of each."""
     circuit = Circuit(num_qubits)
-    circuit._instructions, circuit._num_bits, circuit._layout, circuit._lines = (
-        list(instructions),
-        num_bits,
-        layout,
-        lines,
-    )
+    circuit._instructions = list(instructions)
+    circuit._num_bits = num_bits
+    circuit._layout = layout
+    circuit._lines = lines
     return circuit
 
 

@@ -181,10 +181,8 @@ class _Deferral:
     def _noise(self, instruction: Noise) -> None:
         wires, errors = self._wires(instruction.qubits), instruction.errors
         if instruction.herald is not None:
-            wires, errors = (
-                (*wires, self._fresh()),
-                tuple((paulis + "X", probability) for paulis, probability in errors),
-            )
+            wires = (*wires, self._fresh())
+            errors = tuple((paulis + "X", probability) for paulis, probability in errors)
             self.record(instruction.herald, wires[-1], None)
         if errors:
             self.result.instructions.append(Noise(wires, errors))

@@ -17,7 +17,7 @@ from zxcut.errors import ZxcutError, require
 from zxcut.files import write_atomically
 from zxcut.formats.documents import check_ending, format_by_ending
 from zxcut.formats.stim.writer import SHOT_FORMATS, shots_in
-from zxcut.queries import detectors as queries
+from zxcut.queries import detectors as detector_queries
 from zxcut.queries.detectors import ErrorRate
 
 _FORMATS = ("svg", "png", "pdf")
@@ -27,7 +27,7 @@ def error_rate(arguments: Namespace) -> Report:
     if arguments.plot is not None:  # before the run, which may be long
         check_output(arguments.plot, arguments.file)
         check_plot(arguments.plot)
-    found = ask(queries.logical_error_rates, arguments, scales=arguments.scale or [1])
+    found = ask(detector_queries.logical_error_rates, arguments, scales=arguments.scale or [1])
     if arguments.scale is None:
         (only,) = found
         report = Report(table(_texts(only) | {"time": f"{only.seconds:.3f} s"}), _data(only))
@@ -45,7 +45,10 @@ def error_rate(arguments: Namespace) -> Report:
 
 def syndrome(arguments: Namespace) -> Report:
     result = ask(
-        queries.syndrome_probability, arguments, detectors=arguments.detectors, observables=arguments.observables
+        detector_queries.syndrome_probability,
+        arguments,
+        detectors=arguments.detectors,
+        observables=arguments.observables,
     )
     return result_report("probability", result)
 
@@ -55,7 +58,9 @@ def detect(arguments: Namespace) -> Report:
     if len({os.path.realpath(path) for path in paths}) < len(paths):
         raise ZxcutError("the detectors and the observables need a file each; or use --append-observables")
     formats = [_shot_format(path, arguments) for path in paths]
-    detectors, observables = ask(queries.sample_detectors, arguments, shots=arguments.shots, seed=arguments.seed)
+    detectors, observables = ask(
+        detector_queries.sample_detectors, arguments, shots=arguments.shots, seed=arguments.seed
+    )
     if arguments.append_observables:
         detectors = np.hstack([detectors, observables])
     for path, format_, bits in zip(paths, formats, (detectors, observables), strict=False):

@@ -21,7 +21,7 @@ from zxcut.equivalence.query import verify_text
 from zxcut.errors import LimitError, ZxcutError, errors_naming, one_line, quoted
 from zxcut.files import write_atomically
 from zxcut.formats.documents import check_ending
-from zxcut.queries import amplitudes as single
+from zxcut.queries import amplitudes as amplitude_queries
 from zxcut.queries import batches, expectations, plans, probabilities
 from zxcut.queries import samples as sampling
 from zxcut.queries.problems import need_circuit
@@ -31,12 +31,12 @@ _MAX_PRINTED_QUBITS = 20
 
 
 def amplitude(arguments: Namespace) -> Report:
-    result = ask(single.amplitude, arguments, outcome=arguments.outcome, initial=arguments.initial)
+    result = ask(amplitude_queries.amplitude, arguments, outcome=arguments.outcome, initial=arguments.initial)
     return result_report("amplitude", result)
 
 
 def evaluate(arguments: Namespace) -> Report:
-    return result_report("value", ask(single.evaluate, arguments))
+    return result_report("value", ask(amplitude_queries.evaluate, arguments))
 
 
 def probability(arguments: Namespace) -> Report:
@@ -148,7 +148,7 @@ def statevector(arguments: Namespace) -> Report:
     elif circuit.num_qubits > _MAX_PRINTED_QUBITS:
         raise LimitError(f"a state of over {_MAX_PRINTED_QUBITS} qubits is not printed; save it with -o FILE.npy")
     with run_options(arguments) as options:
-        state, error, is_relative = single.state_and_error(circuit, initial=arguments.initial, **options)
+        state, error, is_relative = amplitude_queries.state_and_error(circuit, initial=arguments.initial, **options)
     data: dict[str, Any] = {"qubits": circuit.num_qubits, "error": error}
     if output is not None:
         content = io.BytesIO()

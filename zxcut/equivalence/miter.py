@@ -47,10 +47,8 @@ class Miter(CircuitProblem):
         free = sorted(pair.free_wires)
         self._free_of_b, self._free_of_a = [of_b[pair.starts[wire]] for wire in free], [of_a[wire] for wire in free]
         spares = range(pair.width, pair.width + len(free))
-        self._b, self._a = (
-            lower(_moved(pair.b.gates, of_b), spares.stop),
-            lower(_moved(pair.a.gates, of_a), spares.stop),
-        )
+        self._b = lower(_moved(pair.b.gates, of_b), spares.stop)
+        self._a = lower(_moved(pair.a.gates, of_a), spares.stop)
         first = [*_bell_pairs(self._free_of_b, spares), *self._b.primitives]
         second = [*_bell_pairs(self._free_of_a, spares), *self._a.primitives]
         super().__init__(

@@ -220,10 +220,9 @@ class ParametricDiagram:
 
     def _copy(self) -> "ParametricDiagram":
         duplicate = copy.copy(self)
-        duplicate._skeleton, duplicate._phases = (
-            self._skeleton.copy(),
-            self._phases.copy(),
-        )  # polynomials are never edited
+        # Polynomials are never edited.
+        duplicate._skeleton = self._skeleton.copy()
+        duplicate._phases = self._phases.copy()
         return duplicate
 
     def _parity_spiders(self) -> dict[int, Collection[int]]:

@@ -301,10 +301,8 @@ class StateVector:
     @staticmethod
     def from_record(record: Record) -> "StateVector":
         primitives = [(kind, a, number_from_record(b)) for kind, a, b in record["primitives"]]
-        circuit, cost_estimate = (
-            PrimitiveCircuit(record["wires"], primitives),
-            CostEstimate.from_record(record["forecast"]),
-        )
+        circuit = PrimitiveCircuit(record["wires"], primitives)
+        cost_estimate = CostEstimate.from_record(record["forecast"])
         return StateVector(circuit, record["exact"], cost_estimate, record.get("group_wires", 0), is_ordered=True)
 
 

@@ -85,10 +85,8 @@ def open_network(builder: PathSumBuilder, qubits: int) -> OpenNetwork:
         path_sum.neighbours[variable] &= ~single
     # [parity = y] is half the sum over a new bit g of (-1)^(g (parity + y)): a gadget, but with the weights 1 and 1.
     path_sum.phase_terms |= dict.fromkeys(basis, 0)
-    network, vertex_of = (
-        network_of(path_sum),
-        {phase_term: vertex for vertex, phase_term in enumerate(path_sum.phase_terms)},
-    )
+    network = network_of(path_sum)
+    vertex_of = {phase_term: vertex for vertex, phase_term in enumerate(path_sum.phase_terms)}
     vertices = [vertex_of[parity] for parity in basis]
     opened = mask_of(vertices)
     scalar = scaled(path_sum.scalar, -2 * (opened & network.gadgets).bit_count())
@@ -200,9 +198,8 @@ class _Builder:
         tensor = block.tensor(span([1 << place for place in places]).astype(np.uint16), self._workspace)
         basis = self._compressed(tensor)
         for bit, place in enumerate(places):
-            if (
-                self._state.fixed >> block.vertices[place]
-            ) & 1:  # its values are half the sum and difference of its signs
+            # Its values are half the sum and difference of its signs.
+            if (self._state.fixed >> block.vertices[place]) & 1:
                 plus, minus = basis.reshape(-1, 2, 1 << bit, basis.shape[1]).swapaxes(0, 1)
                 plus[...], minus[...] = (plus + minus) * math.sqrt(0.5), (plus - minus) * math.sqrt(0.5)
                 tensor.sqrt2_power -= 1

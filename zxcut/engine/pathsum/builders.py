@@ -115,11 +115,9 @@ class PathSumBuilder:
 
     def copy(self) -> "PathSumBuilder":
         duplicate = copy.copy(self)
-        duplicate.path_sum, duplicate.wires, duplicate._free_bits = (
-            self.path_sum.copy(),
-            self.wires.copy(),
-            self._free_bits.copy(),
-        )
+        duplicate.path_sum = self.path_sum.copy()
+        duplicate.wires = self.wires.copy()
+        duplicate._free_bits = self._free_bits.copy()
         return duplicate
 
     def project(self, outcome: str) -> PathSum:

@@ -160,12 +160,10 @@ class PathSum:
         duplicate = PathSum(self.snapping)
         duplicate.dropped, duplicate.has_float_sums = self.dropped, self.has_float_sums
         duplicate.neighbours, duplicate.phase_terms = self.neighbours.copy(), self.phase_terms.copy()
-        duplicate.live, duplicate.parameters, duplicate.odd, duplicate.negative = (
-            self.live,
-            self.parameters,
-            self.odd,
-            self.negative,
-        )
+        duplicate.live = self.live
+        duplicate.parameters = self.parameters
+        duplicate.odd = self.odd
+        duplicate.negative = self.negative
         duplicate.factor, duplicate.sqrt2_power, duplicate.eighths = self.factor, self.sqrt2_power, self.eighths
         duplicate.symbolic_eighths = self.symbolic_eighths
         return duplicate
@@ -341,11 +339,9 @@ class PathSum:
         for shared in ones(part.live & ~members):
             part.neighbours[shared] = self.neighbours[shared] & members
             self.neighbours[shared] &= ~members
-        part.parameters, part.odd, part.negative = (
-            self.parameters & part.live,
-            self.odd & members,
-            self.negative & members,
-        )
+        part.parameters = self.parameters & part.live
+        part.odd = self.odd & members
+        part.negative = self.negative & members
         self.live, self.parameters = self.live & ~members, self.parameters & ~members
         self.odd, self.negative = self.odd & ~members, self.negative & ~members
         return part

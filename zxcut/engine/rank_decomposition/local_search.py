@@ -232,13 +232,11 @@ class _Annealer:
 
     def sweep(self, temperature: float) -> float:
         """Try one rotation at each merge. Returns the operations that it took."""
-        members, bases, children, cost, toss = (
-            self._members,
-            self._bases,
-            self._children,
-            self._merge_cost,
-            self._rng.random,
-        )
+        members = self._members
+        bases = self._bases
+        children = self._children
+        cost = self._merge_cost
+        toss = self._rng.random
         present, ranks_joined = members[-1], 0
         for top in self._merges:
             middle, c = children[top]

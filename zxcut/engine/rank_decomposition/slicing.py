@@ -187,9 +187,8 @@ def best_invariant_subtrees(
                 costs.BLOCK_OVERHEAD + ranked.objective.weight * costs.GATHER_PHASE * 2.0 ** ranked.ranks[position]
             )
             operations += once[position] + slices * (reading - each[position])
-            memory += whole.tensor_bytes(position, exact) * (
-                1 if exact else 2
-            )  # floats may run again, with perturbation
+            # Floats may run again, with perturbation.
+            memory += whole.tensor_bytes(position, exact) * (1 if exact else 2)
         if memory <= room and operations < best.operations:
             best = InvariantSubtrees(rank, operations, memory)
     return best

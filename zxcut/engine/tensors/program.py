@@ -151,10 +151,8 @@ class Program:
                 flipped, cases = (None, None) if flips is None else _distinct(step.flipped_in(flips))
                 tensor = step.tensor(flipped, workspace, bounded, perturbation)
             elif isinstance(step, _InvariantSubtree):
-                tensor, cases = (
-                    step.tensor(0 if flips is None else packed_rows(flips)[0], workspace, bounded, perturbation),
-                    None,
-                )
+                tensor = step.tensor(0 if flips is None else packed_rows(flips)[0], workspace, bounded, perturbation)
+                cases = None
             else:
                 later, earlier = held.pop(), held.pop()
                 (large, of_large), (small, of_small) = (later, earlier) if step.later_is_larger else (earlier, later)

@@ -35,9 +35,8 @@ class Workspace:
     def __init__(self, budget: int) -> None:
         self.budget = budget
         self.operations = 0.0
-        self.invariants: dict[
-            object, Any
-        ] = {}  # tensors with their `data` on loan, which serve many runs of one program
+        # Tensors with their `data` on loan, which serve many runs of one program.
+        self.invariants: dict[object, Any] = {}
         self._lent = 0
         self._spare: list[Array] = []
 

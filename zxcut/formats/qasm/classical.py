@@ -211,11 +211,9 @@ _KINDS_THAT_GIVE_AN_ANGLE = {
     "/": [(ANGLE, INTEGER)],
 }
 
-POWER, DIVISION, BIT = (
-    _arithmetic(raised, operator.pow),
-    _arithmetic(divided, operator.truediv),
-    Operation("[", 2, _bit),
-)
+POWER = _arithmetic(raised, operator.pow)
+DIVISION = _arithmetic(divided, operator.truediv)
+BIT = Operation("[", 2, _bit)
 # From the loosest binding to the tightest. Signs and powers bind tighter than all.
 _LEVELS = [
     [_test("||", lambda a, b: a or b)],
