@@ -53,6 +53,7 @@ class _Traces(NamedTuple):
 
 
 def compare_channels(runner: Runner, a: Circuit, b: Circuit, wiring: Wiring, tolerance: float) -> Verdict:
+    """The verdict on two circuits as channels. If they differ, it also says whether their bits still agree."""
     bits, note = _compared_bits(a, b)
     free = _initial_that_matters(a, b, wiring).count(FREE)
     verdict = _compare_states(runner, *choi_states(a, b, wiring), free, tolerance)
@@ -65,6 +66,7 @@ def compare_channels(runner: Runner, a: Circuit, b: Circuit, wiring: Wiring, tol
 
 
 def choi_states(a: Circuit, b: Circuit, wiring: Wiring, with_qubits: bool = True) -> tuple[ChoiState, ChoiState]:
+    """The Choi states of two circuits, on matching wires. Without `with_qubits`, only the bits are kept as outputs."""
     (bits, _), initial = _compared_bits(a, b), _initial_that_matters(a, b, wiring)
     return (
         _choi(deferred_channel(a), wiring.of_a, initial, bits, with_qubits),
@@ -73,6 +75,7 @@ def choi_states(a: Circuit, b: Circuit, wiring: Wiring, with_qubits: bool = True
 
 
 def trace_of_product(first: ChoiState, second: ChoiState, snaps_angles: bool = False) -> NoisyProblem:
+    """The problem of the trace of the product of two density matrices."""
     shift, initial = len(first.initial), first.initial + second.initial
     moved = [
         instruction._replace(qubits=tuple(shift + wire for wire in instruction.qubits))

@@ -25,7 +25,10 @@ Measurements = dict[int, int]  # the wire of each bit
 def compare_circuits(
     runner: Runner, a: Circuit, b: Circuit, wiring: Wiring, tolerance: float
 ) -> tuple[Verdict, Wiring, float]:
-    """Also returns the wiring, once the measurements have been followed, and the operations that it took."""
+    """The verdict on two unitary circuits.
+
+    Also returns the wiring, once the measurements have been followed, and the operations that it took.
+    """
     pair, wiring = pair_of(a, b, wiring)
     comparison = Comparison(runner, pair, tolerance)
     verdict = _on_gates(a, b, comparison, tolerance)
@@ -66,6 +69,7 @@ def _noting(verdict: Verdict, note: str) -> Verdict:
 
 
 def locate(a: Circuit, b: Circuit, comparison: Comparison) -> tuple[Location | None, Location | None]:
+    """The first gate of each circuit that alternating cancellation could not undo, or None for its end."""
     after_start, core = comparison.after_start, comparison.core
     if core.shared_zeros:  # those would stop the alternating cancellation at the start, wherever the fault is
         after_start = without_common_start(replace(after_start, zeros=after_start.zeros - core.shared_zeros))

@@ -23,7 +23,7 @@ _MAX_FLOAT_EXPONENT = 1023
 
 
 def compare_diagrams(runner: Runner, a: Side, b: Side, wiring: Wiring, tolerance: float) -> tuple[Verdict, float]:
-    """Also returns the operations that it took."""
+    """The verdict on two sides of which one or both are diagrams, and the operations that it took."""
     products = _inner_products(runner, a, b, wiring)
     ab, aa, bb = products.ab, products.aa, products.bb
     came_out_exact = all(value.is_exact for value in (ab, aa, bb))
@@ -92,6 +92,7 @@ def wired_diagrams(a: Side, b: Side, wiring: Wiring) -> tuple[Diagram, Diagram]:
 
 
 def inner_product(left: Diagram, right: Diagram) -> Diagram:
+    """The closed diagram of Tr(left† right)."""
     return closed_by_trace(right.compose(left.adjoint()))
 
 

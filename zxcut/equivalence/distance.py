@@ -92,6 +92,7 @@ UNKNOWN = DistanceEstimate(widened(Scalar(0), 0), MOST_DISTANCE, 0, MOST_DISTANC
 
 
 def allowed_distance(tolerance: float) -> float:
+    """The largest root mean square distance that a tolerance accepts."""
     return math.sqrt(2 * max(tolerance, _FINEST_TOLERANCE))
 
 
@@ -101,7 +102,7 @@ def allowed_bound(tolerance: float) -> float:
 
 
 def of_product(parts: Sequence[DistanceEstimate]) -> DistanceEstimate:
-    """That of parts on separate wires."""
+    """The estimate for a pair, from those of its parts on separate wires."""
     return DistanceEstimate(
         math.prod((part.overlap for part in parts), start=ONE),
         _joint_distance([part.distance for part in parts]),
@@ -147,6 +148,7 @@ def _joint_distance(distances: Sequence[float]) -> float:
 
 
 def estimate_by_matrices(pair: CircuitPair) -> DistanceEstimate:
+    """The distance of a pair that is small enough to multiply out."""
     inputs = 1 << len(pair.free_wires)
     of_a, of_b, error = _outputs(pair, np.eye(inputs, dtype=np.complex128))
     error += 4 * ROUNDOFF * of_a.size  # that of the sums below

@@ -161,6 +161,7 @@ def without_common_start(pair: CircuitPair) -> CircuitPair:
 
 
 def without_common_end(pair: CircuitPair) -> CircuitPair:
+    """The pair less the gates that its two circuits have in common at their ends."""
     a, b = _cancelled(pair.a.backwards(), pair.b.backwards(), pair.ends, frozenset())
     return replace(pair, a=a.backwards(), b=b.backwards())
 
@@ -228,6 +229,7 @@ class Wiring:
 def wiring_of(
     a: Side, b: Side, inputs: Iterable[int] | None, outputs: Iterable[int] | None, initial: str | None
 ) -> Wiring:
+    """The wiring that the arguments of `equivalent` ask for, or else the one that the two sides' layouts give."""
     of_a, of_b = _own_layouts(a, b) if inputs is outputs is None else _given_layouts(a, b, inputs, outputs)
     count = len(of_a.inputs)
     return Wiring(

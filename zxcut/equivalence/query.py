@@ -169,6 +169,7 @@ def verify(path: PathLike, *, tolerance: float = DEFAULT_TOLERANCE, **options: U
 
 
 def verify_text(text: str, tolerance: float, options: RunOptions) -> list[Verdict]:
+    """`verify`, for a file that has been read already."""
     settings = Settings.of(options)
     if settings.checkpoint is not None:
         raise ZxcutError("verify keeps no checkpoint; equivalent does, for one hard step")

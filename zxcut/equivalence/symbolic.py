@@ -80,7 +80,10 @@ class Finding(NamedTuple):
 
 
 class Judge:
-    """With `only_equal`, a factor is a difference like any other. `tolerance` is for inexact products."""
+    """Decides how two maps relate for all values of their real symbols, from their three inner products.
+
+    With `only_equal`, a factor is a difference like any other. `tolerance` is for inexact products.
+    """
 
     def __init__(self, products: Products, tolerance: float, only_equal: bool = False) -> None:
         self._products, self._only_equal = products, only_equal
@@ -162,6 +165,7 @@ def _some_values(products: Products) -> Iterator[Values]:
 
 
 def compare_for_all_values(runner: Runner, a: Side, b: Side, wiring: Wiring, tolerance: float, at: AtValues) -> Verdict:
+    """The verdict on two sides with symbols: a proof for all values, or values at which they differ."""
     prover = _Prover(runner, a, b, wiring, tolerance)
     if isinstance(a, Circuit) and isinstance(b, Circuit) and a.is_unitary and b.is_unitary:
         if a.measurements and b.measurements and mismatch(a.measurements, b.measurements):

@@ -34,6 +34,7 @@ def executor_errors() -> Iterator[None]:
 
 
 def check_version(ours: str, theirs: str | None) -> None:
+    """Refuse a worker whose zxcut is another version, or is missing."""
     if theirs != ours:
         found = "no zxcut" if theirs is None else f"zxcut {theirs}"
         raise ZxcutError(f"a worker has {found}, but this is zxcut {ours}; install the same version on every worker")

@@ -152,6 +152,7 @@ def logical_error_rates(circuit: Circuit, scales: Iterable[float], **options: Un
 
 
 def with_observable(circuit: Circuit) -> DeferredCircuit:
+    """The circuit with its measurements deferred. One with no observable is refused."""
     need_circuit(circuit, "an error rate")
     deferred = defer_measurements(circuit, with_parities=True)
     if not deferred.observables:
@@ -249,7 +250,7 @@ def syndrome_probability(
 
 
 def reference_values(runner: Runner, circuit: Circuit, deferred: DeferredCircuit) -> dict[int, str]:
-    """For the wire of each detector and observable, its bit."""
+    """For the wire of each detector and observable, its bit in a run without noise. A random one is refused."""
     wires, zeros = deferred.detectors + deferred.observables, deferred.padded("")
     with runner.unreported():
         drawn = NoisySampler(runner, deferred.gates, zeros, wires).draw(1, np.random.default_rng(0))

@@ -108,6 +108,7 @@ def probability_of(runner: Runner, stage: str, deferred: DeferredCircuit, initia
 
 
 def noisy_probability(deferred: DeferredCircuit, initial: str, states: Mapping[int, str]) -> NoisyProblem:
+    """The problem of the probability that some wires of a noisy circuit end in these states."""
     turns = [Gate("h", (wire,)) for wire, state in states.items() if state in "+-"]
     endings = deferred.spread(states, SUMMED).replace("+", "0").replace("-", "1")
     return NoisyProblem([*deferred.instructions, *turns], deferred.padded(initial), endings)

@@ -369,6 +369,7 @@ def need_circuit(source: Circuit, query: str) -> None:
 
 
 def memo_of(binding: Binding) -> Memo:
+    """The cache of plans that all the bindings of one circuit share."""
     memo: Memo = binding.template.cache.setdefault("memo", Memo())
     return memo
 
@@ -391,7 +392,7 @@ def made_once(
 def shared_problem(
     circuit: Circuit, gates: Sequence[Gate], question: Hashable, make: Callable[[Sequence[Gate]], CircuitProblem]
 ) -> CircuitProblem:
-    """As `made_once`, with any values put in."""
+    """The problem that `make` gives for a circuit's gates. For a binding, it shares its reduction with the others."""
     general, binding = made_once(circuit, gates, question, lambda own: _General(make(own), {}))
     return general.problem if binding is None else _BoundProblem(general, binding)
 

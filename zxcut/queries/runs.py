@@ -197,7 +197,7 @@ def solve(runner: Runner, stage: str, problem: Problem, planned: PlannedJob | No
 
 
 def method_of(job: Job, strategy: Strategy) -> str:
-    """That of its most expensive subproblem. It is read from the job, so that a resumed one reports it too."""
+    """The method of a job's most expensive subproblem. Reading it from the job lets a resumed run report it too."""
     if job.subproblems:
         return max(job.subproblems, key=lambda subproblem: subproblem.cost_estimate.operations).method
     if strategy.allows(REDUCTION):  # planning has finished the job

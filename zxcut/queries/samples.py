@@ -92,6 +92,7 @@ def sample(
 
 
 def checked_shots(shots: int, seed: int | None, width: int) -> tuple[int, int | None]:
+    """The number of shots and the seed as plain integers, once they are known to be valid and within the limits."""
     for name, number in (("shots", shots), ("seed", 0 if seed is None else seed)):
         if not hasattr(number, "__index__") or number < 0:
             raise ZxcutError(f"{name} must be a whole number that is not negative, not {quoted(number)}")

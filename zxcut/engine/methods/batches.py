@@ -196,7 +196,10 @@ class Conditional:
 
 
 def conditional_of(path_sum: PathSum, known: Sequence[int], values: Bits, asked: int) -> Conditional:
-    """`values` has a row for each sample, and a column for each of the `known` parameters."""
+    """The conditional probability of the `asked` parameter of a path sum, for each of some samples.
+
+    `values` has a row for each sample, and a column for each of the `known` parameters.
+    """
     path_sum, varies = path_sum.copy(), (values != values[0]).any(axis=0)
     varying = []
     for parameter, value, is_varying in zip(known, values[0].tolist(), varies.tolist(), strict=True):

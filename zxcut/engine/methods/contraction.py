@@ -246,6 +246,7 @@ def planned(network: Network, resources: Resources, batch: Batch = SINGLE) -> Co
 
 
 def known_plan(network: Network, resources: Resources, batch: Batch = SINGLE) -> Contraction | None:
+    """The cached plan for this graph, with this network's weights, or None if there is none."""
     if resources.memo is None:
         return None
     known: Contraction | None = resources.memo.get(plan_key(network, resources, batch))
@@ -260,6 +261,7 @@ def plan_key(network: Network, resources: Resources, batch: Batch) -> Hashable:
 
 
 def objective_for(network: Network, resources: Resources, batch: Batch = SINGLE) -> Objective:
+    """What the search should minimise for this network: exact runs cost more, and wide tensors must be sliced."""
     exact = _is_exact(network, resources)
     passes = costs.EXACT_FACTOR if exact else 2 if resources.sharp else 1  # a sharp bound takes a second run
     entries = min(resources.memory, costs.COMFORTABLE_BYTES) // (
@@ -273,6 +275,7 @@ def _is_exact(network: Network, resources: Resources) -> bool:
 
 
 def search_budget(resources: Resources) -> SearchBudget:
+    """The usual budget of a search, unless the resources name another."""
     return SearchBudget(resources.search_effort or partial(costs.search_effort, forced=resources.forced))
 
 

@@ -68,7 +68,10 @@ def group_from(primitives: Sequence[Primitive], start: int, most_wires: int) -> 
 
 
 def in_grouping_order(primitives: Sequence[Primitive], wires: int, most_wires: int) -> list[Primitive]:
-    """Each group starts with the earliest unit that is left, and grows by the ready ones that add the fewest wires."""
+    """The same primitives, reordered so that long runs of them act on at most `most_wires` wires.
+
+    Each group starts with the earliest unit that is left, and grows by the ready ones that add the fewest wires.
+    """
     units = _units(primitives, wires)
     queues: list[deque[int]] = [deque() for _ in range(wires)]
     for number, own in enumerate(units):
@@ -294,6 +297,7 @@ def apply_primitive(tensor: Tensor, primitive: Primitive, workspace: Workspace) 
 
 
 def apply_phase(entries: Array, eighths: Eighths, exact: bool, workspace: Workspace) -> None:
+    """Multiply some entries of a tensor, in place, by e^(i pi eighths / 4)."""
     if not isinstance(eighths, int):
         entries *= unit(from_eighths(eighths))
         return

@@ -72,7 +72,10 @@ class OpenNetwork(NamedTuple):
 
 
 def open_network(builder: PathSumBuilder, qubits: int) -> OpenNetwork:
-    """Of a builder that has been compacted, and is left as it is. Wires past the qubits are scratch, and end in 0."""
+    """The open network of a builder's state. The builder must have been compacted, and is left as it is.
+
+    Wires past the qubits are scratch, and end in 0.
+    """
     path_sum, wires = builder.path_sum.copy(), builder.wires[:qubits]
     for scratch in filter(None, builder.wires[qubits:]):
         path_sum.constrain(scratch)
@@ -146,7 +149,11 @@ class _OverSpentError(Exception):
 
 
 def tree_state(state: OpenNetwork, tree: RankDecomposition, shots: int, budget: float, memory: int) -> Node | None:
-    """None if it would take more than so many operations, drawing the shots included, or so many bytes."""
+    """The root of the state's tree of isometries.
+
+    It is None if that would take more than `budget` operations, drawing the shots included, or more than `memory`
+    bytes.
+    """
     builder = _Builder(state, shots, budget, memory)
     try:
         return builder.root(Program(state.network, tree, exact=False))

@@ -38,9 +38,10 @@ SUMMED, OPEN, SIGNED = ".", "?", "Z"
 
 
 class Channel(NamedTuple):
-    """Each generator is a Pauli string on n wires, as n bits of X above n bits of Z.
+    """A Pauli channel, with its errors written over a basis of generators.
 
-    Each error is a sum of the generators, with a bit for each, and has its probability. So has no error at all, as 0.
+    Each generator is a Pauli string on n wires, as n bits of X above n bits of Z. Each error is a sum of the
+    generators, with a bit for each, and has its probability. So has no error at all, as 0.
     """
 
     size: int
@@ -53,6 +54,7 @@ class Channel(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def channel_of(errors: Errors) -> Channel:
+    """The channel with these errors, each a Pauli string and its probability."""
     size = len(errors[0][0])
     vectors = [
         sum(((own in "XY") << (size + place)) | ((own in "YZ") << place) for place, own in enumerate(paulis))
@@ -94,6 +96,7 @@ def apply_error(path_sum: PathSum, wires: Wires, channel: Channel, pauli: int, p
 
 
 def apply_channel(path_sum: PathSum, wires: Wires, errors: Errors, new_variable: Callable[[], int]) -> None:
+    """Average the density matrix over a channel's errors: by phase terms if it can be, or else by a chain of coins."""
     channel, weights = channel_of(errors), _weights(errors)
     if weights is None:
         _apply_as_chain(path_sum, wires, channel, new_variable)
@@ -180,7 +183,10 @@ def _product(path_sum: PathSum, a: int, b: int, new_variable: Callable[[], int])
 
 
 class DensityMatrixPathSum(NamedTuple):
-    """`outcomes` has the parameter of each open wire. `errors` has, for each channel, those of its generators."""
+    """The path sum of a noisy circuit, and what its parameters stand for.
+
+    `outcomes` has the parameter of each open wire. `errors` has, for each channel, those of its generators.
+    """
 
     path_sum: PathSum
     outcomes: dict[int, int]

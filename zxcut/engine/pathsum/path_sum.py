@@ -79,10 +79,12 @@ def fused(a: Weight, b: Weight) -> Weight:
 
 
 def value_of(weight: Weight) -> Scalar:
+    """The factor that a weight gives where its parity is 1."""
     return weight.scalar() if isinstance(weight, Damped) else rotated(ONE, from_eighths(weight))
 
 
 def one_plus_value_of(weight: Weight) -> Scalar:
+    """The sum over a lone variable with this weight."""
     return ONE + weight.scalar() if isinstance(weight, Damped) else one_plus(from_eighths(weight))
 
 

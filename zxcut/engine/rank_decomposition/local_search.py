@@ -60,7 +60,7 @@ HOT, WARM, _COLD = 1.0, 0.3, 0.05
 
 
 class CostedTree(NamedTuple):
-    """Of two, `min` gives the cheaper."""
+    """A rank decomposition and its predicted operations, ordered so that `min` gives the cheaper."""
 
     cost: float
     tree: RankDecomposition

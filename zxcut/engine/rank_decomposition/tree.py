@@ -168,7 +168,10 @@ class Objective:
 
 @dataclass(frozen=True)
 class Subtree:
-    """`basis` spans the parities that the vertices in `members` pass to the others. `children` are positions."""
+    """One node of a rank decomposition. The length of its basis is its cut rank.
+
+    `basis` spans the parities that the vertices in `members` pass to the others. `children` are positions.
+    """
 
     members: int
     basis: list[int]
@@ -198,12 +201,12 @@ def subtrees(adjacency: Sequence[int], tree: RankDecomposition, beyond: int = 0)
 
 
 def entries_cost(rank: int, ghz_fraction: float) -> float:
-    """That of making a tensor and using it. Axes that all three tensors of a merge share need more transforms."""
+    """The operations of making and using a tensor of this rank. GHZ triples make it need more transforms."""
     return costs.TENSOR_ENTRY * (1 + ghz_fraction) * 2.0 ** min(rank, MAX_RANK)
 
 
 def multiply_adds(ranks: Sequence[int], ghz_fraction: float) -> float:
-    """Those of a merge whose three tensors have these ranks. An axis lies in two of them, or else in all three."""
+    """The multiplications of a merge whose three tensors have these ranks. An axis lies in two, or in all three."""
     most_in_all_three = sum(ranks) - 2 * max(ranks)
     return costs.power_of_two(min(sum(ranks) - ghz_fraction * most_in_all_three, 3 * MAX_RANK) / 2)
 

@@ -247,6 +247,7 @@ class AxisAssignment:
 
 
 def cheaper_assignment(coupling: Coupling) -> AxisAssignment:
+    """The dense or the factored assignment of a merge's axes, whichever is predicted to be faster."""
     return min(
         _dense_assignment(coupling), _factored_assignment(coupling), key=lambda assignment: assignment.rough_cost
     )

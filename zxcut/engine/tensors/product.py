@@ -58,6 +58,7 @@ def sum_error(columns: int, inner: int, rows: int) -> float:
 
 
 def multiply(left: Array, right: Array, out: Array, workspace: Workspace) -> None:
+    """Write a batch of complex matrix products to `out`: by BLAS, unless they are so small that numpy is quicker."""
     batch, columns, inner = left.shape[-3:]
     rows = right.shape[-1]
     # Fresh pages are expensive, so the buffers are kept to about the size of the matrices.

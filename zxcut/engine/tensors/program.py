@@ -68,6 +68,8 @@ def _signs(linear: int, bits: int) -> Array:
 
 
 class Merging(NamedTuple):
+    """The step that merges the top two tensors of the stack. A `Merge` takes the larger one first."""
+
     merge: Merge
     later_is_larger: bool
 

@@ -83,7 +83,10 @@ class Factors(NamedTuple):
 
 @dataclass(slots=True)
 class GateBlock:
-    """`places` are those of its gates. `error` bounds how far the matrix, or the factors, are from their product."""
+    """Some neighbouring gates of one circuit, multiplied into one matrix on a few wires.
+
+    `places` are those of its gates. `error` bounds how far the matrix, or the factors, are from their product.
+    """
 
     wires: tuple[int, ...]
     places: list[int]
@@ -95,7 +98,10 @@ class GateBlock:
 
 
 def gate_blocks(gates: Sequence[Gate], inverted: bool = False) -> list[GateBlock]:
-    """In an order in which they can be applied. With `inverted`, each gate stands for its inverse."""
+    """The gates merged into blocks, in an order in which they can be applied.
+
+    With `inverted`, each gate stands for its inverse.
+    """
     merger = _Merger(inverted)
     for place, gate in enumerate(gates):
         merger.add(place, gate)

@@ -29,7 +29,10 @@ _ORDINARY_LEGS = 4
 
 
 class Cluster:
-    """`tensor` has an axis for each of the `legs`. The map has the rank 2^free; its other legs began as states."""
+    """One dense factor of the running product, from some wires of a to some wires of b.
+
+    `tensor` has an axis for each of the `legs`. The map has the rank 2^free; its other legs began as states.
+    """
 
     __slots__ = ("free", "legs", "tensor")
 
@@ -74,6 +77,7 @@ class Factorisation(NamedTuple):
 
 
 def merged(clusters: Sequence[Cluster]) -> Cluster:
+    """The tensor product of some clusters."""
     whole = clusters[0]
     for cluster in clusters[1:]:
         whole = Cluster(

@@ -56,12 +56,15 @@ class PassLimits(NamedTuple):
 
 
 class Pass(NamedTuple):
+    """What one pass leaves of a pair, how far that is from the pair, and the operations that it took."""
+
     rest: CircuitPair
     truncation: Truncation
     operations: float
 
 
 def from_start(pair: CircuitPair, limits: PassLimits) -> Pass:
+    """One pass of alternating cancellation from the start of the two circuits."""
     busy_a, busy_b = pair.a.wires, pair.b.wires
     clusters = []
     for wire, partner in pair.starts.items():
@@ -206,7 +209,10 @@ def _turning_zero_into(state: Matrix) -> Matrix:
 
 
 class Removal(NamedTuple):
-    """`rest` is the pair without the rotations. `change` is the side that had them, beside itself without them."""
+    """The outcome of removing weak rotations from one side of a pair.
+
+    `rest` is the pair without the rotations. `change` is the side that had them, beside itself without them.
+    """
 
     rest: CircuitPair
     change: CircuitPair
