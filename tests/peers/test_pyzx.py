@@ -199,3 +199,14 @@ def test_a_crosscheck_runs_inside_a_process_pool(method):
     with multiprocessing.get_context(method).Pool(1) as pool:
         checks = pool.apply(zxcut.crosscheck, [generators.clifford_t(3, 4)])
     assert [check.status for check in checks[:2]] == ["agrees", "agrees"]
+
+
+def test_pyzx_can_apply_its_rules_to_an_exported_diagram():
+    diagram = zxcut.Diagram()
+    middle = diagram.add_z(0.5)
+    for _ in range(2):
+        diagram.connect(middle, diagram.add_z(0.25), hadamard=True)
+    graph = zxcut.to_pyzx(diagram)
+    assert all(type(graph.type(vertex)) is pyzx.VertexType for vertex in graph.vertices())
+    assert pyzx.simplify.lcomp_simp(graph)
+    assert zxcut.evaluate(zxcut.from_pyzx(graph)).value == zxcut.evaluate(diagram).value

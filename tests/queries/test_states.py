@@ -85,7 +85,7 @@ def test_refusals():
     assert statevector(Circuit(0).add("gphase", phases=[0.5])).tolist() == [1j]
     with pytest.raises(LimitError, match="2\\^45 bytes"):
         statevector(Circuit(40))
-    with pytest.raises(ZxcutError, match="measures qubit 0 at step 0"):
+    with pytest.raises(ZxcutError, match="measures qubit 0 at instruction 0"):
         statevector(Circuit(1).measure(0, 0).h(0))
     with pytest.raises(ZxcutError, match="needs a circuit"):
         statevector(Circuit(1).to_diagram())

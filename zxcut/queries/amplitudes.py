@@ -177,7 +177,7 @@ def statevector(
 def state_and_error(
     circuit: Circuit, *, initial: str | None, **options: Unpack[RunOptions]
 ) -> tuple[NDArray[np.complex128], float, bool]:
-    """`statevector`, with a bound on the norm of its errors, and whether that holds for each entry relative to itself."""
+    """`statevector`, a bound on the norm of its errors, and whether that holds for each entry relative to itself."""
     need_circuit(circuit, "statevector")
     initial = check_string(initial, circuit.num_qubits, "initial")
     gates = gates_of_unitary(circuit, "a state vector")

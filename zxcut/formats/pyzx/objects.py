@@ -147,7 +147,12 @@ def _graph_of(document: dict[str, Any]) -> Any:
     for name in document["variable_types"]:
         if not name.isascii():
             raise ZxcutError(f"PyZX cannot name a symbol {quoted(name)}; bind it to one with a name in ASCII")
-    return require("pyzx", "pyzx").Graph.from_json(document)
+    pyzx = require("pyzx", "pyzx")
+    graph = pyzx.Graph.from_json(document)
+    # Its reader leaves the types as plain integers, but in PyZX 0.10.9 some rules compare them with `is`.
+    for vertex in graph.vertices():
+        graph.set_type(vertex, pyzx.VertexType(graph.type(vertex)))
+    return graph
 
 
 def _circuit_of(theirs: Any) -> Circuit:
