@@ -11,6 +11,7 @@ from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.validation import check_string
 from zxcut.circuit.bindings import Binding, Template
 from zxcut.circuit.diagrams import primitives_diagram
+from zxcut.circuit.ends import UnitaryView, unitary_view
 from zxcut.circuit.gate_methods import GateMethods
 from zxcut.circuit.gates import Gate, inverse, resolve
 from zxcut.circuit.instructions import (
@@ -21,12 +22,10 @@ from zxcut.circuit.instructions import (
     Noise,
     Observable,
     Reset,
-    UnitaryView,
     as_probability,
     checked_errors,
     description,
     flattened,
-    unitary_view,
     with_values,
 )
 from zxcut.circuit.layout import Layout
@@ -104,12 +103,7 @@ class Circuit(GateMethods):
     def symbols(self) -> tuple[Symbol, ...]:
         """Those that its angles hold, in the order of their names."""
         if self._symbols is None:
-            gates = (
-                self.gates
-                if self.is_unitary
-                else (instruction for instruction in flattened(self._instructions) if isinstance(instruction, Gate))
-            )
-            self._symbols = symbols_in(phase for gate in gates for phase in gate.phases)
+            self._symbols = symbols_in(phase for gate in self._all_gates() for phase in gate.phases)
         return self._symbols
 
     def add(
@@ -425,10 +419,7 @@ class Circuit(GateMethods):
         >>> zxcut.Circuit(3).add("ccx", 0, 1, 2).t_count()
         7
         """
-        return lower(
-            [instruction for instruction in flattened(self._instructions) if isinstance(instruction, Gate)],
-            self._num_qubits,
-        ).t_count
+        return lower(self._all_gates(), self._num_qubits).t_count
 
     def to_diagram(self) -> Diagram:
         """Make the circuit's ZX diagram.
@@ -480,11 +471,8 @@ class Circuit(GateMethods):
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what is only kept to save time."""
-        return (
-            vars(self)
-            | dict.fromkeys(("_unitary", "_symbols", "_template", "_binding"))
-            | {"_steps": [*self._instructions]}
-        )
+        forgotten = dict.fromkeys(("_unitary", "_symbols", "_template", "_binding"))
+        return vars(self) | forgotten | {"_instructions": [*self._instructions]}
 
     def _repr_svg_(self) -> str | None:
         try:
@@ -506,6 +494,12 @@ class Circuit(GateMethods):
         if self._unitary is None:
             self._unitary = unitary_view(self._instructions)
         return self._unitary
+
+    def _all_gates(self) -> Sequence[Gate]:
+        """With those in conditionals."""
+        return (
+            self.gates if self.is_unitary else [own for own in flattened(self._instructions) if isinstance(own, Gate)]
+        )
 
     def _bit(self, bit: int) -> int:
         if not isinstance(bit, int) or not 0 <= bit < MAX_QUBITS:
@@ -540,9 +534,9 @@ def instructions_of(circuit: Circuit) -> list[Instruction]:
     return circuit._instructions
 
 
-def leading_resets(circuit: Circuit) -> set[int]:
-    """The places of the resets that come first on their qubits."""
-    return circuit._view().idle_resets
+def view_of(circuit: Circuit) -> UnitaryView:
+    """Its gates, first resets and final measurements. They must not be changed."""
+    return circuit._view()
 
 
 def gates_of_unitary(circuit: Circuit, needing: str) -> tuple[Gate, ...]:

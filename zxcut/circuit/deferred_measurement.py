@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby
 
-from zxcut.circuit.circuit import Circuit, instructions_of, leading_resets
+from zxcut.circuit.circuit import Circuit, instructions_of
+from zxcut.circuit.ends import final_measurements, first_resets
 from zxcut.circuit.gates import Gate, inverse, turns_to_z
 from zxcut.circuit.instructions import (
     Detector,
@@ -20,7 +21,6 @@ from zxcut.circuit.instructions import (
     Noise,
     Observable,
     Reset,
-    final_measurements,
     scaled_noise,
 )
 from zxcut.limits import MAX_WIRES, check_limit
@@ -59,28 +59,29 @@ class DeferredCircuit:
 
 
 def defer_measurements(
-    circuit: Circuit, with_parities: bool = False, noise_scale: Fraction | None = None
+    circuit: Circuit, with_parities: bool = False, noise_scale: Fraction | None = None, with_bits: bool = True
 ) -> DeferredCircuit:
-    """The circuit as gates and noise. As in a unitary circuit, leading resets and final measurements need no new wire.
+    """The circuit as gates and noise. As in a unitary circuit, first resets and final measurements need no new wire.
 
     With `with_parities`, detectors and observables get wires too. `noise_scale` multiplies every probability of an
-    error.
+    error, and changes no wire. A final measurement that inverts or flips its result does need a wire, which would
+    dephase its qubit: a query about qubits passes `with_bits=False`, to have those left out.
     """
     if circuit.is_unitary:
         return DeferredCircuit(
             circuit.num_qubits, list(range(circuit.num_qubits)), [*circuit.gates], circuit.measurements
         )
-    idle = leading_resets(circuit)
+    first = first_resets(instructions_of(circuit))
     instructions = _with_observables_nested(
-        [instruction for place, instruction in enumerate(instructions_of(circuit)) if place not in idle]
+        [instruction for place, instruction in enumerate(instructions_of(circuit)) if place not in first]
     )
-    if noise_scale is not None:
-        instructions = list(scaled_noise(instructions, noise_scale))
+    scaled = instructions if noise_scale is None else scaled_noise(instructions, noise_scale)
     deferral, final = _Deferral(circuit.num_qubits, with_parities), final_measurements(instructions)
-    for place, instruction in enumerate(instructions):
-        if place in final:
-            assert isinstance(instruction, Measure)
-            deferral.record(instruction.bit, deferral.result.qubits[instruction.qubits[0]], None)
+    for place, (unscaled, instruction) in enumerate(zip(instructions, scaled, strict=True)):
+        if place in final and not with_bits:
+            continue
+        if place in final and isinstance(unscaled, Measure) and unscaled.is_plain:
+            deferral.record(unscaled.bit, deferral.result.qubits[unscaled.qubits[0]], None)
         else:
             deferral.add(instruction, None)
     return deferral.result
@@ -101,14 +102,8 @@ def _with_observables_nested(instructions: list[Instruction]) -> list[Instructio
     for _, group in groupby(instructions, type):
         run = list(group)
         if observables := [instruction for instruction in run if isinstance(instruction, Observable)]:
-            run = [
-                *sorted(
-                    observables,
-                    key=lambda instruction: (
-                        -1 - instruction.number if instruction.number in opened else instruction.number
-                    ),
-                )
-            ]
+            observables.sort(key=lambda own: -1 - own.number if own.number in opened else own.number)
+            run = [*observables]
             opened.update(instruction.number for instruction in observables if instruction.qubits)
         nested += run
     return nested
@@ -199,9 +194,8 @@ class _Deferral:
             taken = self._flag(wanted)
             arms = [(instruction.then, taken)]
             if instruction.otherwise:
-                arms.append(
-                    (instruction.otherwise, self._flag({taken: "0"} if control is None else {control: "1", taken: "0"}))
-                )
+                not_taken = self._flag({taken: "0"} if control is None else {control: "1", taken: "0"})
+                arms.append((instruction.otherwise, not_taken))
         for instructions, flag in arms:
             for inner in instructions:
                 self.add(inner, flag)

@@ -1,11 +1,7 @@
-"""A circuit's instructions besides gates: measurements, resets, conditionals, noise, detectors and observables.
-
-`unitary_view` tells how far a list of instructions is just gates and final measurements, which is what amplitudes and
-diagrams need.
-"""
+"""A circuit's instructions besides gates: measurements, resets, conditionals, noise, detectors and observables."""
 
 import numbers
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple, Union
 
@@ -104,13 +100,9 @@ def qubits_of(instruction: Instruction) -> tuple[int, ...]:
 
 
 def bit_written(instruction: Instruction) -> int | None:
-    return (
-        instruction.bit
-        if isinstance(instruction, Measure)
-        else instruction.herald
-        if isinstance(instruction, Noise)
-        else None
-    )
+    if isinstance(instruction, Measure):
+        return instruction.bit
+    return instruction.herald if isinstance(instruction, Noise) else None
 
 
 def plainly_measured(instruction: Measure) -> list[Instruction]:
@@ -190,70 +182,3 @@ def stored_text(value: object) -> str:
         name, *fields = _STORED_NAMES[type(value)]
         return f"{name}({', '.join(f'{field}={item}' for field, item in zip(fields, items, strict=True))})"
     return f"[{', '.join(items)}]" if isinstance(value, list) else f"({', '.join(items)}{',' * (len(items) == 1)})"
-
-
-class UnitaryView(NamedTuple):
-    """The gates and final measurements of a circuit, as far as it is made of those.
-
-    `obstacle` is the place of the first instruction that does not fit; a measurement is preferred to noise before it.
-    """
-
-    gates: tuple[Gate, ...]
-    measurements: dict[int, int]
-    idle_resets: set[int]
-    obstacle: int | None
-
-
-def unitary_view(instructions: Sequence[Instruction]) -> UnitaryView:
-    gates = tuple([instruction for instruction in instructions if type(instruction) is Gate])
-    if len(gates) == len(instructions):
-        return UnitaryView(gates, {}, set(), None)
-    final, idle = final_measurements(instructions), _idle_resets(instructions)
-    measurements, obstacles = {}, []
-    for place, instruction in enumerate(instructions):
-        if isinstance(instruction, Measure) and place in final:
-            measurements.update({} if instruction.bit is None else {instruction.bit: instruction.qubits[0]})
-        elif type(instruction) is not Gate and place not in idle:
-            obstacles.append(place)
-    first = min(obstacles, key=lambda place: not isinstance(instructions[place], Measure), default=None)
-    return UnitaryView(gates, measurements, idle, first)
-
-
-def _idle_resets(instructions: Sequence[Instruction]) -> set[int]:
-    """The places of the resets that come first on their qubits."""
-    resets = [place for place, instruction in enumerate(instructions) if type(instruction) is Reset]
-    idle, used = set(), set[int]()
-    for place in range(resets[-1] + 1 if resets else 0):
-        instruction = instructions[place]
-        if isinstance(instruction, Reset) and instruction.qubit not in used:
-            idle.add(place)
-        else:
-            used.update(qubit for inner in flattened([instruction]) for qubit in qubits_of(inner))
-    return idle
-
-
-def final_measurements(instructions: Sequence[Instruction]) -> set[int]:
-    """The places of the plain measurements whose qubit is only measured afterwards, and whose bit steers nothing."""
-    final, used_later, read_later = set(), set[int](), set[int]()
-    first = next(
-        (place for place, instruction in enumerate(instructions) if type(instruction) is Measure), len(instructions)
-    )
-    for place in reversed(range(first, len(instructions))):
-        instruction = instructions[place]
-        if isinstance(instruction, Gate):
-            used_later.update(instruction.qubits)
-        elif (
-            isinstance(instruction, Measure)
-            and instruction.is_plain
-            and instruction.qubits[0] not in used_later
-            and instruction.bit not in read_later
-        ):
-            final.add(place)
-        else:
-            for inner in flattened([instruction]):
-                used_later.update(qubits_of(inner))
-                if isinstance(inner, IfElse):
-                    read_later.update(inner.bits)
-                elif isinstance(inner, Measure) and inner is not instruction and inner.bit is not None:
-                    read_later.add(inner.bit)  # where it is skipped, the old value is carried over
-    return final

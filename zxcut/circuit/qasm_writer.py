@@ -6,6 +6,7 @@ from textwrap import indent
 
 from zxcut.algebra.phase import Phase, phase_text, writable
 from zxcut.algebra.symbols import Expression, Symbol, Variable, symbol_of
+from zxcut.circuit.ends import split_for_writing
 from zxcut.circuit.gates import NAMES, Gate, distinct, expand
 from zxcut.circuit.instructions import IfElse, Instruction, Measure, Reset, description, plainly_measured, with_values
 from zxcut.circuit.layout import Layout, with_spares
@@ -32,7 +33,7 @@ _FRAMES = {
         "c[{bit}] = measure q[{qubit}];\n",
     ),
 }
-
+_MOST_NESTED_TESTS, _MOST_REPEATED_TEXT = 32, 20_000
 
 _IDENTIFIER = re.compile("[A-Za-z_Α-Ωα-ορ-συ-ω][A-Za-z0-9_Α-Ωα-ορ-συ-ω]*")  # noqa: RUF001 (Greek, less pi and tau)
 _RESERVED = frozenset(
@@ -81,7 +82,8 @@ def write_qasm(
         parts.append(qubit_register.format(qubits))
     if bits:
         parts.append(bit_register.format(bits))
-    return "".join([*parts, *_body(instructions, version, qubits, bits)])
+    resets, rest = split_for_writing(instructions)
+    return "".join([*parts, *_body([*resets, *rest], version, qubits, bits)])
 
 
 def _with_allowed_names(symbols: Sequence[Symbol]) -> dict[Variable, Symbol]:
@@ -112,7 +114,9 @@ def cannot_say(instruction: Instruction, language: str) -> ZxcutError:
 
 def _body(instructions: Sequence[Instruction], version: int, qubits: int, bits: int) -> Iterator[str]:
     different, order = distinct(instruction for instruction in instructions if isinstance(instruction, Gate))
-    texts, next_gate = ["".join(_statements(gate, version, qubits)) for gate in different], iter(order)
+    any_qubit = (0,) if qubits else ()
+    texts = ["".join(_statements(gate, version, gate.qubits[:1] or any_qubit)) for gate in different]
+    next_gate = iter(order)
     for instruction in instructions:
         if isinstance(instruction, Gate):
             yield texts[next(next_gate)]
@@ -137,22 +141,32 @@ def _measurement(instruction: Measure, version: int) -> str:
 
 
 def _if_else(instruction: IfElse, version: int, qubits: int, bits: int) -> str:
-    then, otherwise = ("".join(_body(arm, version, qubits, bits)) for arm in (instruction.then, instruction.otherwise))
+    arms = [instruction.then, instruction.otherwise]
+    if version == 2:  # no one can see the global phase of one branch, and it would need gates on some other qubit
+        arms = [tuple(inner for inner in arm if not isinstance(inner, Gate) or inner.qubits) for arm in arms]
+    then, otherwise = ("".join(_body(arm, version, qubits, bits)) for arm in arms)
     value_of = dict(zip(instruction.bits, instruction.values, strict=True))
     is_whole = len(instruction.bits) == len(value_of) == bits
-    test = f"c == {sum(int(value) << bit for bit, value in value_of.items())}" if is_whole else ""
+    whole_test = f"c == {sum(int(value) << bit for bit, value in value_of.items())}" if is_whole else ""
     if version == 2:
         if not is_whole or otherwise or not all(isinstance(inner, Gate | Reset) for inner in instruction.then):
             raise _NeedsVersion3Error("OpenQASM 2 can only put gates under a test of all the bits; write version 3")
-        return "".join(f"if ({test}) {line}\n" for line in then.splitlines())
-    test = test or " && ".join(
-        f"{'!' * (value == '0')}c[{bit}]" for bit, value in zip(instruction.bits, instruction.values, strict=True)
-    )
-    text = f"if ({test or 'true'}) {{\n{indent(then, '  ')}}}"
-    return f"{text} else {{\n{indent(otherwise, '  ')}}}\n" if otherwise else f"{text}\n"
+        return "".join(f"if ({whole_test}) {line}\n" for line in then.splitlines())
+    tests = [f"{'!' * (value == '0')}c[{bit}]" for bit, value in zip(instruction.bits, instruction.values, strict=True)]
+    if is_whole or not tests:
+        tests = [whole_test or "true"]
+    # Qiskit reads no `&&`, so the tests are nested where that is neither too deep nor repeats too long an `else`.
+    levels = max((len(line) - len(line.lstrip()) for line in (then + otherwise).splitlines()), default=0) // 2
+    if levels + len(tests) > _MOST_NESTED_TESTS or len(otherwise) * (len(tests) - 1) > _MOST_REPEATED_TEXT:
+        tests = [" && ".join(tests)]
+    for test in reversed(tests):
+        then = f"if ({test}) {{\n{indent(then, '  ')}}}"
+        then += f" else {{\n{indent(otherwise, '  ')}}}\n" if otherwise else "\n"
+    return then
 
 
-def _statements(gate: Gate, version: int, width: int) -> Iterator[str]:
+def _statements(gate: Gate, version: int, carrier: tuple[int, ...]) -> Iterator[str]:
+    """Version 2 has no global phase, so it is made by gates on the `carrier`, which is one qubit or none."""
     name, qubits, phases, controls = gate
     spellings = _SPELLINGS[version]
     if "0" not in controls and (name, len(controls)) in spellings:
@@ -168,14 +182,14 @@ def _statements(gate: Gate, version: int, width: int) -> Iterator[str]:
             parts = [*flips, gate._replace(controls="1" * len(controls)), *flips]
         elif name == "gphase" and controls:
             parts = [Gate("p", qubits, phases, controls[1:])]
-        elif name == "gphase" and width:
-            parts = [Gate("p", (0,), phases), Gate("x", (0,))] * 2
+        elif name == "gphase" and carrier:
+            parts = [Gate("p", carrier, phases), Gate("x", carrier)] * 2
         elif len(controls) == 2 and phases[0] % 2 == 1:
             parts = [Gate("h", qubits[2:]), Gate("x", qubits, (), controls), Gate("h", qubits[2:])]
         else:
             raise _NeedsVersion3Error(f"OpenQASM 2 has no phase gate with {len(controls)} controls; write version 3")
         for part in parts:
-            yield from _statements(part, version, width)
+            yield from _statements(part, version, carrier)
 
 
 def _statement(name: str, gate: Gate) -> str:

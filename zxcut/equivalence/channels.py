@@ -12,14 +12,15 @@ from typing import NamedTuple
 
 from zxcut.algebra.rounding import ANGLE_ERROR, log2
 from zxcut.algebra.scalar import ONE, Scalar, inexact, log2_ceiling, log2_error_of, square_root, widened
-from zxcut.circuit.circuit import Circuit, instructions_of, leading_resets
+from zxcut.calculus.validation import STATES
+from zxcut.circuit.circuit import Circuit, view_of
 from zxcut.circuit.deferred_measurement import DeferredCircuit, defer_measurements, deferred_channel
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.instructions import Noise, qubits_of, stored_text
-from zxcut.circuit.layout import Layout, with_spares
+from zxcut.circuit.instructions import Noise, stored_text
+from zxcut.circuit.layout import Layout
 from zxcut.engine.pathsum.density_matrix import SUMMED
 from zxcut.equivalence.distance import MOST_BOUND, allowed_bound, distance_of
-from zxcut.equivalence.pair import FREE, Wiring, follow_measurements
+from zxcut.equivalence.pair import FREE, Wiring, after_shared_resets, ends_of
 from zxcut.equivalence.verdict import Verdict
 from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import digest
@@ -99,25 +100,14 @@ def _compared_bits(a: Circuit, b: Circuit) -> tuple[list[int], str]:
 
 def _following_measurements(a: Circuit, b: Circuit, wiring: Wiring) -> Layout:
     """That of b, where each qubit that is measured last ends on the wire that is measured into its bit."""
-    width = max(a.num_qubits, b.num_qubits)
-    ends = dict(zip(with_spares(wiring.of_a.outputs, width), with_spares(wiring.of_b.outputs, width), strict=True))
-    follow_measurements(ends, _last_measured(a), _last_measured(b))
+    ends = ends_of(a, b, wiring, view_of(a).measurements, view_of(b).measurements)
     outputs = tuple(ends[wire] for wire in wiring.of_a.outputs)
     return Layout(wiring.of_b.inputs, outputs) if all(wire < b.num_qubits for wire in outputs) else wiring.of_b
 
 
-def _last_measured(circuit: Circuit) -> dict[int, int]:
-    """The qubit of each bit that a final measurement is the last to write."""
-    deferred = defer_measurements(circuit)
-    qubit_on = {wire: qubit for qubit, wire in enumerate(deferred.qubits)}
-    return {bit: qubit_on[wire] for bit, wire in deferred.bits.items() if wire in qubit_on}
-
-
 def _initial_that_matters(a: Circuit, b: Circuit, wiring: Wiring) -> str:
-    """An input that both sides reset at once might as well be 0."""
-    of_a, of_b = ({qubits_of(instructions_of(side)[place])[0] for place in leading_resets(side)} for side in (a, b))
-    inputs = zip(wiring.of_a.inputs, wiring.of_b.inputs, wiring.initial, strict=True)
-    return "".join("0" if in_a in of_a and in_b in of_b else state for in_a, in_b, state in inputs)
+    """An input that both sides reset at once might as well be 0, whatever it is."""
+    return after_shared_resets(a, b, wiring, overridden=STATES + FREE).initial
 
 
 def _choi(side: DeferredCircuit, layout: Layout, initial: str, bits: list[int], with_qubits: bool) -> ChoiState:

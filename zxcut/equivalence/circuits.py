@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from zxcut import costs
 from zxcut.algebra.scalar import ONE, inexact, log2_ceiling
-from zxcut.circuit.circuit import Circuit, leading_resets, line_of
+from zxcut.circuit.circuit import Circuit, line_of, view_of
 from zxcut.circuit.gates import Gate, inverse, on_qubits
 from zxcut.equivalence.cancellation.passes import AlternatingCancellation, Truncation
 from zxcut.equivalence.comparison import Comparison
@@ -32,11 +32,16 @@ def compare_circuits(
     pair, wiring = pair_of(a, b, wiring)
     comparison = Comparison(runner, pair, tolerance)
     verdict = _on_gates(a, b, comparison, tolerance)
-    if leading_resets(a) or leading_resets(b):
-        verdict = _noting(verdict, "resets at the start were left out")
+    reset_a, reset_b = {pair.starts[qubit] for qubit in view_of(a).reset}, view_of(b).reset
+    if reset_a & reset_b:
+        verdict = _noting(verdict, "the qubits that both reset at the start were compared from after that")
+    if reset_a ^ reset_b:
+        verdict = _noting(verdict, "resets at the start were left out where only one circuit has them")
     of_a, of_b = a.measurements, b.measurements
-    if bool(of_a) != bool(of_b):
-        verdict = _noting(verdict, f"only {'a' if of_a else 'b'} measures, so the gates alone were compared")
+    if bool(view_of(a).measured) != bool(view_of(b).measured):
+        verdict = _noting(
+            verdict, f"only {'a' if view_of(a).measured else 'b'} measures, so the gates alone were compared"
+        )
     elif reason := mismatch(of_a, of_b):
         verdict = _noting(replace(verdict, relation="different", factor=None), reason)
     elif of_a and not verdict:

@@ -18,7 +18,7 @@ from networkx.utils import UnionFind
 from zxcut import costs
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.validation import STATES, check_string
-from zxcut.circuit.circuit import Circuit, layout_of
+from zxcut.circuit.circuit import Circuit, layout_of, view_of
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.layout import Layout, checked_wires, with_spares
 from zxcut.errors import ZxcutError
@@ -302,6 +302,32 @@ def _given_layouts(
     )
 
 
+def after_shared_resets(a: Circuit, b: Circuit, wiring: Wiring, overridden: str = FREE) -> Wiring:
+    """An input that both circuits reset first starts in 0, if its state is one of `overridden`."""
+    of_a, of_b = view_of(a).reset, view_of(b).reset
+    inputs = zip(wiring.of_a.inputs, wiring.of_b.inputs, wiring.initial, strict=True)
+    states = ("0" if in_a in of_a and in_b in of_b and state in overridden else state for in_a, in_b, state in inputs)
+    return replace(wiring, initial="".join(states))
+
+
+def needs_channels(a: Side, b: Side, wiring: Wiring) -> bool:
+    """Whether two sides are circuits that cannot be compared as unitaries with final measurements.
+
+    A final measurement that leaves no bit behind still dephases its qubit. Unless both circuits have the same ones,
+    only their channels can say whether that makes a difference.
+    """
+    if not (isinstance(a, Circuit) and isinstance(b, Circuit)):
+        return False
+    if not (a.is_unitary and b.is_unitary):
+        return True
+    of_a, of_b = view_of(a), view_of(b)
+    lost_a, lost_b = (own.measured.difference(own.measurements.values()) for own in (of_a, of_b))
+    if not (of_a.measured and of_b.measured and (lost_a or lost_b)):
+        return False
+    ends = ends_of(a, b, wiring, of_a.measurements, of_b.measurements)
+    return {ends[qubit] for qubit in lost_a} != lost_b
+
+
 def pair_of(a: Circuit, b: Circuit, wiring: Wiring) -> tuple[CircuitPair, Wiring]:
     """The narrower gets idle wires, and the spare wires pair off in order. Also returns where the qubits really end.
 
@@ -309,9 +335,7 @@ def pair_of(a: Circuit, b: Circuit, wiring: Wiring) -> tuple[CircuitPair, Wiring
     """
     width, of_a, of_b = max(a.num_qubits, b.num_qubits), wiring.of_a, wiring.of_b
     starts = dict(zip(with_spares(of_a.inputs, width), with_spares(of_b.inputs, width), strict=True))
-    ends = dict(zip(with_spares(of_a.outputs, width), with_spares(of_b.outputs, width), strict=True))
-    if a.measurements and b.measurements:
-        follow_measurements(ends, a.measurements, b.measurements)
+    ends = ends_of(a, b, wiring, a.measurements, b.measurements)
     states = {wire: state for wire, state in zip(of_a.inputs, wiring.initial, strict=True) if state != FREE}
     zeros = frozenset(range(width)).difference(of_a.inputs).union(states)
     prepared_b = {starts[wire]: state for wire, state in states.items()}
@@ -319,14 +343,20 @@ def pair_of(a: Circuit, b: Circuit, wiring: Wiring) -> tuple[CircuitPair, Wiring
     return pair, Wiring(of_a, Layout(of_b.inputs, tuple(ends[wire] for wire in of_a.outputs)), wiring.initial)
 
 
-def follow_measurements(ends: dict[int, int], of_a: dict[int, int], of_b: dict[int, int]) -> None:
-    """Change which wire of b each wire of a ends as, so that those which are measured into one bit are partners."""
+def ends_of(a: Circuit, b: Circuit, wiring: Wiring, of_a: dict[int, int], of_b: dict[int, int]) -> dict[int, int]:
+    """The wire of b that each wire of a ends as. Those that are measured into one bit are partners.
+
+    `of_a` and `of_b` have the qubit that each circuit measures into each bit.
+    """
+    width = max(a.num_qubits, b.num_qubits)
+    ends = dict(zip(with_spares(wiring.of_a.outputs, width), with_spares(wiring.of_b.outputs, width), strict=True))
     holder = {partner: wire for wire, partner in ends.items()}
     for bit in sorted(of_a.keys() & of_b.keys()):
         wire, wanted = of_a[bit], of_b[bit]
         displaced, given_up = holder[wanted], ends[wire]
         ends[displaced], holder[given_up] = given_up, displaced
         ends[wire], holder[wanted] = wanted, wire
+    return ends
 
 
 def _sequence(circuit: Circuit, states: dict[int, str]) -> GateSequence:

@@ -14,7 +14,7 @@ from zxcut.circuit.circuit import Circuit
 from zxcut.equivalence.channels import compare_channels
 from zxcut.equivalence.circuits import compare_circuits
 from zxcut.equivalence.diagrams import compare_diagrams
-from zxcut.equivalence.pair import Side, Wiring, wiring_of
+from zxcut.equivalence.pair import Side, Wiring, after_shared_resets, needs_channels, wiring_of
 from zxcut.equivalence.symbolic import Named, compare_for_all_values
 from zxcut.equivalence.verdict import Verdict, kept_to_draw
 from zxcut.equivalence.witness import find_witness
@@ -96,6 +96,8 @@ def equivalent(
     # With no such arguments, the fingerprint of a checkpoint is that of version 1.0.
     is_plain = inputs is None and outputs is None and initial is None
     given = [] if is_plain else [[wiring.of_b.inputs, wiring.of_b.outputs, wiring.initial]]
+    if isinstance(a, Circuit) and isinstance(b, Circuit):
+        wiring = after_shared_resets(a, b, wiring)
     with open_runner(options, "equivalent", a, b, *given) as runner:
         if a.symbols or b.symbols:
             unsaved: RunOptions = {**options, "checkpoint": None, "progress": None}
@@ -116,7 +118,7 @@ def _with_numbers(
     with running as runner:
         if not (isinstance(a, Circuit) and isinstance(b, Circuit)):
             verdict, operations = compare_diagrams(runner, a, b, wiring, tolerance)
-        elif a.is_unitary and b.is_unitary:
+        elif not needs_channels(a, b, wiring):
             verdict, wiring, operations = compare_circuits(runner, a, b, wiring, tolerance)
         else:
             return compare_channels(runner, a, b, wiring, tolerance)

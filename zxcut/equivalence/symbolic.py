@@ -19,7 +19,7 @@ from zxcut.algebra.rounding import log2
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, inexact, is_close, log2_ceiling
 from zxcut.algebra.symbols import Expression, Symbol, Value, Variable, as_bind_takes, symbols_in
 from zxcut.calculus.diagram import Diagram
-from zxcut.circuit.circuit import Circuit, instructions_of
+from zxcut.circuit.circuit import Circuit, instructions_of, view_of
 from zxcut.circuit.diagrams import with_bits_as_inputs
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import flattened
@@ -30,7 +30,7 @@ from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.equivalence.channels import choi_states, trace_of_product
 from zxcut.equivalence.circuits import mismatch
 from zxcut.equivalence.diagrams import inner_product, wired_diagrams
-from zxcut.equivalence.pair import Side, Wiring, pair_of
+from zxcut.equivalence.pair import Side, Wiring, needs_channels, pair_of
 from zxcut.equivalence.verdict import Verdict, Witness
 from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import digest
@@ -167,8 +167,8 @@ def _some_values(products: Products) -> Iterator[Values]:
 def compare_for_all_values(runner: Runner, a: Side, b: Side, wiring: Wiring, tolerance: float, at: AtValues) -> Verdict:
     """The verdict on two sides with symbols: a proof for all values, or values at which they differ."""
     prover = _Prover(runner, a, b, wiring, tolerance)
-    if isinstance(a, Circuit) and isinstance(b, Circuit) and a.is_unitary and b.is_unitary:
-        if a.measurements and b.measurements and mismatch(a.measurements, b.measurements):
+    if isinstance(a, Circuit) and isinstance(b, Circuit) and not prover.as_channels:
+        if view_of(a).measured and view_of(b).measured and mismatch(a.measurements, b.measurements):
             return _shown_at(as_bind_takes(prover.symbols, prover.zeros), at)
         prover.wiring = pair_of(a, b, wiring)[1]
     try:
@@ -198,12 +198,12 @@ class _Prover:
         self.symbols = symbols_in((*a.symbols, *b.symbols))
         self.zeros: Named = {symbol.name: ZERO_PHASE for symbol in self.symbols}
         self.is_exact = runner.settings.exact and not any(map(_has_floats, (a, b)))
-        self._as_channels = all(isinstance(side, Circuit) for side in (a, b)) and not all(map(_is_unitary, (a, b)))
+        self.as_channels = needs_channels(a, b, wiring)
 
     def finding(self, most_cuts: float) -> Finding:
         expansion = SymbolicExpansion(self._value_of, self.is_exact, most_cuts)
         bits = [symbol for symbol in self.symbols if symbol.boolean]
-        if len(bits) > _FEW_BITS and not self._as_channels:
+        if len(bits) > _FEW_BITS and not self.as_channels:
             first, second = (with_bits_as_inputs(own, bits) for own in wired_diagrams(*self._sides, self.wiring))
             if (found := self._judge(expansion, self._path_sums(first, second)).by_means()) is not None:
                 return found
@@ -217,7 +217,7 @@ class _Prover:
 
     def _path_sums_at(self, case: Named) -> list[PathSum]:
         a, b = (side.bind(case) if case else side for side in self._sides)
-        if not self._as_channels:
+        if not self.as_channels:
             return self._path_sums(*wired_diagrams(a, b, self.wiring))
         assert isinstance(a, Circuit) and isinstance(b, Circuit)
         x, y = choi_states(a, b, self.wiring)
@@ -237,7 +237,7 @@ class _Prover:
         self.is_exact &= all(own.is_exact for own in products)
         if not self.is_exact:
             products = Products(*(Exponentials((phase, inexact(x)) for phase, x in own.items()) for own in products))
-        return Judge(products, self._tolerance, only_equal=self._as_channels)
+        return Judge(products, self._tolerance, only_equal=self.as_channels)
 
     def _value_of(self, path_sum: PathSum) -> Scalar:
         scalar, parts = path_sum.components()
@@ -247,10 +247,6 @@ class _Prover:
         stage = f"term {digest(path_sum.record())}"
         with runner.unreported():
             return runner.run(stage, lambda: job_of_components(scalar, parts, AUTO, runner.resources))[1].value
-
-
-def _is_unitary(side: Side) -> bool:
-    return isinstance(side, Diagram) or side.is_unitary
 
 
 def _has_floats(side: Side) -> bool:
@@ -276,11 +272,11 @@ def _cases(bits: list[Symbol], forced: bool) -> Iterator[Named]:
 
 def _probes(symbols: tuple[Symbol, ...]) -> Iterator[Named]:
     rng = random.Random(0)
-    for instructions in _PROBES:
+    for denominator in _PROBES:
         phases = {
             own.name: Fraction(rng.randrange(2))
             if own.boolean
-            else Fraction(rng.randrange(2 * instructions), instructions)
+            else Fraction(rng.randrange(2 * denominator), denominator)
             for own in symbols
         }
         yield as_bind_takes(symbols, phases)

@@ -1,6 +1,6 @@
 """Tests on classical bits, as OpenQASM and Qiskit have them, as conditionals that each test for fixed values."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import NamedTuple, Union
 
 from zxcut.circuit.instructions import IfElse, Instruction
@@ -28,6 +28,8 @@ Condition = Union[bool, Values, Choice]  # noqa: UP007 (Choice names it before i
 
 
 def negation(condition: Condition) -> Condition:
+    if isinstance(condition, bool):
+        return not condition
     if isinstance(condition, Values) and len(condition.bits) == 1:
         return Values(condition.bits, "0" if condition.values == "1" else "1")
     return Choice(condition, False, True)
@@ -44,8 +46,45 @@ def either(first: Condition, second: Condition) -> Condition:
     return Choice(first, True, second)
 
 
-def just_one(first: Condition, second: Condition) -> Condition:
-    return Choice(first, negation(second), second)
+def bits_read(conditions: Iterable[Condition]) -> set[int]:
+    """The bits that some conditions test."""
+    bits, seen, pending = set[int](), set[int](), list(conditions)
+    while pending:
+        condition = pending.pop()
+        if isinstance(condition, Values):
+            bits.update(condition.bits)
+        elif isinstance(condition, Choice) and id(condition) not in seen:  # parts are shared
+            seen.add(id(condition))
+            pending += condition
+    return bits
+
+
+def holds(condition: Condition, ones: Container[int]) -> bool:
+    """Its value when just these bits are 1."""
+    if isinstance(condition, Choice):
+        return holds(condition.if_true if holds(condition.test, ones) else condition.if_false, ones)
+    if isinstance(condition, Values):
+        return all((bit in ones) == (value == "1") for bit, value in zip(*condition, strict=True))
+    return condition
+
+
+def as_parity(condition: Condition) -> tuple[frozenset[int], bool] | None:
+    """The bits and the constant whose exclusive or it is, if it is plainly one."""
+    known: dict[int, tuple[frozenset[int], bool] | None] = {}
+
+    def parity(own: Condition) -> tuple[frozenset[int], bool] | None:
+        if isinstance(own, bool):
+            return frozenset(), own
+        if isinstance(own, Values):
+            return (frozenset(own.bits), own.values == "0") if len(own.bits) == 1 else None
+        if id(own) not in known:
+            test, if_true, if_false = map(parity, own)
+            known[id(own)] = None
+            if test and if_true and if_false and if_true == (if_false[0], not if_false[1]):
+                known[id(own)] = test[0] ^ if_false[0], test[1] ^ if_false[1]
+        return known[id(own)]
+
+    return parity(condition)
 
 
 def comparison(bits: Sequence[int], operator: str, number: int) -> Condition:
@@ -67,9 +106,15 @@ def comparison(bits: Sequence[int], operator: str, number: int) -> Condition:
 
 
 def conditionals(
-    condition: Condition, then: Sequence[Instruction], otherwise: Sequence[Instruction]
+    condition: Condition,
+    then: Sequence[Instruction],
+    otherwise: Sequence[Instruction],
+    renumbered: Callable[[tuple[int, ...]], tuple[int, ...]] = tuple,
 ) -> tuple[Instruction, ...]:
-    """Instructions that take one of the arms. All tests come before either, so an arm may write the bits."""
+    """Instructions that take one of the arms. All tests come before either, so an arm may write the bits.
+
+    `renumbered` gives the circuit's numbers for some bits of the condition.
+    """
     made = 0
 
     def build(test: Condition, yes: tuple[Instruction, ...], no: tuple[Instruction, ...]) -> tuple[Instruction, ...]:
@@ -80,7 +125,7 @@ def conditionals(
             return yes if test else no
         if isinstance(test, Choice):
             return build(test.test, build(test.if_true, yes, no), build(test.if_false, yes, no))
-        return (IfElse(test.bits, test.values, yes, no),) if yes or no else ()
+        return (IfElse(renumbered(test.bits), test.values, yes, no),) if yes or no else ()
 
     return build(condition, tuple(then), tuple(otherwise))
 

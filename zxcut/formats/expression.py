@@ -26,6 +26,7 @@ class Value(NamedTuple):
     """coefficient * pi^power. An integer or an angle may have a `width` in bits, and a complex an `imaginary` part.
 
     A value that depends on the parameters of the whole circuit is pi times its `polynomial`, and nothing else counts.
+    `subtype` is "int", "uint" or "bit" for an integer with a width, and the unit of a duration whose length is known.
     """
 
     coefficient: Fraction | float
@@ -34,6 +35,7 @@ class Value(NamedTuple):
     width: int | None = None
     imaginary: float = 0.0
     polynomial: symbols.Expression | None = None
+    subtype: str = ""
 
     @staticmethod
     def of_phase(phase: Phase) -> "Value":

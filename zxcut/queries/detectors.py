@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zxcut.algebra.scalar import ONE, Scalar, error_of, log2_ceiling, log2_error_of
+from zxcut.algebra.snapping import fits_a_float
 from zxcut.calculus.validation import check_string
 from zxcut.circuit.circuit import Circuit, places_of
 from zxcut.circuit.deferred_measurement import DeferredCircuit, defer_measurements
@@ -165,7 +166,11 @@ def with_observable(circuit: Circuit) -> DeferredCircuit:
 def _checked_scales(scales: Iterable[float]) -> list[Fraction]:
     listed = list(scales) if isinstance(scales, Iterable) else [None]
     for scale in listed:
-        if isinstance(scale, bool) or not isinstance(scale, numbers.Real) or not 0 <= float(scale) < math.inf:
+        if (
+            isinstance(scale, bool)
+            or not isinstance(scale, numbers.Real)
+            or not (fits_a_float(scale) and 0 <= scale < math.inf)
+        ):
             raise ZxcutError(f"scales is a list of numbers that are not negative, and cannot hold {quoted(scale)}")
     return [Fraction(repr(float(scale))) for scale in listed if scale is not None]
 

@@ -137,7 +137,7 @@ class _Strings:
     """Some Pauli strings whose expectations are wanted in one state, with the two methods for them."""
 
     def __init__(self, runner: Runner, circuit: Circuit, initial: str, paulis: list[str]) -> None:
-        self._runner, self._circuit, self._deferred = runner, circuit, defer_measurements(circuit)
+        self._runner, self._circuit, self._deferred = runner, circuit, defer_measurements(circuit, with_bits=False)
         self._initial, self._paulis = self._deferred.padded(initial), paulis
 
     def results(self) -> list[Result]:

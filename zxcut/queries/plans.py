@@ -201,7 +201,8 @@ def _search_effort(seconds: float | None, forced: bool) -> Callable[[float], flo
 
 def _probabilities(circuit: Circuit, initial: str | None, outcome: str | None, options: RunOptions) -> list[Problem]:
     """Those of the error rate, if there is one and no state is given; or else that of the outcome."""
-    deferred = defer_measurements(circuit, with_parities=initial is outcome is None)
+    is_of_rate = initial is outcome is None
+    deferred = defer_measurements(circuit, with_parities=is_of_rate, with_bits=is_of_rate)
     if not deferred.observables:
         initial, outcome = checked_states(circuit, initial, outcome)
         return [noisy_probability(deferred, initial, dict(zip(deferred.qubits, outcome, strict=True)))]

@@ -77,7 +77,8 @@ def probability(
     """
     start = time.perf_counter()
     need_circuit(circuit, "probability")
-    deferred, initial = defer_measurements(circuit), check_string(initial, circuit.num_qubits, "initial")
+    deferred = defer_measurements(circuit, with_bits=measured)
+    initial = check_string(initial, circuit.num_qubits, "initial")
     if measured:
         need_measurements(deferred)
         pattern = check_string(pattern, circuit.num_bits, "pattern", "01.", each="classical bit")

@@ -12,6 +12,7 @@ from zxcut.algebra.phase import Phase
 from zxcut.algebra.symbols import Expression
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit, instructions_of
+from zxcut.circuit.ends import split_for_writing
 from zxcut.circuit.gates import Gate, expand
 from zxcut.circuit.instructions import Instruction, Measure, Reset, description, plainly_measured
 from zxcut.circuit.qasm_writer import cannot_say, is_beyond_qasm
@@ -232,11 +233,15 @@ def _simple_instructions(instructions: Sequence[Instruction], qubits: int) -> It
     """PyZX's circuits have no global phase, so ours are gathered, and made by gates at the start."""
     simple: list[Gate | Measure | Reset] = []
     global_phase: Phase = Fraction(0)
-    pending = list(reversed(instructions))
+    resets, rest = split_for_writing(instructions)
+    keeps_identities = not all(isinstance(instruction, Gate) for instruction in instructions)
+    pending = list(reversed(rest))
     while pending:
         instruction = pending.pop()
         if isinstance(instruction, Gate) and instruction.name == "gphase" and not instruction.controls:
             global_phase += instruction.phases[0]
+        elif isinstance(instruction, Gate) and instruction.name == "id" and keeps_identities:
+            simple += [Gate("p", (qubit,), (Fraction(0),)) for qubit in instruction.qubits]
         elif isinstance(instruction, Gate) and not _is_known(instruction):
             pending += reversed(_simpler(instruction))
         elif isinstance(instruction, Gate | Reset) or (isinstance(instruction, Measure) and instruction.is_plain):
@@ -248,6 +253,7 @@ def _simple_instructions(instructions: Sequence[Instruction], qubits: int) -> It
         else:
             raise ZxcutError(f"this circuit {description(instruction)}, which to_pyzx does not take")
         check_limit(len(simple), MAX_GATES, "gates")
+    yield from resets
     if global_phase % 2 != 0:
         if not qubits:
             raise ZxcutError("a PyZX circuit with no qubits cannot hold a global phase")

@@ -2,26 +2,24 @@
 
 import re
 from array import array
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from zxcut.circuit.circuit import Circuit, assemble
-from zxcut.circuit.gates import Gate
-from zxcut.circuit.instructions import Instruction, Measure, Reset
 from zxcut.circuit.layout import Layout, checked_wires
-from zxcut.errors import ZxcutError, quoted, warn, with_line
-from zxcut.formats.conditions import Condition, conditionals, size_of
-from zxcut.formats.macros import Call, Expansion, Macro
+from zxcut.errors import LimitError, ZxcutError, quoted, warn, with_line
+from zxcut.formats.macros import Call, Macro
 from zxcut.formats.qasm import classical
-from zxcut.formats.qasm.definitions import INCLUDES, Blocks, Definitions
+from zxcut.formats.qasm.bit_expressions import Term, applied, truth
+from zxcut.formats.qasm.bits import Bits
+from zxcut.formats.qasm.blocks import Blocks, Body
+from zxcut.formats.qasm.definitions import INCLUDES, Definitions
 from zxcut.formats.qasm.grammar import Grammar, Tokens
-from zxcut.formats.qasm.operands import ConditionReader, Operand, Registers, Shortcut, broadcast_size
-from zxcut.limits import MAX_GATES, MAX_STATEMENTS, check_limit
+from zxcut.formats.qasm.operands import Operand, Registers, Shortcut, broadcast_size
+from zxcut.formats.qasm.statements import Broadcast, Program, Resets
+from zxcut.formats.qasm.subroutines import Scopes, Subroutines
+from zxcut.limits import MAX_STATEMENTS, check_limit
 
 # A longer statement is not offered to the shortcut.
 _MAX_PLAIN_LENGTH = 200
@@ -30,38 +28,20 @@ _UNSUPPORTED = {
     "else": "with no 'if' before it",
     **dict.fromkeys(("while", "break", "continue"), "a loop that is not a plain 'for'"),
     "output": "a classical result",
-    **dict.fromkeys(("def", "extern", "return", "end"), "a subroutine"),
+    "extern": "a subroutine from outside the file",
+    "end": "an early end of the program",
     **dict.fromkeys(("cal", "defcal", "defcalgrammar"), "calibration"),
     "array": "a classical array",
 }
 _ASSIGNMENTS = ("=", "+=", "-=", "*=", "/=", "[")
-_GLOBAL_ONLY = ("openqasm", "include", "qreg", "qubit", "creg", "bit", "gate", "opaque", "let", "input")
+_GLOBAL_ONLY = ("openqasm", "include", "qreg", "qubit", "gate", "opaque", "def", "input")
+_ASSIGNMENTS_TO_BITS = ("&", "|", "^", "<<", ">>")  # each followed by "="
 # These change nothing in the circuit. Other pragmas can add gates or noise.
 _HARMLESS_PRAGMA = re.compile(r"#?pragma\s+braket\s+(?:verbatim|result)\b")
 # The header is optional in version 3 alone. Without one, these show that a file is not version 2 cut short.
-_ONLY_IN_VERSION_3 = re.compile(r"stdgates\.inc|(?:^|[;}])\s*+(?:qubit|bit|const|for|input)\b|\$[0-9]")
+_ONLY_IN_VERSION_3 = re.compile(r"stdgates\.inc|(?:^|[;}])\s*+(?:qubit|bit|const|for|input|def)\b|\$[0-9]")
 
 _COMMENT = re.compile(r"//[ \t]*([io])((?:[ \t]+[0-9]{1,18})+)[ \t]*$", re.MULTILINE)
-
-
-class _Broadcast(NamedTuple):
-    call: Call
-    operands: list[Operand]
-    repeats: int
-
-
-class _If(NamedTuple):
-    condition: Condition
-    then: "_Statements"
-    otherwise: "_Statements"
-
-
-class _Statements:
-    """Each with a place within it in the text."""
-
-    def __init__(self) -> None:
-        self.items: list[Gate | Measure | Reset | _Broadcast | _If] = []
-        self.places = array("I")
 
 
 def read_qasm(text: str) -> Circuit:
@@ -71,6 +51,8 @@ def read_qasm(text: str) -> Circuit:
         circuit = reader.read()
     except ZxcutError as error:
         raise with_line(error, reader.line) from None
+    except RecursionError:
+        raise with_line(LimitError("subroutines and expressions are nested too deeply"), reader.line) from None
     for message, position in reader.tokens.warnings.items():
         warn(f"line {reader.tokens.line_at(position)}: {message}")
     return circuit
@@ -84,27 +66,31 @@ class _Reader:
             _ONLY_IN_VERSION_3.search(self.tokens.source)
         )
         self.definitions = Definitions(self.grammar, lambda text: _Reader(text).gate()[1])
-        self.blocks = Blocks(self.grammar, lambda name: name in self.qubits.named or name in self.bits.named)
-        self.qubits, self.bits = Registers("qubit", self.grammar), Registers("bit", self.grammar)
-        self.statements = _Statements()
+        self.qubits, self.bit_names = Registers("qubit", self.grammar), Registers("bit", self.grammar)
+        self.blocks, self.program = Blocks(self.grammar, self.qubits, self.bit_names), Program(self.qubits)
+        self.bits = Bits(self.program)
+        scopes = Scopes(self.blocks, self.qubits, self.bit_names, self.bits, self.program)
+        self.subroutines = Subroutines(self.grammar, scopes, self.statement)
+        self.grammar.variable = self.variable_value
         self.shortcut = Shortcut(self.grammar, self.qubits, self.definitions.defined)
-        self.size = self.start = 0
         self.keywords: dict[str, Callable[[], object]] = {
             "openqasm": self.version,
             "include": self.include,
-            "qreg": lambda: self.declaration(self.qubits),
-            "qubit": lambda: self.declaration(self.qubits),
-            "creg": lambda: self.declaration(self.bits),
-            "bit": lambda: self.declaration(self.bits),
+            "qreg": self.qubit_declaration,
+            "qubit": self.qubit_declaration,
+            "creg": self.bit_declaration,
+            "bit": self.bit_declaration,
             "const": lambda: self.variable(self.tokens.name("a type")),
             **{name: partial(self.variable, name) for name in classical.TYPES if name != "bit"},
             "input": self.input,
             "let": self.alias,
-            "for": lambda: self.blocks.loop(self.statement, lambda: self.size),
+            "for": lambda: self.blocks.loop(Body(self.statement, lambda: self.program.size, self.bits.trial)),
             "if": self.conditional,
             "box": self.box,
             "delay": self.delay,
             "gate": lambda: self.definitions.define(*self.gate()),
+            "def": self.subroutines.define,
+            "return": self.subroutines.leave,
             "opaque": self.opaque_definition,
             "barrier": lambda: self.grammar.separated(self.qubits.operand, ";"),
             "measure": self.measurement,
@@ -114,7 +100,7 @@ class _Reader:
     @property
     def line(self) -> int:
         """The line on which the current statement starts."""
-        return self.tokens.line_at(self.start)
+        return self.tokens.line_at(self.program.start)
 
     def read(self) -> Circuit:
         while True:
@@ -124,94 +110,51 @@ class _Reader:
             self.statement()
         if not self.tokens.previous_end:
             raise ZxcutError("there is no circuit here: the input is empty, or all comments")
-        check_limit(self.size, MAX_GATES, "gates")
-        instructions, sizes = self.instructions_of(self.statements, Expansion())
-        lines = array("I", self.tokens.lines_at(self.statements.places).repeat(sizes).tobytes())
-        return assemble(
-            self.qubits.count, instructions, self.bits.count, layout_in(self.text, self.qubits.count), lines
-        )
-
-    def instructions_of(
-        self, statements: _Statements, expansion: Expansion
-    ) -> tuple[list[Instruction], NDArray[np.intp]]:
-        """Also returns how many each statement gave."""
-        instructions: list[Instruction] = []
-        sizes = np.ones(len(statements.items), np.intp)
-        for number, statement in enumerate(statements.items):
-            if isinstance(statement, (Gate, Measure, Reset)):
-                instructions.append(statement)
-                continue
-            before = len(instructions)
-            if isinstance(statement, _If):
-                then, otherwise = (
-                    self.instructions_of(arm, expansion)[0] for arm in (statement.then, statement.otherwise)
-                )
-                self.start = statements.places[number]
-                instructions += conditionals(statement.condition, then, otherwise)
-                self.count(size_of(instructions[before:]) - len(then) - len(otherwise))
-            else:
-                self.start = statements.places[number]
-                instructions += self.broadcast(statement, expansion)
-            sizes[number] = len(instructions) - before
-        return instructions, sizes
-
-    def broadcast(self, statement: _Broadcast, expansion: Expansion) -> list[Gate]:
-        before = len(expansion.gates)
-        for place in range(statement.repeats):
-            qubits = tuple(members[0 if single else place] for members, single in statement.operands)
-            if len(set(qubits)) < len(qubits):
-                repeated = Counter(qubits).most_common(1)[0][0]
-                raise ZxcutError(f"a gate has the same qubit, {self.qubits.label(repeated)}, twice")
-            expansion.add(statement.call._replace(qubits=qubits))
-        return expansion.gates[before:]
-
-    def keep(self, statement: Gate | Measure | Reset | _Broadcast | _If) -> None:
-        self.statements.items.append(statement)
-        self.statements.places.append(self.start)
-
-    def count(self, gates: int) -> None:
-        self.size += gates
-        check_limit(self.size, MAX_GATES, "gates")
+        numbering, bits = self.bits.numbering(self.bit_names.count)
+        instructions, sizes = self.program.expanded(numbering)
+        lines = array("I", self.tokens.lines_at(self.program.block.positions).repeat(sizes).tobytes())
+        return assemble(self.qubits.count, instructions, bits, layout_in(self.text, self.qubits.count), lines)
 
     def plain_gates(self) -> None:
         """Take statements whole for as long as they are plain or repeated. Anything else is left to `statement`."""
         source, remembered, new_gate = self.tokens.source, self.shortcut.remembered, self.shortcut.gate
-        statements, places = self.statements.items, self.statements.places
+        statements, positions = self.program.block.statements, self.program.block.positions
         position, before = self.tokens.previous_end, len(statements)
         while (end := source.find(";", position, position + _MAX_PLAIN_LENGTH)) >= 0:
             text = source[position:end]
             if (gate := remembered.get(text) or new_gate(text)) is None:
                 break
             statements.append(gate)
-            places.append(end)
+            positions.append(end)
             position = end + 1
         if len(statements) > before:
-            self.size += len(statements) - before
+            self.program.size += len(statements) - before
             self.tokens.seek(position)
-            self.start = position
+            self.program.start = position
 
     def statement(self) -> None:
         tokens = self.tokens
-        self.start = tokens.start
+        self.program.start = tokens.start
         if tokens.skip(";"):
             return
         if tokens.text in ("#", "@") or (tokens.text == "pragma" and "pragma" not in self.definitions.defined):
             if not _HARMLESS_PRAGMA.match(line := tokens.rest_of_line()):
                 raise ZxcutError(f"{quoted(line)} is not supported: it is a pragma or an annotation")
             return
-        if tokens.text in self.bits.named and tokens.text not in self.definitions.defined:
-            # A register may share its name with a gate, so what follows the name decides.
-            resume = tokens.previous_end
-            tokens.take()
-            assigns = tokens.text in ("[", "=")
-            tokens.seek(resume)
-            if assigns:
-                self.assigned_measurement(self.bits.operand())
-                return
+        if tokens.text == "{":
+            self.blocks.block(self.statement)
+            return
+        # A register may share its name with a gate, so what follows the name decides.
+        if tokens.text in self.bit_names.named and tokens.peek() in ("[", "=", *_ASSIGNMENTS_TO_BITS):
+            self.assignment(self.written_bits())
+            return
         word = tokens.name("a statement")
-        if word not in self.definitions.defined and word.lower() in self.keywords:
+        if word in self.subroutines.defined and tokens.text == "(":
+            self.subroutines.call(word)
+            tokens.expect(";")
+        elif word not in self.definitions.defined and word.lower() in self.keywords:
             if self.blocks.is_nested and word.lower() in _GLOBAL_ONLY:
-                raise ZxcutError(f"{quoted(word)} cannot be inside a loop, a branch or a box")
+                raise ZxcutError(f"{quoted(word)} cannot be inside a loop, a branch, a box or a subroutine")
             self.keywords[word.lower()]()
         else:
             self.gate_call(word)
@@ -230,29 +173,43 @@ class _Reader:
             raise ZxcutError(f"{quoted(word)} is not a declared bit register")
         call, operands = self.definitions.call(word, self.qubits.operand)
         count = broadcast_size(operands)
-        self.count(max(count, 1) * call.size)
-        self.keep(_Broadcast(call, operands, count))
+        self.program.keep(Broadcast(call, operands, count), max(count, 1) * call.size)
 
     def conditional(self) -> None:
-        start = self.start
-        self.tokens.expect("(")
-        condition = ConditionReader(self.grammar, self.bits).condition()
-        self.tokens.expect(")")
-        outer, arms = self.statements, (_Statements(), _Statements())
-        self.statements = arms[0]
-        self.blocks.block(self.statement)
-        if self.tokens.skip("else"):
-            self.statements = arms[1]
-            self.blocks.block(self.statement)
-        self.statements, self.start = outer, start
-        self.keep(_If(condition, *arms))
+        """An arm that a constant rules out is not evaluated."""
+        tokens, blocks = self.tokens, self.blocks
+        tokens.expect("(")
+        condition = truth(self.grammar.term())
+        tokens.expect(")")
+        read = partial(blocks.block, self.statement)
+        if not isinstance(condition, bool):
+            self.bits.branch(condition, read, lambda: tokens.skip("else") and read())
+            return
+        then, otherwise = (read, blocks.skip) if condition else (blocks.skip, read)
+        then()
+        if tokens.skip("else"):
+            otherwise()
+
+    def variable_value(self) -> Term | None:
+        """That of a classical register or of a subroutine's call, if one comes next in an expression."""
+        name, constants = self.tokens.text, self.grammar.constants
+        if name in self.subroutines.defined and self.tokens.peek() == "(":
+            if (result := self.subroutines.call(self.tokens.take())) is None:
+                raise ZxcutError(f"subroutine {quoted(name)} returns no value")
+            return result
+        if name not in self.bit_names.named or name.lower() in classical.CONSTANTS:
+            return None
+        for values, registers in zip(constants.maps, self.bit_names.named.maps, strict=False):  # the innermost counts
+            if name in values or name in registers:
+                return None if name in values else self.bits.value(self.bit_names.operand().members)
+        return None
 
     def version(self) -> None:
         tokens = self.tokens
         major = tokens.text.partition(".")[0]
         if major not in ("2", "3"):
             raise ZxcutError(f"OpenQASM version {quoted(tokens.text)} is not supported; 2 and 3 are")
-        if self.grammar.version is not None or self.statements.items:
+        if self.grammar.version is not None or self.program.block.statements:
             raise ZxcutError("the OPENQASM line must come first, and once; are these two files joined together?")
         self.grammar.version, self.grammar.has_integers = int(major), major == "3"
         tokens.take()
@@ -281,14 +238,16 @@ class _Reader:
     def alias(self) -> None:
         name = self.blocks.new_name()
         self.tokens.expect("=")
-        parts = [self.qubits.operand()]
+        registers = self.bit_names if self.tokens.text in self.bit_names.named else self.qubits
+        parts = [registers.operand()]
         while self.tokens.skip("++"):
-            parts.append(self.qubits.operand())
+            parts.append(registers.operand())
         self.tokens.expect(";")
-        members = [qubit for part in parts for qubit in self.counted(part).members]
+        self.program.count(sum(len(part.members) for part in parts))
+        members = [member for part in parts for member in part.members]
         if len(set(members)) < len(members):
-            raise ZxcutError(f"alias {quoted(name)} has the same qubit twice")
-        self.qubits.named[name] = Operand(members, len(parts) == 1 and parts[0].is_single)
+            raise ZxcutError(f"alias {quoted(name)} has the same {registers.kind} twice")
+        registers.named[name] = Operand(members, len(parts) == 1 and parts[0].is_single)
 
     def duration(self) -> None:
         """Time changes no result, so it is only checked."""
@@ -304,11 +263,24 @@ class _Reader:
         self.duration()
         self.grammar.separated(self.qubits.operand, ";")
 
-    def declaration(self, registers: Registers) -> None:
+    def size_and_name(self) -> tuple[int | None, str]:
+        """The size comes before the name in version 3, and after it in version 2."""
         size, name = self.grammar.width(), self.blocks.new_name()
-        registers.declare(name, self.grammar.width() if size is None else size)
-        if registers is self.bits and self.tokens.text == "=":
-            self.assigned_measurement(registers.named[name])
+        return self.grammar.width() if size is None else size, name
+
+    def qubit_declaration(self) -> None:
+        size, name = self.size_and_name()
+        self.qubits.declare(name, size)
+        self.tokens.expect(";")
+
+    def bit_declaration(self) -> None:
+        size, name = self.size_and_name()
+        if self.blocks.is_nested and (size is None or size >= 0):
+            self.bit_names.named[name] = Operand(self.bits.new_local(1 if size is None else size), size is None)
+        else:
+            self.bit_names.declare(name, size)
+        if self.tokens.text == "=":
+            self.assignment(self.bit_names.named[name].members, is_initial=True)
         else:
             self.tokens.expect(";")
 
@@ -333,9 +305,18 @@ class _Reader:
 
     def gate(self) -> tuple[str, Macro]:
         """What follows the word `gate`."""
-        tokens, start = self.tokens, self.start
+        tokens, start = self.tokens, self.program.start
         name, self.grammar.parameters, qubits = self.signature("{")
+        self.grammar.variable = None  # a gate sees no bits, and calls no subroutines
         body: list[Call] = []
+
+        @contextmanager
+        def trial() -> Iterator[None]:
+            length = len(body)
+            try:
+                yield
+            finally:
+                del body[length:]
 
         def operand() -> int:
             if tokens.text not in qubits:
@@ -343,7 +324,7 @@ class _Reader:
             return qubits[tokens.take()]
 
         def statement() -> None:
-            self.start = tokens.start
+            self.program.start = tokens.start
             word = tokens.name("a gate or '}'")
             self.refuse_unsupported(word)
             if word in self.definitions.defined or word.lower() not in self.keywords:
@@ -355,41 +336,50 @@ class _Reader:
                 self.duration()
                 self.grammar.separated(operand, ";")
             elif word.lower() == "for":
-                self.blocks.loop(statement, lambda: len(body))
+                self.blocks.loop(Body(statement, body.__len__, trial))
             else:
                 raise ZxcutError(f"{quoted(word)} cannot be inside a gate definition")
 
         while not tokens.skip("}"):
             statement()
-        self.start = start
+        self.program.start = start
         macro = Macro(name, len(qubits), len(self.grammar.parameters), body)
-        self.grammar.parameters = {}
+        self.grammar.parameters, self.grammar.variable = {}, self.variable_value
         return name, macro
 
-    def assigned_measurement(self, bits: Operand) -> None:
-        self.tokens.expect("=")
-        if self.tokens.take().lower() != "measure":
-            raise ZxcutError("classical assignment is not supported: bits can only take a measurement")
-        self.measurement(bits)
+    def written_bits(self) -> Sequence[int]:
+        bits = self.bit_names.operand().members
+        if self.subroutines.read_only and not self.subroutines.read_only.isdisjoint(bits):
+            raise ZxcutError("writing to a parameter of a subroutine is not supported; copy it to a bit of its own")
+        return bits
 
-    def measurement(self, bits: Operand | None = None) -> None:
-        qubits = self.counted(self.qubits.operand())
+    def assignment(self, bits: Sequence[int], is_initial: bool = False) -> None:
+        """What follows the bits that are assigned to."""
+        tokens = self.tokens
+        operation = classical.INFIX[tokens.take()][1] if tokens.text in _ASSIGNMENTS_TO_BITS else None
+        tokens.expect("=")
+        if operation is None and tokens.text.lower() == "measure":
+            tokens.take()
+            self.measurement(bits)
+            return
+
+        def value() -> Term:
+            term = self.grammar.term()
+            return term if operation is None else applied(operation, [self.bits.value(bits), term])
+
+        self.bits.assign(bits, value, is_initial)
+        tokens.expect(";")
+
+    def measurement(self, bits: Sequence[int] | None = None) -> None:
+        qubits = self.qubits.operand().members
         if bits is None and self.tokens.skip("->"):
-            bits = self.bits.operand()
+            bits = self.written_bits()
         self.tokens.expect(";")
-        if bits is not None and len(bits.members) != len(qubits.members):
-            raise ZxcutError(f"cannot measure {len(qubits.members)} qubits into {len(bits.members)} bits")
-        for place, qubit in enumerate(qubits.members):
-            self.keep(Measure((qubit,), None if bits is None else bits.members[place]))
+        self.bits.measure(qubits, bits)
 
     def reset(self) -> None:
         for operand in self.grammar.separated(self.qubits.operand, ";"):
-            for qubit in self.counted(operand).members:
-                self.keep(Reset(qubit))
-
-    def counted(self, operand: Operand) -> Operand:
-        self.count(len(operand.members))
-        return operand
+            self.program.keep(Resets(operand.members), len(operand.members))
 
 
 def layout_in(text: str, width: int) -> Layout | None:

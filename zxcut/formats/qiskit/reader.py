@@ -1,13 +1,14 @@
 """Circuits from live Qiskit objects.
 
-Most operations are read by name or through their definitions. Three things take more: the condition of an `if`, which
-may be a classical expression; the operations of Qiskit's library that have no definition, or only an approximate one;
-and angles, which may be `ParameterExpression`s in radians.
+Most operations are read by name or through their definitions. Three things take more: control flow, which is unrolled
+or becomes conditionals; the operations of Qiskit's library that have no definition, or only an approximate one; and
+angles, which may be `ParameterExpression`s in radians.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -23,22 +24,12 @@ from zxcut.circuit.instructions import Instruction, Measure, Reset
 from zxcut.circuit.layout import Layout, checked_wires
 from zxcut.circuit.matrices import MAX_MATRIX_QUBITS, gates_of
 from zxcut.errors import ZxcutError, errors_naming, one_line, quoted, require, warn
-from zxcut.formats.conditions import Condition, both, comparison, conditionals, either, just_one, negation, size_of
+from zxcut.formats.conditions import conditionals, size_of
 from zxcut.formats.expression import Value
 from zxcut.formats.macros import power_of
 from zxcut.formats.qasm.grammar import Grammar, Tokens
-from zxcut.limits import MAX_GATES, MAX_NESTING, check_limit
-
-_LOGICAL = {"LOGIC_AND": both, "BIT_AND": both, "LOGIC_OR": either, "BIT_OR": either, "BIT_XOR": just_one}
-# Each as it reads with the register on the left, and on the right.
-_COMPARING = {
-    "EQUAL": ("==", "=="),
-    "NOT_EQUAL": ("!=", "!="),
-    "LESS": ("<", ">"),
-    "GREATER": (">", "<"),
-    "LESS_EQUAL": ("<=", ">="),
-    "GREATER_EQUAL": (">=", "<="),
-}
+from zxcut.formats.qiskit.conditions import condition_of
+from zxcut.limits import MAX_GATES, MAX_NESTING, MAX_STATEMENTS, check_limit
 
 # Qiskit's synthesis of a matrix is kept if no entry is off by more than the first. Where the matrix is too large for
 # our own, it is kept up to the second.
@@ -102,18 +93,42 @@ def _instructions(
         operation, own_bits = entry.operation, list(map(bit_of, entry.clbits))
         own_qubits = [qubits[circuit.find_bit(qubit).index] for qubit in entry.qubits]
         with errors_naming(f"instruction {position} ({operation.name})") if not depth else nullcontext():
-            if isinstance(operation, qiskit.IfElseOp):
-                arms = [_instructions(qiskit, block, own_qubits, own_bits, depth + 1) for block in operation.blocks]
-                found = conditionals(condition_of(operation.condition, bit_of), arms[0], arms[1] if arms[1:] else ())
+            if isinstance(operation, qiskit.ControlFlowOp):
+                of_block = partial(_instructions, qiskit, qubits=own_qubits, bits=own_bits, depth=depth + 1)
+                found = _control_flow(qiskit, operation, of_block, bit_of)
             else:
-                found = tuple(_operation_instructions(qiskit, operation, own_qubits, own_bits, depth))
-                if (
-                    not isinstance(operation, qiskit.ControlFlowOp)
-                    and getattr(operation, "condition", None) is not None
-                ):
+                found = _operation_instructions(qiskit, operation, own_qubits, own_bits, depth)
+                if getattr(operation, "condition", None) is not None:
                     found = conditionals(condition_of(operation.condition, bit_of), found, ())  # c_if, before Qiskit 2
             check_limit(len(instructions) + size_of(found), MAX_GATES, "gates")
         instructions += found
+    return instructions
+
+
+def _control_flow(
+    qiskit: Any, operation: Any, of_block: Callable[[Any], list[Instruction]], bit_of: Callable[[Any], int]
+) -> Sequence[Instruction]:
+    """`of_block` gives the instructions of one of the operation's blocks."""
+    if isinstance(operation, qiskit.IfElseOp):
+        then, *otherwise = map(of_block, operation.blocks)
+        return conditionals(condition_of(operation.condition, bit_of), then, otherwise[0] if otherwise else ())
+    if operation.name == "box":
+        return of_block(operation.blocks[0])
+    if not isinstance(operation, qiskit.ForLoopOp):
+        raise ZxcutError(f"{quoted(operation.name)} is not supported; if_test, for_loop and box are")
+    values, variable, body = operation.params
+    if not isinstance(values, range | tuple | list):
+        raise ZxcutError("a loop must go over a range or a list of whole numbers")
+    check_limit(len(values[: MAX_STATEMENTS + 1]), MAX_STATEMENTS, "rounds of a loop")
+    if not isinstance(variable, qiskit.Parameter) or variable not in body.parameters:
+        once: list[Instruction] = of_block(body) if values else []
+        check_limit(size_of(once) * len(values), MAX_GATES, "gates")
+        return once * len(values)
+    instructions: list[Instruction] = []
+    for number, value in enumerate(values):
+        instructions += of_block(body.assign_parameters({variable: value}))
+        if not number:
+            check_limit(size_of(instructions) * len(values), MAX_GATES, "gates")
     return instructions
 
 
@@ -157,11 +172,8 @@ def _without_definition(qiskit: Any, operation: Any, qubits: Sequence[int], dept
     """The gates of an operation that we know, or that only modifies another."""
     if isinstance(operation, qiskit.AnnotatedOperation):
         return _annotated(qiskit, operation, qubits, depth)
-    # A user's gate may borrow a standard name, so the class decides.
-    own_class = getattr(operation, "base_class", type(operation))
-    is_standard = own_class.__module__.startswith("qiskit.circuit.library.standard_gates")
     name = "gphase" if operation.name == "global_phase" else operation.name
-    if is_standard and name in NAMES:
+    if _is_standard(operation) and name in NAMES:
         base, controls = NAMES[name]
         if controls + DEFINITIONS[base].qubits == len(qubits):
             return [Gate(base, tuple(qubits), tuple(map(phase_of, operation.params)), "1" * controls)]
@@ -169,11 +181,24 @@ def _without_definition(qiskit: Any, operation: Any, qubits: Sequence[int], dept
         count, base_gate = operation.num_ctrl_qubits, operation.base_gate
         # A controlled U keeps a fourth angle that its base gate lacks, and so goes by its definition.
         has_same_angles = len(base_gate.params) == len(operation.params) != DEFINITIONS["cu"].phases
-        if has_same_angles and count + base_gate.num_qubits == len(qubits):
+        if has_same_angles and count + base_gate.num_qubits == len(qubits) and not _may_be_stale(base_gate):
             uncontrolled = _gates(qiskit, base_gate, qubits[count:], depth + 1)
             return _controlled(uncontrolled, qubits[:count], operation.ctrl_state)
     gates = library_gates(operation)
     return None if gates is None else on_qubits(gates, qubits)
+
+
+def _may_be_stale(base_gate: Any) -> bool:
+    """Assigning parameters to a controlled gate reaches its own definition, but not that of its base gate."""
+    if not base_gate.params or _is_standard(base_gate) or base_gate.name == "PauliEvolution":
+        return False  # these are read from their parameters
+    return bool(getattr(base_gate.definition, "parameters", ()))
+
+
+def _is_standard(operation: Any) -> bool:
+    """A user's gate may borrow a standard name, so the class decides."""
+    module: str = getattr(operation, "base_class", type(operation)).__module__
+    return module.startswith("qiskit.circuit.library.standard_gates")
 
 
 def _annotated(qiskit: Any, operation: Any, qubits: Sequence[int], depth: int) -> list[Gate]:
@@ -205,48 +230,6 @@ def _controlled(gates: list[Gate], controls: Sequence[int], state: int) -> list[
 def _global_phase(circuit: Any) -> list[Gate]:
     phase = phase_of(circuit.global_phase)
     return [Gate("gphase", (), (phase,))] if phase else []
-
-
-def condition_of(condition: Any, bit_of: Callable[[Any], int], depth: int = 0) -> Condition:
-    """The classes of Qiskit's expressions are told by name, so that none need be imported."""
-    check_limit(depth, MAX_NESTING, "levels of nesting in a condition")
-    if isinstance(condition, tuple):
-        return comparison(_bits(condition[0], bit_of), "==", int(condition[1]))
-    kind = type(condition).__name__
-    if kind == "Value":
-        return bool(condition.value)
-    if kind == "Cast" and type(condition.operand).__name__ == "Var":
-        return condition_of(condition.operand, bit_of)
-    if (bits := _stored_bits(condition, bit_of)) is not None:
-        return comparison(bits, "==", 1) if len(bits) == 1 else comparison(bits, "!=", 0)
-    if kind in ("Unary", "Binary") and type(condition.type).__name__ == "Bool":
-        if kind == "Unary":
-            return negation(condition_of(condition.operand, bit_of, depth + 1))
-        if (found := _binary(condition, bit_of, depth)) is not None:
-            return found
-    raise ZxcutError(f"the condition {quoted(condition)} is not supported")
-
-
-def _binary(node: Any, bit_of: Callable[[Any], int], depth: int) -> Condition | None:
-    name, sides = node.op.name, (node.left, node.right)
-    if name in _LOGICAL:
-        return _LOGICAL[name](*(condition_of(side, bit_of, depth + 1) for side in sides))
-    for place, (own, other) in enumerate((sides, sides[::-1])):
-        if name in _COMPARING and type(other).__name__ == "Value" and (bits := _stored_bits(own, bit_of)) is not None:
-            return comparison(bits, _COMPARING[name][place], int(other.value))
-    if name in ("EQUAL", "NOT_EQUAL") and type(node.left.type).__name__ == "Bool":
-        differ = just_one(*(condition_of(side, bit_of, depth + 1) for side in sides))
-        return negation(differ) if name == "EQUAL" else differ
-    return None
-
-
-def _stored_bits(node: Any, bit_of: Callable[[Any], int]) -> list[int] | None:
-    is_stored = type(node).__name__ == "Var" and not node.standalone
-    return _bits(node.var, bit_of) if is_stored else None
-
-
-def _bits(stored: Any, bit_of: Callable[[Any], int]) -> list[int]:
-    return [bit_of(bit) for bit in (stored if hasattr(stored, "__len__") else [stored])]
 
 
 def library_gates(operation: Any) -> list[Gate] | None:

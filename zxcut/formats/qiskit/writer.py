@@ -9,6 +9,7 @@ from typing import Any
 from zxcut.algebra.phase import Phase
 from zxcut.algebra.symbols import Expression
 from zxcut.circuit.circuit import Circuit, instructions_of
+from zxcut.circuit.ends import split_for_writing
 from zxcut.circuit.gates import NAMES, Gate, expand
 from zxcut.circuit.instructions import IfElse, Instruction, Measure, Reset, plainly_measured
 from zxcut.circuit.qasm_writer import cannot_say, is_beyond_qasm
@@ -44,7 +45,8 @@ def to_qiskit(circuit: Circuit) -> Any:
     if not isinstance(circuit, Circuit):
         raise ZxcutError(f"to_qiskit takes a Circuit, not {quoted(circuit)}")
     writer = _Writer(circuit)
-    writer.add(instructions_of(circuit))
+    for part in split_for_writing(instructions_of(circuit)):
+        writer.add(part)
     return writer.theirs
 
 

@@ -12,7 +12,7 @@ from itertools import zip_longest
 from typing import Any
 
 from zxcut.circuit.circuit import Circuit, assemble
-from zxcut.circuit.gates import DEFINITIONS, Gate, gathering, inverse, on_qubits, turns_to_z
+from zxcut.circuit.gates import DEFINITIONS, NAMES, Gate, gathering, inverse, on_qubits, turns_to_z
 from zxcut.circuit.instructions import (
     Detector,
     IfElse,
@@ -30,6 +30,7 @@ from zxcut.formats.stim.syntax import Command, Repeat, Target, parsed
 from zxcut.limits import MAX_QUBITS, check_limit
 
 _QUBIT, _PAULIS, _BITS = ("",), ("X", "Y", "Z"), ("REC", "SWEEP")
+_GROUP_NAMES = {2: "pair", 3: "triple"}
 _KIND_NAMES = {"": "a qubit", "REC": "a record", "SWEEP": "a sweep bit", **dict.fromkeys(_PAULIS, "a Pauli")}
 
 
@@ -48,6 +49,8 @@ class _Reader:
         self._chain: dict[tuple[tuple[int, str], ...], Fraction] | None = None  # the errors of an E and its ELSEs
         self._chain_line = 0
         self._repeatable: dict[int, list[Instruction]] = {}
+        self._unread: set[int] = set()  # the records of measurements without noise that nothing has read yet
+        self._flips: dict[int | None, Fraction] = {}  # the readout noise that was put on some of those
 
     def run(self, whole: Repeat) -> None:
         for command in _unrolled(whole):
@@ -58,6 +61,9 @@ class _Reader:
             except ZxcutError as error:
                 raise with_line(error, command.line) from None
         self._end_chain()
+        for place, instruction in enumerate(self.instructions if self._flips else ()):
+            if isinstance(instruction, Measure) and instruction.bit in self._flips:
+                self.instructions[place] = instruction._replace(flip=self._flips[instruction.bit])
 
     def _keep(self, instructions: list[Instruction], line: int) -> None:
         self.instructions += instructions
@@ -83,13 +89,12 @@ class _Reader:
         name = command.name
         if name in syntax.TWO_QUBIT_GATES:
             yield from self._two_qubit_gates(command)
-        elif name in syntax.ONE_QUBIT_GATES or name in syntax.ROTATIONS:
-            base = syntax.ROTATIONS.get(name)
-            phases = _arguments(command, 0 if base is None else DEFINITIONS[base].phases)
+        elif name in syntax.ONE_QUBIT_GATES:
+            _arguments(command, 0)
             for (target,) in _groups(command, 1):
-                yield from on_qubits(
-                    [Gate(base, (0,), phases)] if base else syntax.ONE_QUBIT_GATES[name], [target.number]
-                )
+                yield from on_qubits(syntax.ONE_QUBIT_GATES[name], [target.number])
+        elif name in syntax.NON_CLIFFORD_GATES:
+            yield from _non_clifford_gates(command)
         elif name in syntax.MEASUREMENTS or name in syntax.MEASURED_RESETS or name in ("MPP", "MPAD"):
             yield from self._measurements(command)
         elif name in syntax.RESETS:
@@ -98,8 +103,10 @@ class _Reader:
                 yield from _reset(target.number, syntax.RESETS[name])
         elif name in syntax.EVEN_CHANNELS or name in syntax.LISTED_CHANNELS:
             yield from self._channels(command)
-        elif name in ("SPP", "SPP_DAG"):
-            yield from _pauli_phases(command)
+        elif name in syntax.PAULI_ROTATIONS:
+            yield from _pauli_rotations(command)
+        elif name == "READOUT_NOISE":
+            self._readout_noise(command)
         elif name in ("E", "ELSE_CORRELATED_ERROR"):
             self._extend_chain(command)
         elif name in ("DETECTOR", "OBSERVABLE_INCLUDE"):
@@ -124,6 +131,7 @@ class _Reader:
     def _measurements(self, command: Command) -> Iterator[Instruction]:
         name = command.name
         flip = as_probability(_arguments(command, 1)[0]) if command.arguments else Fraction(0)
+        first_record = self.records
         if name == "MPP":
             for qubits, paulis, is_negative in _products(command):
                 yield Measure(qubits, self._new_record(), paulis, is_negative, flip)
@@ -139,6 +147,18 @@ class _Reader:
                 yield Measure(tuple(target.number for target in group), self._new_record(), paulis, is_inverted, flip)
                 if name in syntax.MEASURED_RESETS:
                     yield from _reset(group[0].number, paulis)
+        self._unread.update(() if flip else range(first_record, self.records))
+
+    def _readout_noise(self, command: Command) -> None:
+        """clifft flips a record afterwards. Until something reads the record, that is a flip of its measurement."""
+        if len(set(command.arguments)) == len(command.arguments) == 2:
+            raise ZxcutError("READOUT_NOISE that flips 0 and 1 with different probabilities is not supported")
+        (flip,) = command.arguments[:1] if len(command.arguments) == 2 else _arguments(command, 1)
+        for (target,) in _groups(command, 1, ("REC",)):
+            if self.records - target.number not in self._unread:
+                self._bit(target)
+                raise ZxcutError("READOUT_NOISE is not supported on a record that is already noisy, or has been read")
+            self._flips[self._bit(target)] = as_probability(flip)
 
     def _channels(self, command: Command) -> Iterator[Instruction]:
         name = command.name
@@ -190,6 +210,9 @@ class _Reader:
         if command.name in ("TICK", "SHIFT_COORDS"):
             _check_kinds(command, ())
             self._shift = _added(self._shift, _arguments(command, 0) if command.name == "TICK" else command.arguments)
+        elif command.name == "EXP_VAL":
+            _arguments(command, 0)
+            list(_products(command))
         else:
             _groups(command, 2 if command.name == "II_ERROR" else 1)
             if command.name != "QUBIT_COORDS":
@@ -203,6 +226,7 @@ class _Reader:
     def _bit(self, target: Target) -> int:
         if not 0 < target.number <= self.records:
             raise ZxcutError(f"there is no rec[-{target.number}]: {self.records:,} measurements come before it")
+        self._unread.discard(self.records - target.number)
         return self.records - target.number
 
 
@@ -239,13 +263,14 @@ def _groups(
     name, targets = command.name, command.targets
     _check_kinds(command, kinds)
     if len(targets) % size:
-        raise ZxcutError(f"{name} takes its targets in pairs, but has {len(targets)}")
+        raise ZxcutError(f"{name} takes its targets in {_GROUP_NAMES[size]}s, but has {len(targets)}")
     if not may_invert and any(target.inverted for target in targets):
         raise ZxcutError(f"{name} measures nothing, so its targets cannot have '!'")
     groups = [targets[start : start + size] for start in range(0, len(targets), size)]
     for group in groups:
         if len({target[:2] for target in group}) < size:
-            raise ZxcutError(f"{name} has the same target twice in one pair: {quoted(group[0].number)}")
+            twice = sorted(target.number for target in group)[1]
+            raise ZxcutError(f"{name} has the same target twice in one {_GROUP_NAMES[size]}: {quoted(twice)}")
     return groups
 
 
@@ -279,12 +304,20 @@ def _product(factors: Sequence[Target]) -> tuple[dict[int, str], int]:
     return pauli_on, quarter_turns
 
 
-def _pauli_phases(command: Command) -> Iterator[Instruction]:
-    _arguments(command, 0)
+def _non_clifford_gates(command: Command) -> Iterator[Gate]:
+    name, controls = NAMES[syntax.NON_CLIFFORD_GATES[command.name]]
+    phases = _arguments(command, DEFINITIONS[name].phases)
+    for group in _groups(command, controls + DEFINITIONS[name].qubits):
+        yield Gate(name, tuple(target.number for target in group), phases, "1" * controls)
+
+
+def _pauli_rotations(command: Command) -> Iterator[Gate]:
+    name = syntax.PAULI_ROTATIONS[command.name]
+    phases = _arguments(command, DEFINITIONS[name].phases)
     for qubits, paulis, is_negative in _products(command):
         if qubits:
-            turns, is_forward = gathering(qubits, paulis), (command.name == "SPP") != is_negative
-            yield from [*turns, Gate("s" if is_forward else "sdg", qubits[-1:]), *inverse(turns)]
+            turns, rotation = gathering(qubits, paulis), [Gate(name, qubits[-1:], phases)]
+            yield from [*turns, *(inverse(rotation) if is_negative else rotation), *inverse(turns)]
 
 
 def is_stim_circuit(item: object) -> bool:
@@ -300,5 +333,7 @@ def text_of(circuit: Any) -> str:
         else:
             bare = type(item)(item.name, item.targets_copy(), item.gate_args_copy())  # without its tag
             arguments = ", ".join(map(repr, item.gate_args_copy()))
-            lines.append(re.sub(r"\(.*\)", f"({arguments})", str(bare)))
+            tag = re.sub(r"[\]\s]", " ", getattr(item, "tag", ""))  # Stim has had tags since 1.15
+            rest = re.sub(r"\(.*\)", f"({arguments})", str(bare)).removeprefix(item.name)
+            lines.append(f"{item.name}[{tag}]{rest}")
     return "\n".join(lines)

@@ -1,6 +1,8 @@
 """Stim's language: what each name of its gate reference means, and its text as a tree of commands and repeated blocks.
 
-The tree is counted before anything is repeated. Stim's gates have no global phase, so ours match them up to one.
+The language includes what the simulators tsim and clifft add to it: further gates, and tags that turn a Clifford gate
+into one of those. The tree is counted before anything is repeated. Stim's gates have no global phase, so ours match
+them up to one.
 """
 
 import math
@@ -28,6 +30,7 @@ ALIASES = {
     "MRZ": "MR",
     "RZ": "R",
     "CORRELATED_ERROR": "E",
+    "U": "U3",
 }
 
 _ON_ONE = {
@@ -64,29 +67,56 @@ CONTROLLED = {f"{first}C{second}".removeprefix("Z"): first + second for first, s
 
 
 ONE_QUBIT_GATES = {name: word(text) for name, text in _ON_ONE.items()}
-# Their arguments are in half turns, as our phases are.
-ROTATIONS = {"R_X": "rx", "R_Y": "ry", "R_Z": "rz", "U3": "u"}
+# Gates of tsim and clifft, and our names for them. Their arguments are in half turns, as our phases are.
+NON_CLIFFORD_GATES = {
+    **{f"R_{axis}": f"r{axis.lower()}" for axis in ("X", "Y", "Z", "XX", "YY", "ZZ")},
+    **{name: name.lower() for name in ("U3", "CH", "CCX", "CCZ")},
+}
+# Each acts on a product of Paulis as our gate acts on Z.
+PAULI_ROTATIONS = {"SPP": "s", "SPP_DAG": "sdg", "TPP": "t", "TPP_DAG": "tdg", "R_PAULI": "rz"}
 MEASUREMENTS = {"M": "Z", "MX": "X", "MY": "Y", "MXX": "XX", "MYY": "YY", "MZZ": "ZZ"}
 RESETS = {"R": "Z", "RX": "X", "RY": "Y"}
 MEASURED_RESETS = {"MR": "Z", "MRX": "X", "MRY": "Y"}
 
-_TWO_QUBIT_ERRORS = ["".join(paulis) for paulis in product("IXYZ", repeat=2)][1:]
+_TWO_QUBIT_ERRORS, _THREE_QUBIT_ERRORS = (
+    ["".join(paulis) for paulis in product("IXYZ", repeat=qubits)][1:] for qubits in (2, 3)
+)
 # The errors of each channel. The first kind share one probability equally, and the second have an argument each.
 EVEN_CHANNELS = {
     **{f"{pauli}_ERROR": [pauli] for pauli in "XYZ"},
     "DEPOLARIZE1": list("XYZ"),
     "DEPOLARIZE2": _TWO_QUBIT_ERRORS,
+    "DEPOLARIZE3": _THREE_QUBIT_ERRORS,
     "HERALDED_ERASE": list("IXYZ"),
 }
 LISTED_CHANNELS = {
     "PAULI_CHANNEL_1": list("XYZ"),
     "PAULI_CHANNEL_2": _TWO_QUBIT_ERRORS,
+    "PAULI_CHANNEL_3": _THREE_QUBIT_ERRORS,
     "HERALDED_PAULI_CHANNEL_1": list("IXYZ"),
 }
-_OTHERS = "MPP MPAD SPP SPP_DAG E ELSE_CORRELATED_ERROR I_ERROR II_ERROR DETECTOR OBSERVABLE_INCLUDE"
-_ANNOTATIONS = "TICK QUBIT_COORDS SHIFT_COORDS REPEAT"
+_OTHERS = "MPP MPAD READOUT_NOISE E ELSE_CORRELATED_ERROR I_ERROR II_ERROR DETECTOR OBSERVABLE_INCLUDE"
+_ANNOTATIONS = "TICK QUBIT_COORDS SHIFT_COORDS EXP_VAL REPEAT"
+# clifft's instructions for qubits that leave the computational space.
+_LEAKAGE_AND_LOSS = frozenset(
+    {"LEAKAGE", "LEAKAGE_INTERACTION", "HERALD_LEAKAGE_EVENT", "LEVEL_TRANSITION"}
+    | {"LOSS", "LOSS_INTERACTION", "HERALD_LOSS_EVENT"}
+)
 
-_HEAD = re.compile(r"\s*(\w+)(\[[^\]]*\])?(?:\s*\(([^()#]*)\))?")
+# tsim's tags. With the tag "T", or "T:" and a note, each of these gates is its square root.
+_WITH_T_TAG = {"S": "T", "S_DAG": "T_DAG", "SPP": "TPP", "SPP_DAG": "TPP_DAG"}
+# For each gate that can stand for a rotation: the rotations, and the names of their angles.
+_ROTATION_TAGS: dict[str, dict[str, tuple[str, ...]]] = {
+    "I": {"R_X": ("theta",), "R_Y": ("theta",), "R_Z": ("theta",), "U3": ("theta", "phi", "lambda")},
+    "SPP": {"R_PAULI": ("theta",)},
+    "SPP_DAG": {"R_PAULI": ("theta",)},
+}
+_LIKE_T_TAG = re.compile(r"\s*T(_DAG)?\s*(:.*)?", re.IGNORECASE)
+_LIKE_ROTATION_TAG = re.compile(
+    r"\s*((R_([XYZ]{1,2}|PAULI)|U3)\b|(R_\w*|R[XYZ]|U)\s*\(|\w+\s*\(\s*(theta|phi|lambda)\s*=)", re.IGNORECASE
+)
+
+_HEAD = re.compile(r"\s*(\w+)(?:\[([^\]]*)\])?(?:\s*\(([^()#]*)\))?")
 _TARGET = re.compile(r"(!?)([XYZ]?)([0-9]{1,18})|(REC)\[-([0-9]{1,18})\]|(SWEEP)\[([0-9]{1,18})\]")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,40}\.?[0-9]{0,400}|\.[0-9]{1,400})(?:[eE][-+]?[0-9]{1,3})?")
 _REPEAT = re.compile(r"\s+([0-9]{1,40})\s*\{(.*)")
@@ -112,7 +142,8 @@ TWO_QUBIT_GATES = {
     **_with_inverse("SQRT_ZZ", Gate("rzz", (0, 1), (Fraction(1, 2),))),
 }
 NAMES = frozenset().union(
-    *(ALIASES, ONE_QUBIT_GATES, TWO_QUBIT_GATES, ROTATIONS, MEASUREMENTS, RESETS, MEASURED_RESETS),
+    *(ALIASES, ONE_QUBIT_GATES, TWO_QUBIT_GATES, NON_CLIFFORD_GATES, PAULI_ROTATIONS),
+    *(MEASUREMENTS, RESETS, MEASURED_RESETS),
     *(EVEN_CHANNELS, LISTED_CHANNELS, _OTHERS.split(), _ANNOTATIONS.split()),
 )
 
@@ -148,7 +179,7 @@ def opens_like_stim(text: str, start: int) -> bool:
     end = text.find("\n", start)
     line = text[start : len(text) if end < 0 else end]
     head = _HEAD.match(line)
-    if head is None or head[1].upper() not in NAMES:
+    if head is None or head[1].upper() not in NAMES | _LEAKAGE_AND_LOSS:
         return False
     words = line[head.end() :].partition("#")[0].replace("*", " ").upper().split()
     return head[1].upper() == "REPEAT" or all(_TARGET.fullmatch(own) for own in words) or ";" not in text
@@ -184,6 +215,8 @@ def _take(line: str, number: int, blocks: list[Repeat]) -> str:
     if head is None:
         raise ZxcutError(f"expected an instruction, but found {quoted(line.strip())}")
     name, rest = head[1].upper(), line[head.end() :]
+    if name in _LEAKAGE_AND_LOSS:
+        raise ZxcutError(f"{name} is not supported: qubits that leak or are lost cannot be simulated")
     if name not in NAMES:
         raise ZxcutError(unknown_gate(head[1], NAMES))
     if name == "REPEAT":
@@ -193,8 +226,37 @@ def _take(line: str, number: int, blocks: list[Repeat]) -> str:
         blocks.append(Repeat(int(repeat[1]), number))
         return repeat[2]
     targets = _targets(rest.partition("#")[0])
-    _add(blocks[-1], Command(ALIASES.get(name, name), _arguments(head[3]), targets, number), max(len(targets), 1))
+    command = Command(ALIASES.get(name, name), _arguments(head[3]), targets, number)
+    _add(blocks[-1], _as_tagged(command, head[2]) if head[2] else command, max(len(targets), 1))
     return ""
+
+
+def _as_tagged(command: Command, tag: str) -> Command:
+    """The command that tsim means by this one with a tag. A tag that is nothing like tsim's changes nothing."""
+    if command.name in _WITH_T_TAG and _LIKE_T_TAG.fullmatch(tag):
+        if tag.partition(":")[0] != "T":
+            raise ZxcutError(f"the tag {quoted(tag)} is nearly that of a T gate, which is {command.name}[T]")
+        return command._replace(name=_WITH_T_TAG[command.name])
+    if command.name not in _ROTATION_TAGS or not _LIKE_ROTATION_TAG.match(tag):
+        return command
+    rotations = _ROTATION_TAGS[command.name]
+    rotation, _, inside = "".join(tag.split()).partition("(")
+    given = [own.partition("=") for own in inside.removesuffix(")").split(",")]
+    angles = {name: value.removesuffix("*pi") for name, _, value in given if value.endswith("*pi")}
+    if (
+        rotation not in rotations
+        or not inside.endswith(")")
+        or len(given) != len(angles)
+        or angles.keys() != {*rotations[rotation]}
+        or not all(map(_NUMBER.fullmatch, angles.values()))
+    ):
+        like = rotation if rotation in rotations else next(iter(rotations))
+        example = f"{command.name}[{like}({', '.join(f'{name}=0.1*pi' for name in rotations[like])})]"
+        raise ZxcutError(f"the tag {quoted(tag)} looks like a rotation, but is not of the form {example}")
+    if command.arguments:
+        raise ZxcutError(f"{command.name} takes 0 arguments, not {len(command.arguments)}")
+    arguments = _arguments(",".join(angles[name] for name in rotations[rotation]))
+    return command._replace(name=rotation, arguments=(-arguments[0],) if command.name == "SPP_DAG" else arguments)
 
 
 def _add(block: Repeat, item: "Command | Repeat", size: int) -> None:

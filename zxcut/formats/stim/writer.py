@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from zxcut.algebra.symbols import need_values
 from zxcut.circuit.circuit import Circuit, instructions_of
+from zxcut.circuit.ends import split_for_writing
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Detector, IfElse, Instruction, Measure, Noise, Reset, bit_written
 from zxcut.circuit.primitives import CNOT, CZ, HADAMARD, NOT, PHASE, Lowering, lower
@@ -24,6 +25,9 @@ _ONE_FOR_ONE = {
 }
 _PRIMITIVES = {HADAMARD: "H", NOT: "X", CNOT: "CX", CZ: "CZ"}
 _BY_EIGHTHS = {0: "I", 1: "T", 2: "S", 4: "Z", 6: "S_DAG", 7: "T_DAG"}
+_CHANNELS = {  # Stim itself has none on three qubits
+    name: errors for name, errors in (syntax.EVEN_CHANNELS | syntax.LISTED_CHANNELS).items() if len(errors[0]) <= 2
+}
 _MEASUREMENTS = {paulis: name for name, paulis in syntax.MEASUREMENTS.items()}
 
 SHOT_FORMATS = ("01", "b8")
@@ -33,10 +37,11 @@ def write_stim(circuit: Circuit) -> str:
     """Stim numbers its records in order, so the bits must be written so."""
     need_values(circuit.symbols, "Stim's format")
     writer = _Writer(circuit.num_qubits)
-    lines = [line for instruction in instructions_of(circuit) for line in writer.lines(instruction)]
+    resets, rest = split_for_writing(instructions_of(circuit))
+    first, lines = ([line for instruction in part for line in writer.lines(instruction)] for part in (resets, rest))
     lines += ["MPAD 0"] * (circuit.num_bits - writer.records)
     opening = f"I {circuit.num_qubits - 1}" if circuit.num_qubits else "TICK"  # which says how many qubits there are
-    return "\n".join([opening, *lines, ""])
+    return "\n".join([*first, opening, *lines, ""])
 
 
 class _Writer:
@@ -44,10 +49,8 @@ class _Writer:
         self._qubits, self.records = qubits, 0
 
     def lines(self, instruction: Instruction) -> Iterator[str]:
-        if isinstance(instruction, Measure | Noise) and (
-            isinstance(instruction, Measure) or instruction.herald is not None
-        ):
-            bit = bit_written(instruction)
+        bit = bit_written(instruction)
+        if bit is not None or isinstance(instruction, Measure):
             if bit is None or bit < self.records:
                 raise ZxcutError("Stim's format needs each measurement to write a bit above all those before it")
             yield from ["MPAD 0"] * (bit - self.records)
@@ -65,11 +68,8 @@ class _Writer:
         elif isinstance(instruction, Detector):
             yield _line("DETECTOR", instruction.coordinates, self._records(instruction.bits))
         else:
-            yield _line(
-                "OBSERVABLE_INCLUDE",
-                [instruction.number],
-                [*self._records(instruction.bits), *map("{}{}".format, instruction.paulis, instruction.qubits)],
-            )
+            paulis = map("{}{}".format, instruction.paulis, instruction.qubits)
+            yield _line("OBSERVABLE_INCLUDE", [instruction.number], [*self._records(instruction.bits), *paulis])
 
     def _records(self, bits: Sequence[int]) -> list[str]:
         """A bit that nothing has written yet is 0."""
@@ -93,18 +93,15 @@ class _Writer:
     def _feedback(self, instruction: IfElse) -> Iterator[str]:
         if len(instruction.bits) != 1:
             raise ZxcutError("Stim's format can only put Pauli gates under one bit")
-        for value, arm in (
-            (instruction.values, instruction.then),
-            ("10"[int(instruction.values)], instruction.otherwise),
-        ):
+        opposite = "1" if instruction.values == "0" else "0"
+        for value, arm in ((instruction.values, instruction.then), (opposite, instruction.otherwise)):
             for gate in arm:
                 if not isinstance(gate, Gate) or gate.controls or gate.name not in ("x", "y", "z"):
                     raise ZxcutError("Stim's format can only put Pauli gates under one bit")
                 if value == "0":
                     yield f"{gate.name.upper()} {gate.qubits[0]}"
-                yield from (
-                    f"C{gate.name.upper()} {record} {gate.qubits[0]}" for record in self._records(instruction.bits)
-                )
+                for record in self._records(instruction.bits):
+                    yield f"C{gate.name.upper()} {record} {gate.qubits[0]}"
 
 
 def _line(name: str, arguments: Sequence[Fraction | float], targets: Sequence[object]) -> str:
@@ -125,17 +122,13 @@ def _measurement(instruction: Measure) -> str:
 
 def _noise(instruction: Noise) -> Iterator[str]:
     probability_of, is_heralded = dict(instruction.errors), instruction.herald is not None
-    for name, errors in (syntax.EVEN_CHANNELS | syntax.LISTED_CHANNELS).items():
-        if (
-            name.startswith("HERALDED") == is_heralded
-            and len(errors[0]) == len(instruction.qubits)
-            and probability_of.keys() <= {*errors}
-        ):
+    for name, errors in _CHANNELS.items():
+        is_of_its_kind = name.startswith("HERALDED") == is_heralded and len(errors[0]) == len(instruction.qubits)
+        if is_of_its_kind and probability_of.keys() <= {*errors}:
             probabilities = [probability_of.get(paulis, Fraction(0)) for paulis in errors]
             if name in syntax.LISTED_CHANNELS or len(set(probabilities)) == 1:
-                yield _line(
-                    name, probabilities if name in syntax.LISTED_CHANNELS else [sum(probabilities)], instruction.qubits
-                )
+                arguments = probabilities if name in syntax.LISTED_CHANNELS else [sum(probabilities)]
+                yield _line(name, arguments, instruction.qubits)
                 return
     left = Fraction(1)
     for paulis, probability in instruction.errors:
