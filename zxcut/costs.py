@@ -123,6 +123,11 @@ def setup(t_count: int) -> float:
     return (25_000.0 if t_count <= UNSEARCHED_VERTICES else 70_000.0) * t_count + 400.0 * t_count**2
 
 
+def of_rounding_method(operations: float) -> float:
+    """What a method that would round counts as, beside one that is exact. It wins only if that would take long."""
+    return max(operations, LONG_JOB)
+
+
 def brute_force_sum(variables: int, phase_terms: int) -> float:
     """Summing a small path sum by truth tables. Measured: a reduced circuit of 18 variables."""
     return 20_000 + 4000 * variables + 1000 * phase_terms + (0.8 + 0.15 * phase_terms / variables) * 2.0**variables
@@ -277,7 +282,8 @@ PENALTY_PER_SLICED_BIT, PENALTY_WHILE_SLICING = 0.15, 0.5
 
 # Variables. The truth tables of more leave the cache, and each doubles their length, so contraction wins.
 MAX_BRUTE_FORCE_VARIABLES = 20
-# T gates. Up to this many, reduction is quick enough to try even where a state vector would do.
+# T gates. Up to this many, reduction is quick enough to try even where a state vector would do. It is only
+# about speed: a circuit that reduction might make exact is reduced at any size.
 ALWAYS_REDUCED = 600
 # Cost over cost. A cut is tried only where contracting costs this many times what judging the cut does.
 CUT_WORTH_TRYING = 12

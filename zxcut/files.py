@@ -5,13 +5,15 @@ import secrets
 import shutil
 from pathlib import Path
 
-from zxcut.errors import ZxcutError
+from zxcut.errors import ZxcutError, quoted
 
 PathLike = str | os.PathLike[str]
 
 
 def write_atomically(path: PathLike, content: str | bytes | memoryview) -> None:
     """Replace the file at `path`, so that a crash leaves either the old content or the new. Text is UTF-8."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise ZxcutError(f"cannot write {quoted(path)}: it is not the name of a file")
     data = content.encode() if isinstance(content, str) else content
     try:
         given = Path(path)

@@ -112,6 +112,8 @@ class Diagram:
             diagram._editor.edge_data[number[name]] = {}
         for u, v, attributes in graph.edges(data=True):
             diagram._editor.connect(number[u], number[v], bool(attributes.get("hadamard")))
+            if len(attributes) > ("hadamard" in attributes):
+                diagram._editor.annotate_last_edge(number[u], number[v], attributes)
         diagram.inputs, diagram.outputs = [number[name] for name in inputs], [number[name] for name in outputs]
         diagram.scalar = scalar
         diagram._editor.next_vertex = max(number.values(), default=-1) + 1

@@ -195,6 +195,12 @@ class Editor:
             key += 1
         edges[key] = {"hadamard": hadamard}
 
+    def annotate_last_edge(self, u: int, v: int, attributes: Attributes) -> None:
+        """Give a user's attributes to the edge that was just added between two vertices. It keeps its type."""
+        edges = self.edge_data[u][v]
+        key = next(reversed(edges))
+        edges[key] = {**attributes, **edges[key]}
+
     def disconnect(self, u: int, v: int, hadamard: bool = False) -> bool:
         """Remove one edge of a type, and return whether there was one."""
         for key, edge in self.edge_data[u].get(v, {}).items():

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from zxcut.algebra.phase import PI, ZERO_PHASE, is_clifford, is_pauli
-from zxcut.algebra.scalar import Scalar, is_surely_zero
+from zxcut.algebra.scalar import ONE, Scalar, is_surely_zero
 from zxcut.algebra.symbols import need_values
 from zxcut.calculus import rules
 from zxcut.calculus.diagram import Diagram, check_in_place, checked_copy, editor_of
@@ -240,6 +240,16 @@ def full_reduce_graph_like(diagram: Diagram) -> None:
     """`full_reduce` of a diagram known to be valid and graph-like."""
     simplify(diagram, _FULL, level=1)
     _clear_if_zero(editor_of(diagram), None)
+
+
+def full_reduce_ignoring_zero(diagram: Diagram) -> None:
+    """Reduce the graph of a valid diagram fully, going on past any factor of zero. Its scalar is then meaningless."""
+    editor = editor_of(diagram)
+    while True:
+        editor.scalar = ONE
+        simplify(diagram, _FULL)
+        if not is_surely_zero(editor.scalar):
+            return
 
 
 def simplify(

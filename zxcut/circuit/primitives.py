@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -43,6 +44,12 @@ class PrimitiveCircuit:
     @cached_property
     def is_clifford_t(self) -> bool:
         return all(type(eighths) is int for kind, _, eighths in self.primitives if kind in (PHASE, PHASE_ON_ONES))
+
+    @cached_property
+    def may_reduce_to_clifford_t(self) -> bool:
+        """Whether it is not Clifford+T, but only for exact phases such as pi/8, which may add up to T gates."""
+        types = {type(eighths) for kind, _, eighths in self.primitives if kind in (PHASE, PHASE_ON_ONES)}
+        return Fraction in types and types <= {int, Fraction}
 
 
 def lower(gates: Sequence[Gate], qubits: int, lowering: Lowering = Lowering.EXACT) -> PrimitiveCircuit:

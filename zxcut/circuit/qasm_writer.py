@@ -92,13 +92,18 @@ def _with_allowed_names(symbols: Sequence[Symbol]) -> dict[Variable, Symbol]:
     for symbol in symbols:
         name = symbol.name
         if not _IDENTIFIER.fullmatch(name) or name in NAMES or name.lower() in _RESERVED:
-            name = "_" + "".join(own if _IDENTIFIER.fullmatch(f"_{own}") else "_" for own in name)
+            name = escaped_name(name)
             while name in taken:
                 name += "_"
             taken.add(name)
         variable = symbol.variables.pop()
         renamed[variable] = symbol_of(variable._replace(name=name))
     return renamed
+
+
+def escaped_name(name: str) -> str:
+    """The name under which we and Qiskit write an input that cannot keep its own, such as `_w_0_` for `w[0]`."""
+    return "_" + "".join(own if _IDENTIFIER.fullmatch(f"_{own}") else "_" for own in name)
 
 
 def is_beyond_qasm(instruction: Instruction) -> bool:

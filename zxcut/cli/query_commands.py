@@ -15,7 +15,7 @@ from zxcut.algebra.rounding import log2
 from zxcut.algebra.scalar_text import digits_that_hold
 from zxcut.cli.inputs import ask, check_output, name_of, parsed, read, read_and_bind, run_options, text_of
 from zxcut.cli.reports import Report, proof_report, result_report, scalar_data, scalar_line, verdict_report
-from zxcut.cross_checking.checks import Check, crosscheck_text
+from zxcut.cross_checking.checks import Check, crosscheck_text, summary_of
 from zxcut.equivalence import query as equivalence
 from zxcut.equivalence.query import verify_text
 from zxcut.errors import LimitError, ZxcutError, errors_naming, one_line, quoted
@@ -108,7 +108,10 @@ def crosscheck(arguments: Namespace) -> Report:
             options["progress"] = None  # the lines show it
         checks = crosscheck_text(ours, text, arguments.time_limit, steps, None if arguments.json else show, options)
     data = [vars(check) | {"factor": scalar_data(check.factor)} for check in checks]
-    return Report("", {"checks": data}, is_negative=any(check.status == "differs" for check in checks))
+    summary = summary_of(checks)
+    return Report(
+        summary, {"checks": data, "summary": summary}, is_negative=any(check.status == "differs" for check in checks)
+    )
 
 
 def _function_named(name: str) -> Any:

@@ -2,7 +2,7 @@
 
 import cmath
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -116,6 +116,8 @@ class Check:
         What was seen, in words.
     seconds : float
         The time that PyZX took.
+    backend : str
+        PyZX's backend for graphs: "simple", unless a file of JSON names another.
 
     Examples
     --------
@@ -129,6 +131,7 @@ class Check:
     factor: Scalar | None
     detail: str
     seconds: float
+    backend: str = "simple"
 
 
 @takes_run_options
@@ -203,10 +206,12 @@ def crosscheck_text(
         if settings.progress is not None:
             settings.progress(len(checks) / (_STEP_COUNT + len(named) + 1))
 
-    steps, given = _Steps(time_limit, {**options, "progress": None}, report), Input(text, format_of(text))
+    given = Input(text, format_of(text))
+    steps = _Steps(time_limit, {**options, "progress": None}, report, given.backend)
     theirs = steps.step("read", partial(pyzx_steps.read, given), partial(compare_reading, ours))
     if theirs is None:
         theirs, given = _in_our_spelling(ours, time_limit)
+        steps.backend = given.backend
     steps.step("full_reduce", partial(pyzx_steps.full_reduce, given), compare_change)
     if isinstance(ours, Circuit) or 0 < len(ours.inputs) == len(ours.outputs):
         steps.step("extract_circuit", partial(pyzx_steps.extract_circuit, given), compare_change)
@@ -222,6 +227,17 @@ def crosscheck_text(
     if settings.progress is not None:
         settings.progress(1.0)
     return steps.checks
+
+
+def summary_of(checks: Sequence[Check]) -> str:
+    """One line on all the steps, which names those that PyZX got wrong, could not do, or did not finish."""
+    phrases = {"differs": "PyZX differs in", "failed": "PyZX failed in", "undecided": "there is no verdict on"}
+    agreeing = sum(check.status in ("agrees", "convention") for check in checks)
+    parts = [f"{agreeing} of {sum(check.status != 'skipped' for check in checks)} steps agree"]
+    for status, phrase in phrases.items():
+        if names := [check.step for check in checks if check.status == status]:
+            parts.append(f"{phrase} {', '.join(names)}")
+    return f"On PyZX's {checks[-1].backend} backend, {'; '.join(parts)}."
 
 
 def _named(functions: Functions) -> list[tuple[str, Callable[[Any], object]]]:
@@ -250,7 +266,10 @@ def _in_our_spelling(ours: Circuit | Diagram, time_limit: float) -> tuple[Diagra
 
 
 class _Steps:
-    def __init__(self, time_limit: float, options: RunOptions, report: Callable[[list[Check]], None]) -> None:
+    def __init__(
+        self, time_limit: float, options: RunOptions, report: Callable[[list[Check]], None], backend: str
+    ) -> None:
+        self.backend = backend
         self.checks: list[Check] = []
         self._time_limit, self._options, self._report = time_limit, options, report
 
@@ -262,13 +281,13 @@ class _Steps:
         except TimeoutError:
             finding = Finding("undecided", detail=f"PyZX did not finish in {self._time_limit:g} s")
         except CallFailedError as error:
-            finding = Finding("failed", detail=str(error))
+            finding = Finding("failed", detail=f"PyZX failed, so nothing was compared: {error}")
         seconds = time.perf_counter() - start
         if isinstance(answer, Skipped):
             finding, answer = Finding("skipped", detail=answer.reason), None
         elif answer is not None:
             finding = self._judged(partial(compare, answer, self._options))
-        self.checks.append(Check(name, *finding, seconds))
+        self.checks.append(Check(name, *finding, seconds, self.backend))
         self._report(self.checks)
         return answer
 

@@ -4,6 +4,7 @@ The steps that simulate need an amplitude that tests a simulator: one that is no
 not finish. `telling_states` chooses its states.
 """
 
+import json
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -18,7 +19,7 @@ from zxcut.circuit.gates import Gate
 from zxcut.errors import require
 from zxcut.execution.strategies import CONTRACT
 from zxcut.formats.documents import dumps
-from zxcut.formats.pyzx.objects import from_pyzx
+from zxcut.formats.pyzx.objects import from_pyzx, graph_from_json
 from zxcut.queries.amplitudes import amplitude_problem
 from zxcut.queries.problems import wire_counts
 from zxcut.queries.runs import open_runner, solve
@@ -55,6 +56,12 @@ def convention_phase(gates: Iterable[Gate]) -> Phase:
 class Input(NamedTuple):
     text: str
     format: str
+
+    @property
+    def backend(self) -> str:
+        """That of PyZX's graphs. A file of JSON may name its own, and PyZX follows that."""
+        named = json.loads(self.text).get("backend") if self.format == "json" else None
+        return named if isinstance(named, str) else "simple"
 
 
 class Skipped(NamedTuple):
@@ -168,10 +175,9 @@ def _circuit(given: Input) -> Any:
 
 
 def _graph(given: Input) -> Any:
-    pyzx = require("pyzx", "pyzx")
     if given.format in _CIRCUIT_READERS:
         return _circuit(given).to_graph()
-    graph = pyzx.Graph.from_json(given.text)
+    graph = graph_from_json(given.text)
     if hasattr(graph, "set_auto_simplify"):
         graph.set_auto_simplify(True)  # its simplifier asks for this
     return graph

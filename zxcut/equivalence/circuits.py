@@ -18,6 +18,9 @@ from zxcut.execution.runner import Runner
 
 # A part is to blame if its distance is this share of the largest. Smaller ones may be a compiler's approximations.
 _SHARE_TO_BLAME = 0.1
+# A part says where a fault is only if it is a few gates: at most the first number of one circuit, and the second of the
+# other, which may be its compiled form. Past the third number in all, it must also leave out half of the two circuits.
+_FEW_GATES, _FEW_COMPILED_GATES, _ALWAYS_FEW = 12, 64, 24
 
 Measurements = dict[int, int]  # the wire of each bit
 
@@ -66,15 +69,21 @@ def _on_gates(a: Circuit, b: Circuit, comparison: Comparison, tolerance: float) 
         return replace(verdict, relation="equal" if is_one(overlap, tolerance) else "phase", factor=overlap)
     if comparison.cancellation.rest.is_small:  # a trace alone gives a poor bound
         verdict = replace(verdict, bound=min(verdict.bound, comparison.by_cancellation.bound))
-    return replace(verdict, where=locate(a, b, comparison))
+    if (where := locate(a, b, comparison)) is None:
+        verdict = _noting(verdict, "the two do not cancel down to a few gates, so no place is named")
+    return replace(verdict, where=where or (None, None))
 
 
 def _noting(verdict: Verdict, note: str) -> Verdict:
     return replace(verdict, note=f"{verdict.note}; {note}" if verdict.note else note)
 
 
-def locate(a: Circuit, b: Circuit, comparison: Comparison) -> tuple[Location | None, Location | None]:
-    """The first gate of each circuit that alternating cancellation could not undo, or None for its end."""
+def locate(a: Circuit, b: Circuit, comparison: Comparison) -> tuple[Location | None, Location | None] | None:
+    """The first gate of each circuit that alternating cancellation could not undo, or None for its end.
+
+    Cancellation also stops at sound gates, where a compiler has resynthesised much at once. So there is no place
+    unless it comes so near from both ends that the fault must lie in the few gates between.
+    """
     after_start, core = comparison.after_start, comparison.core
     if core.shared_zeros:  # those would stop the alternating cancellation at the start, wherever the fault is
         after_start = without_common_start(replace(after_start, zeros=after_start.zeros - core.shared_zeros))
@@ -83,6 +92,8 @@ def locate(a: Circuit, b: Circuit, comparison: Comparison) -> tuple[Location | N
     blamed, undone = _to_blame(cancellation.rest, cancellation.whole_truncation.mean), cancellation.undone
     if not blamed:  # all the difference was dropped on the way, so it starts where dropping did
         blamed, undone = cancellation.strict_rest.parts, cancellation.strict_undone
+    elif not (blamed := [part for part in blamed if _is_few_gates(part, len(a.gates) + len(b.gates))]):
+        return None
     wires_a = {wire for part in blamed for wire in part.starts}
     wires_b = {wire for part in blamed for wire in part.starts.values()}
     in_a = _first_left(core.a, after_start.a, undone[0], wires_a)
@@ -96,6 +107,11 @@ def _to_blame(rest: CircuitPair, dropped: float) -> list[CircuitPair]:
     ]
     least = max(_SHARE_TO_BLAME * max(distances, default=0), dropped)
     return [part for part, distance in zip(rest.parts, distances, strict=True) if distance > least]
+
+
+def _is_few_gates(part: CircuitPair, in_all: int) -> bool:
+    fewer, more = sorted(len(side.positions) - side.positions.count(ADDED) for side in (part.a, part.b))
+    return fewer <= _FEW_GATES and more <= _FEW_COMPILED_GATES and fewer + more <= max(_ALWAYS_FEW, in_all // 2)
 
 
 def _first_left(core: GateSequence, with_end: GateSequence, undone: set[int], wires: set[int]) -> int | None:

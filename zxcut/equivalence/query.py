@@ -15,7 +15,7 @@ from zxcut.equivalence.channels import compare_channels
 from zxcut.equivalence.circuits import compare_circuits
 from zxcut.equivalence.diagrams import compare_diagrams
 from zxcut.equivalence.pair import Side, Wiring, after_shared_resets, needs_channels, wiring_of
-from zxcut.equivalence.symbolic import Named, compare_for_all_values
+from zxcut.equivalence.symbolic import Named, compare_for_all_values, exported_names, renamed, with_both_names
 from zxcut.equivalence.verdict import Verdict, kept_to_draw
 from zxcut.equivalence.witness import find_witness
 from zxcut.errors import ZxcutError, errors_naming, quoted
@@ -101,12 +101,15 @@ def equivalent(
     with open_runner(options, "equivalent", a, b, *given) as runner:
         if a.symbols or b.symbols:
             unsaved: RunOptions = {**options, "checkpoint": None, "progress": None}
+            names = exported_names(a, b)
+            matched = renamed(b, names) if names else b
 
             def at(values: Named) -> Verdict:
-                bound = a.bind(values), b.bind(values)
+                bound = a.bind(values), matched.bind(values)
                 return _with_numbers(*bound, wiring, tolerance, witness, open_runner(unsaved, "equivalent"))
 
-            verdict = compare_for_all_values(runner, a, b, wiring, tolerance, at)
+            verdict = compare_for_all_values(runner, a, matched, wiring, tolerance, at)
+            verdict = with_both_names(verdict, names) if names else verdict
         else:
             verdict = _with_numbers(a, b, wiring, tolerance, witness, nullcontext(runner))
     return replace(verdict, seconds=time.perf_counter() - start, _sides=None if verdict else kept_to_draw(a, b))

@@ -7,7 +7,9 @@ those exactly. Boolean symbols are taken as further wires, or case by case.
 import itertools
 import math
 import random
+from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -17,12 +19,14 @@ from zxcut.algebra.exponentials import Exponentials
 from zxcut.algebra.phase import ZERO_PHASE, Phase
 from zxcut.algebra.rounding import log2
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, inexact, is_close, log2_ceiling
-from zxcut.algebra.symbols import Expression, Symbol, Value, Variable, as_bind_takes, symbols_in
+from zxcut.algebra.symbols import Expression, Symbol, Value, Variable, as_bind_takes, symbol_of, symbols_in
 from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.validation import X
 from zxcut.circuit.circuit import Circuit, instructions_of, view_of
 from zxcut.circuit.diagrams import with_bits_as_inputs
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import flattened
+from zxcut.circuit.qasm_writer import escaped_name
 from zxcut.engine.methods.components import job_of_components
 from zxcut.engine.methods.cuts import SymbolicExpansion
 from zxcut.engine.pathsum.builders import diagram_path_sum
@@ -50,6 +54,8 @@ AtValues = Callable[[Named], Verdict]
 
 # With more Boolean symbols than the first they are tried as wires, and with more than the second not every case is.
 _FEW_BITS, _MAX_BITS = 2, 12
+# Up to this many symbolic phases are expanded quickly enough as they are.
+_FEW_PHASES = 4
 # Values are drawn from the multiples of pi over each of these.
 _PROBES = (4, 4096, 4096)
 _RELATIONS = ("equal", "phase", "scalar", "different")
@@ -164,6 +170,32 @@ def _some_values(products: Products) -> Iterator[Values]:
         yield {own: periods[own] * Fraction(rng.randrange(2**40), 2**39) for own in variables}
 
 
+def exported_names(a: Side, b: Side) -> dict[str, str]:
+    """For each symbol that only b has, one that only a has, where one name is how OpenQASM writes the other."""
+    of_a, of_b = ({symbol.name for symbol in side.symbols} for side in (a, b))
+    only_a, only_b = of_a - of_b, of_b - of_a
+    pairs = [(escaped_name(name), name) for name in only_a if escaped_name(name) in only_b]
+    pairs += [(name, escaped_name(name)) for name in only_b if escaped_name(name) in only_a]
+    uses = Counter(name for pair in pairs for name in pair)
+    return {in_b: in_a for in_b, in_a in sorted(pairs) if uses[in_b] == uses[in_a] == 1}
+
+
+def renamed(side: Side, names: dict[str, str]) -> Side:
+    """With other names for some of its symbols."""
+    variables = (symbol.variables.pop() for symbol in side.symbols if symbol.name in names)
+    return side.bind({own.name: symbol_of(own._replace(name=names[own.name])) for own in variables})
+
+
+def with_both_names(verdict: Verdict, names: dict[str, str]) -> Verdict:
+    """The verdict once b's symbols were `renamed`, with values that can be bound to b as it was given."""
+    in_b, in_a = next(iter(names.items()))
+    note = f"b's {in_b} was taken for a's {in_a}{', and so on' * (len(names) > 1)}"
+    if (witness := verdict.witness) is not None and witness.values:
+        values = {**witness.values, **{own: witness.values[other] for own, other in names.items()}}
+        verdict = replace(verdict, witness=replace(witness, values=values))
+    return replace(verdict, note="; ".join(filter(None, (verdict.note, note))))
+
+
 def compare_for_all_values(runner: Runner, a: Side, b: Side, wiring: Wiring, tolerance: float, at: AtValues) -> Verdict:
     """The verdict on two sides with symbols: a proof for all values, or values at which they differ."""
     prover = _Prover(runner, a, b, wiring, tolerance)
@@ -198,11 +230,16 @@ class _Prover:
         self.symbols = symbols_in((*a.symbols, *b.symbols))
         self.zeros: Named = {symbol.name: ZERO_PHASE for symbol in self.symbols}
         self.is_exact = runner.settings.exact and not any(map(_has_floats, (a, b)))
+        self._has_tried_opening = False
         self.as_channels = needs_channels(a, b, wiring)
 
     def finding(self, most_cuts: float) -> Finding:
         expansion = SymbolicExpansion(self._value_of, self.is_exact, most_cuts)
         bits = [symbol for symbol in self.symbols if symbol.boolean]
+        if any(isinstance(side, Diagram) for side in self._sides) and not self._has_tried_opening:
+            self._has_tried_opening = True
+            if (found := self._with_shared_phases_opened(bits, most_cuts)) is not None:
+                return found
         if len(bits) > _FEW_BITS and not self.as_channels:
             first, second = (with_bits_as_inputs(own, bits) for own in wired_diagrams(*self._sides, self.wiring))
             if (found := self._judge(expansion, self._path_sums(first, second)).by_means()) is not None:
@@ -215,12 +252,33 @@ class _Prover:
             findings.append(found)
         return _of_all_cases(findings, self._tolerance)
 
+    def _with_shared_phases_opened(self, bits: list[Symbol], most_cuts: float) -> Finding | None:
+        """Cancel the symbolic phases that two diagrams have in common, before anything is expanded.
+
+        Such a phase becomes an open leg of its spider on both sides. If the two then agree, they do so whatever is
+        plugged into those legs. If they do not, that shows nothing.
+        """
+        first, second = wired_diagrams(*self._sides, self.wiring)
+        if _open_shared_phases(first, second) <= _FEW_PHASES:
+            return None
+        first, second = (with_bits_as_inputs(own, bits) for own in (first, second))
+        pairs, was_exact = ((first, second), (first, first), (second, second)), self.is_exact
+        with suppress(LimitError):
+            path_sums = [diagram_path_sum(inner_product(*pair)) for pair in pairs]
+            judge = self._judge(SymbolicExpansion(self._value_of, self.is_exact, most_cuts), path_sums)
+            if (found := judge.by_means()) is not None:
+                return found
+        self.is_exact = was_exact
+        return None
+
     def _path_sums_at(self, case: Named) -> list[PathSum]:
         a, b = (side.bind(case) if case else side for side in self._sides)
         if not self.as_channels:
             return self._path_sums(*wired_diagrams(a, b, self.wiring))
         assert isinstance(a, Circuit) and isinstance(b, Circuit)
         x, y = choi_states(a, b, self.wiring)
+        if x == y:  # any three equal numbers say so
+            return [PathSum() for _ in range(3)]
         return [trace_of_product(*pair).path_sum(AngleSnapping.ROUNDING) for pair in ((x, y), (x, x), (y, y))]
 
     def _path_sums(self, first: Diagram, second: Diagram) -> list[PathSum]:
@@ -247,6 +305,24 @@ class _Prover:
         stage = f"term {digest(path_sum.record())}"
         with runner.unreported():
             return runner.run(stage, lambda: job_of_components(scalar, parts, AUTO, runner.resources))[1].value
+
+
+def _open_shared_phases(first: Diagram, second: Diagram) -> int:
+    """Pair off, in order, the spiders whose phases have the same real symbols. Returns how many pairs there are."""
+    holders: tuple[dict[Expression, list[int]], ...] = ({}, {})
+    for diagram, spiders_with in zip((first, second), holders, strict=True):
+        for spider in diagram.spiders():
+            phase = diagram.phase(spider)
+            if isinstance(phase, Expression) and not all(variable.boolean for variable in phase.variables):
+                spiders_with.setdefault(phase.varying, []).append(spider)
+    count = 0
+    for varying, spiders in holders[0].items():
+        for pair in zip(spiders, holders[1].get(varying, ()), strict=False):
+            count += 1
+            for diagram, spider in zip((first, second), pair, strict=True):
+                diagram.add_phase(spider, -varying)
+                diagram.connect(spider, diagram.add_input(), hadamard=diagram.kind(spider) == X)
+    return count
 
 
 def _has_floats(side: Side) -> bool:

@@ -121,6 +121,7 @@ class Verdict:
         and at most 2 for circuits. For channels, it bounds the diamond norm.
     where : tuple of two Location or None
         If two unitary circuits are different, the first gate of each that could not be undone. None stands for its end.
+        Both are None unless the two cancel down to a few gates, among which the fault must then be.
     same_bits : bool
         True if two measured circuits are different, but were shown to give every input the same probabilities of all
         their bits.

@@ -28,6 +28,7 @@ _NUMBERED = re.compile(r"(t|f|p|pi|v\+?)([0-9]{1,9})")
 _NUMBERED_GATES = {"t": "x", "f": "swap", "p": "peres", "pi": "inverse peres", "v": "sx", "v+": "sxdg"}
 _ROTATION = re.compile(r"(r[xz])\s*\((.*)\)(.*)", re.IGNORECASE)
 # These name inputs, outputs and constants, and change no gate.
+_PHASES = ("z", "s", "sdg", "t", "tdg", "p")
 _NOTES = (
     ".i",
     ".o",
@@ -163,8 +164,19 @@ class _Reader:
                     f"wire {quoted(label)} is not listed on a .v line, which gives the order of the qubits"
                 )
         if len(set(labels)) < len(labels):
-            raise ZxcutError(f"gate {quoted(name)} has the same wire twice")
+            return self.with_repeated_wires(name, base, labels, states)
         return Gate(base, tuple(self.wires[label] for label in labels), (), "".join(states))
+
+    def with_repeated_wires(self, name: str, base: str, labels: list[str], states: list[str]) -> Gate:
+        """A control that is repeated says nothing more. The target of a phase is just one more control on 1."""
+        targets, wanted = labels[len(states) :], dict[str, str]()
+        if base not in _PHASES and (len(set(targets)) < len(targets) or set(targets) & set(labels[: len(states)])):
+            raise ZxcutError(f"gate {quoted(name)} has the same wire twice")
+        pairs = zip(labels, states + ["1"] * len(targets), strict=True)
+        if any(wanted.setdefault(label, state) != state for label, state in pairs):
+            raise ZxcutError(f"gate {quoted(name)} has the same wire twice, and needs it to be both 0 and 1")
+        controls = {label: state for label, state in wanted.items() if label not in targets}
+        return Gate(base, tuple(self.wires[label] for label in (*controls, *targets)), (), "".join(controls.values()))
 
 
 def _words(text: str) -> list[str]:

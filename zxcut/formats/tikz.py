@@ -8,7 +8,6 @@ holds the kinds of the symbols, and we add the scalar and the wires.
 import base64
 import json
 import re
-import warnings
 from collections import ChainMap, Counter
 from fractions import Fraction
 from typing import Any
@@ -20,7 +19,7 @@ from zxcut.algebra.symbols import NAME, Expression
 from zxcut.calculus.diagram import Diagram, checked_copy, editor_of
 from zxcut.calculus.validation import BOUNDARY, X, Z
 from zxcut.drawing.layout import layout
-from zxcut.errors import FormatError, ZxcutError, quoted, with_line
+from zxcut.errors import FormatError, ZxcutError, quoted, warn, with_line
 from zxcut.formats.pyzx.json_numbers import constant_text, read_phase
 from zxcut.formats.pyzx.json_reader import (
     DUMMY,
@@ -41,13 +40,20 @@ from zxcut.formats.pyzx.json_reader import (
 )
 from zxcut.formats.pyzx.json_writer import document_of
 from zxcut.formats.text import numbered_lines
-from zxcut.limits import MAX_NESTING, MAX_VERTICES, check_limit
+from zxcut.limits import MAX_NESTING, MAX_PHASE_CHARACTERS, MAX_VERTICES, check_limit
 
 _GREEK = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau phi varphi chi psi
-    omega""".split()  # noqa: SIM905
-_FRACTION = re.compile(r"\\[td]?frac\s*(?:\{([^{}]*)\}|(\\pi|\d))\s*(?:\{([^{}]*)\}|(\d))")
-_SUBSCRIPT = re.compile(r"_\{(\w+)\}")
-_SPACING = re.compile(r"\\[ ,;!]|~|\$|\\left|\\right")
+    omega upsilon varepsilon vartheta varkappa varrho varsigma Gamma Delta Theta Lambda Xi Sigma Upsilon Phi Psi Omega
+    ell""".split()  # noqa: SIM905
+_FRACTION = re.compile(r"\\(?:[tdcs]|nice)?frac(?![a-z])")
+_SHORT_ARGUMENT = re.compile(r"\\[A-Za-z]+|\w")
+_SUBSCRIPT = re.compile(r"_\s*\{\s*(\w+)\s*\}")
+_POWER = re.compile(r"\^\s*\{\s*(\d+)\s*\}")
+# What changes only how the label looks.
+_SPACING = re.compile(
+    r"\\[ ,;:!()]|~|\$|\\(?:left|right|[bB]igg?[lr]?|q?quad|(?:display|text|script)style|ensuremath"
+    r"|math(?:rm|it|bf|sf)|text(?:rm|it|bf)?|boldsymbol|bm|tiny|scriptsize|footnotesize|small|large)(?![A-Za-z])"
+)
 
 _COMMENT = re.compile(r"^\s*%\s*pyzx-metadata:\s*(\S+)", re.MULTILINE)
 # The start of the label that shows a scalar.
@@ -69,6 +75,14 @@ _NODE_STYLES = {
     "w": W_OUTPUT,
 }
 _OTHER_WORDS = {"dot", "spider", "node", "phase", "hadamard", "triangle", "output", "input", "box"}
+# The styles that PyZX and ZXLive write or read. Any other that is made of the words above is a guess.
+_KNOWN_STYLE = re.compile(
+    r"none|empty|boundary|label|text|h|(small )?hadamard|w( input| output| triangle)?|dummy( node|( phase)? spider)?"
+    r"|(z|x|white|green|grey|gray|red)(( phase)? (dot|spider|node))?"
+    r"|zbox( phase)?|(z|white|green)( phase box| box( phase)?)"
+)
+_KIND_NAMES = {TYPE_CODES[BOUNDARY]: "a boundary", TYPE_CODES[Z]: "a Z spider", TYPE_CODES[X]: "an X spider"}
+_KIND_NAMES |= {H_BOX: "an H-box", Z_BOX: "a Z-box", W_INPUT: "a W input", W_OUTPUT: "a W output", DUMMY: "a note"}
 _EDGE_STYLES = {
     **dict.fromkeys(("none", "empty", "simple"), PLAIN),
     **dict.fromkeys(("w edge", "w io edge"), WITHIN_W),
@@ -102,15 +116,39 @@ def _name_in_latex(name: str) -> str:
 
 
 def plain_text_of(latex: str) -> str:
-    text = _SUBSCRIPT.sub(r"_\1", _SPACING.sub(" ", latex))
-    for _ in range(MAX_NESTING):
-        text, count = _FRACTION.subn(lambda parts: f"(({parts[1] or parts[2]})/({parts[3] or parts[4]}))", text)
-        if not count:
-            break
-    text = re.sub(r"\\(?:cdot|times)(?![a-z])", "*", text)
-    text = re.sub(r"\\(?:pi|neg)(?![a-z])", "π", text)
+    check_limit(len(latex), MAX_PHASE_CHARACTERS, "characters in a label")
+    text = _POWER.sub(r"^\1 ", _SUBSCRIPT.sub(r"_\1 ", _SPACING.sub(" ", latex.replace("\u2212", "-"))))
+    text = re.sub(r"\\(?:cdot|times)(?![a-z])", "*", _without_fractions(text, 0))
+    text = re.sub(r"\\(?:pi|uppi|neg)(?![a-z])", "π", text)
     text = re.sub(rf"\\({'|'.join(_GREEK)})(?![a-z])", r" \1", text)
     return text.replace("{", "(").replace("}", ")").strip()
+
+
+def _without_fractions(text: str, depth: int) -> str:
+    """With each fraction written as a division."""
+    check_limit(depth, MAX_NESTING, "levels of nesting")
+    parts, position = [], 0
+    while fraction := _FRACTION.search(text, position):
+        top, middle = _argument(text, fraction.end())
+        bottom, end = _argument(text, middle)
+        top, bottom = _without_fractions(top, depth + 1), _without_fractions(bottom, depth + 1)
+        parts += [text[position : fraction.start()], f"(({top})/({bottom}))"]
+        position = end
+    return "".join([*parts, text[position:]])
+
+
+def _argument(text: str, start: int) -> tuple[str, int]:
+    """That of a LaTeX command, which is in braces or else is one character or command. Also returns where it ends."""
+    while text[start : start + 1].isspace():
+        start += 1
+    if short := _SHORT_ARGUMENT.match(text, start):
+        return short[0], short.end()
+    depth = 0
+    for end in range(start, len(text) if text.startswith("{", start) else start):
+        depth += (text[end] == "{") - (text[end] == "}")
+        if not depth:
+            return text[start + 1 : end], end + 1
+    raise ZxcutError(f"a fraction in the label {quoted(text.strip())} lacks its numerator or denominator")
 
 
 def comment_of(notes: dict[str, Any]) -> str:
@@ -135,12 +173,16 @@ def read_tikz(text: str) -> Diagram:
     booleans, data = member(notes, "variable_types", dict, {}), member(notes, "data", dict, {})
     vertices: list[Document] = []
     edges: list[list[int]] = []
+    guesses: dict[str, str] = {}
+    first_lines: list[int] = []
     if text.count(r"\end{tikzpicture}") != 1:
         raise FormatError(r"there must be just one \end{tikzpicture}; is the file cut short?")
     for number, line in numbered_lines(text):
         try:
             if node := _NODE.fullmatch(line := line.strip()):
-                vertices.append(_vertex(node, booleans, "scalar" in notes))
+                vertices.append(_vertex(node, booleans, "scalar" in notes, guesses))
+                if len(guesses) > len(first_lines):
+                    first_lines.append(number)
                 vertices[-1]["data"] |= member(data, node[2], dict, {})
             elif (edge := _EDGE.fullmatch(line)) and edge[2]:
                 edges.append([int(edge[2]), int(edge[3] or edge[2]), _edge_type(edge[1])])
@@ -148,6 +190,8 @@ def read_tikz(text: str) -> Diagram:
                 raise ZxcutError(f"expected a node or an edge as TikZiT writes them, but found {quoted(line)}")
         except ZxcutError as error:
             raise with_line(error, number) from None
+    for number, guess in zip(first_lines, guesses.values(), strict=True):
+        warn(f"line {number}: {guess}")
     legs = Counter(end for edge in edges for end in edge[:2])
     for vertex in vertices:
         if vertex["t"] == TYPE_CODES[BOUNDARY] and legs[vertex["id"]] != 1:  # a bend in a wire, or a stray point
@@ -171,23 +215,23 @@ def _edge_type(options: str | None) -> int:
     return _EDGE_STYLES[style]
 
 
-def _vertex(node: re.Match[str], booleans: dict[str, bool], has_scalar: bool) -> Document:
+def _vertex(node: re.Match[str], booleans: dict[str, bool], has_scalar: bool, guesses: dict[str, str]) -> Document:
+    """`guesses` gains a warning for a style that is not known."""
     style, label = _style(node[1]), plain_text_of(node[5])
     first, *others = style.split() or ["none"]
     if first not in _NODE_STYLES or not _OTHER_WORDS.issuperset(others):
         raise ZxcutError(f"the style {quoted(style)} of a node is not known")
     code = _NODE_STYLES[first]
     code = W_INPUT if "input" in others else Z_BOX if "box" in others and code == TYPE_CODES[Z] else code
+    if style and not _KNOWN_STYLE.fullmatch(style):
+        guesses.setdefault(style, f"the style {quoted(style)} is not known, and was taken for {_KIND_NAMES[code]}")
     vertex: Document = {"id": int(node[2]), "t": code, "pos": [float(node[3]), -float(node[4])], "data": {}}
     if code == DUMMY:
         if node[5].startswith(SCALAR_LABEL) and not has_scalar:
-            warnings.warn(
-                "the picture shows a scalar, but its comment with the value is gone, so that is taken as 1",
-                stacklevel=2,
-            )
+            warn("the picture shows a scalar, but its comment with the value is gone, so that is taken as 1")
     elif code == TYPE_CODES[BOUNDARY] and label:
         raise ZxcutError(f"the text {quoted(node[5])} may be a scalar, which is not read; give a note the style label")
-    elif code == Z_BOX or (code == H_BOX and _is_complex(label)):
+    elif code == Z_BOX or (code == H_BOX and _is_complex(label) and complex(label)):  # PyZX's "0" is a phase
         vertex["data"]["label"] = label or 1
     else:
         # Only our comment declares symbols, and a picture may have none, so any other name is a real symbol.

@@ -156,7 +156,8 @@ class _Outcomes:
         lowered, whole = (lower(gates, circuit.num_qubits, own) for own in (Lowering.EXACT, Lowering.WHOLE))
         state_vector = plan_state_vector(whole, self._initial, "", resources)
         # Phases such as pi/8 may add up in a reduction, which is then exact where a state vector is not.
-        may_lose_exactness = resources.exact and not whole.is_clifford_t and lowered.t_count <= costs.ALWAYS_REDUCED
+        is_quick = not whole.is_clifford_t and lowered.t_count <= costs.ALWAYS_REDUCED
+        may_lose_exactness = resources.exact and (whole.may_reduce_to_clifford_t or is_quick)
 
         def after_reduction() -> Candidate[_Run]:
             if not may_lose_exactness:
@@ -164,7 +165,7 @@ class _Outcomes:
             batch, log2_error = self._parametrised(lowered)
             candidates = {
                 BATCH: self._as_batch(batch, log2_error),
-                STATE_VECTOR: self._by_state_vector(None if may_lose_exactness and batch.is_exact else state_vector),
+                STATE_VECTOR: self._by_state_vector(state_vector, rounds=may_lose_exactness and batch.is_exact),
                 SEPARATELY: self._separately(),
             }
             return select(candidates, strategy).plan
@@ -178,10 +179,12 @@ class _Outcomes:
         self._runner.refuse_if_infeasible(count * self._cost_of_one)
         return partial(self._one_at_a_time, self._outcomes)
 
-    def _by_state_vector(self, plan: StateVector | None) -> Candidate[_Run]:
+    def _by_state_vector(self, plan: StateVector | None, rounds: bool = False) -> Candidate[_Run]:
+        """`rounds` says that it would round what the other methods keep exact."""
         if plan is None:
             return None
-        yield (operations := plan.cost_estimate.operations)
+        operations = plan.cost_estimate.operations
+        yield costs.of_rounding_method(operations) if rounds else operations
         self._runner.refuse_if_infeasible(operations)
 
         def run() -> dict[str, Result]:

@@ -139,6 +139,7 @@ class _Strings:
     def __init__(self, runner: Runner, circuit: Circuit, initial: str, paulis: list[str]) -> None:
         self._runner, self._circuit, self._deferred = runner, circuit, defer_measurements(circuit, with_bits=False)
         self._initial, self._paulis = self._deferred.padded(initial), paulis
+        self._probes = {(len(paulis) - 1) * (probe + 1) // _PROBES for probe in range(_PROBES)}
 
     def results(self) -> list[Result]:
         candidates = {SEPARATELY: self._separately(), STATE_VECTOR: self._by_state_vector()}
@@ -170,7 +171,7 @@ class _Strings:
         finding_a_cone = costs.GATE_INTO_BLOCK * len(self._deferred.instructions)
         yield count * (costs.SMALLEST_PROBLEM + finding_a_cone)
         probes: dict[int, tuple[Problem, PlannedJob]] = {}
-        for number in {(count - 1) * (probe + 1) // _PROBES for probe in range(_PROBES)}:
+        for number in self._probes:
             problem = self.problem(number)
             probes[number] = problem, problem.plan(runner.settings.strategy, runner.resources)
         total = sum(own.job.operations + own.setup_cost + problem.reading_cost() for problem, own in probes.values())
@@ -217,6 +218,10 @@ class _Strings:
         if (reading := self._reading()) is None:
             return None
         yield reading.operations
+        if self._runner.resources.exact and reading.plan.circuit.may_reduce_to_clifford_t:
+            problems = map(self.problem, self._probes)
+            if all(problem.reduced().is_exact for problem in problems):
+                yield costs.of_rounding_method(reading.operations)
 
         def run() -> list[Result]:
             runner = self._runner

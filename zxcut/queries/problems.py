@@ -198,11 +198,16 @@ class Problem(ABC):
         """The job by the cheapest method that the strategy allows. Pass the `reduction` if it has been made already."""
         state_vector = self.state_vector(resources, reduction) if strategy.allows(STATE_VECTOR) else None
         rival = math.inf if state_vector is None else state_vector.cost_estimate.operations
+        is_worth_reducing = state_vector is None or state_vector.circuit.t_count <= costs.ALWAYS_REDUCED
+        if state_vector is not None and resources.exact and state_vector.circuit.may_reduce_to_clifford_t:
+            reduction = reduction or self.reduced()
+            if reduction.is_exact:
+                rival, is_worth_reducing = costs.of_rounding_method(rival), True
 
         def by_reduction() -> Candidate[Job]:
             nonlocal reduction
-            if state_vector is not None and (t_count := state_vector.circuit.t_count) > costs.ALWAYS_REDUCED:
-                yield costs.setup(t_count)
+            if state_vector is not None and not is_worth_reducing:
+                yield costs.setup(state_vector.circuit.t_count)
             reduction = reduction or self.reduced()
             if state_vector is not None:
                 yield least_operations(reduction.parts, strategy, resources)

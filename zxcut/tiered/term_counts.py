@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from zxcut.algebra.decompositions import BSS_ALPHA
 from zxcut.algebra.gf2 import echelon, mask_of, ones
 from zxcut.calculus.diagram import Diagram, checked_copy
-from zxcut.calculus.simplification import full_reduce_unchecked
+from zxcut.calculus.simplification import full_reduce_ignoring_zero, full_reduce_unchecked
 from zxcut.calculus.validation import Z
 from zxcut.limits import check_limit
 from zxcut.tiered.parametric import ParametricDiagram
@@ -83,7 +83,8 @@ def estimate(diagram: Diagram) -> Estimate:
     1.0
     """
     parametric, rng = ParametricDiagram(diagram), random.Random(0)
-    start = left = _reduced_t_count(parametric, rng)
+    full_reduce_unchecked(whole := parametric._branch(0))
+    start = left = whole.t_count()
     while left > FEW_T_GATES and (spider := parametric._next_cut()) is not None:
         parametric.cut(spider)
         parametric.simplify()
@@ -92,11 +93,15 @@ def estimate(diagram: Diagram) -> Estimate:
 
 
 def _reduced_t_count(parametric: ParametricDiagram, rng: random.Random) -> int:
-    """The largest of a few branches, since one may be zero or lucky."""
+    """The largest of a few branches, since one may be lucky.
+
+    After many cuts, nearly every branch is zero. Such a branch differs from the others only in multiples of pi, so its
+    graph still tells what they have left, as long as its reduction is not ended by the zero.
+    """
     counts = []
     for number in {rng.getrandbits(parametric.num_parameters) for _ in range(_BRANCHES_TRIED)}:
         branch = parametric._branch(number)
-        full_reduce_unchecked(branch)
+        full_reduce_ignoring_zero(branch)
         counts.append(branch.t_count())
     return max(counts)
 

@@ -10,6 +10,7 @@ that is too wide to contract. `SymbolicExpansion` uses cuts to take symbols out 
 """
 
 import heapq
+import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
@@ -30,6 +31,7 @@ from zxcut.errors import LimitError
 from zxcut.execution.job import Record
 from zxcut.execution.stabiliser_sums import Splitter
 from zxcut.execution.strategies import CUTS
+from zxcut.limits import MAX_TERMS
 
 # For each branch, a scalar and the connected components that it multiplies.
 Branches = list[tuple[Scalar, list[PathSum]]]
@@ -51,6 +53,8 @@ _MAX_REMEMBERED_PHASE_TERMS = 48
 
 # Each level of cuts is a call, and Python limits those.
 _MAX_CUT_PHASE_TERMS = 300
+# Exponentials. Adding up so many takes as long as a cut, and from the second number on, their growth is extrapolated.
+_EXPONENTIALS_PER_CUT, _EXPONENTIALS_THAT_PREDICT = 10, 300
 
 
 def cut_weights(path_sum: PathSum) -> Counter[int]:
@@ -215,9 +219,10 @@ class SymbolicExpansion:
     def __init__(self, value_of: Callable[[PathSum], Scalar], exact: bool, most_cuts: float) -> None:
         self._value_of, self._exact, self._cuts_left = value_of, exact, most_cuts
         self._known: dict[tuple[object, ...], Exponentials] = {}
+        self._cuts_above = 0
 
     def expand(self, path_sum: PathSum) -> Exponentials:
-        """Takes over a reduced path sum. Raises `LimitError` once the cuts run out."""
+        """Takes over a reduced path sum. Raises `LimitError` once the cuts run out, or too many terms are foreseen."""
         scalar, phase = path_sum.scalar, from_eighths(path_sum.symbolic_eighths)
         if is_surely_zero(scalar):
             return Exponentials()
@@ -240,8 +245,21 @@ class SymbolicExpansion:
             branch.rotate(weight if bit else 0)
             branch.constrain(to_cut[0] | bit)
             reduce_path_sum(branch)
+            self._cuts_above += 1
             total += self.expand(branch)
+            self._cuts_above -= 1
+        self._charge(len(total.terms), len(to_cut))
         return total
+
+    def _charge(self, terms: int, phase_terms: int) -> None:
+        """Each cut above is predicted to multiply the terms by as much as each phase term here has done."""
+        self._cuts_left -= terms / _EXPONENTIALS_PER_CUT
+        if terms >= _EXPONENTIALS_THAT_PREDICT and self._cuts_left < math.inf:
+            log2_predicted = math.log2(terms) * (1 + self._cuts_above / phase_terms)
+            if log2_predicted > math.log2(MAX_TERMS):
+                raise LimitError(
+                    f"the symbols left once the two have cancelled would give some 2^{log2_predicted:.0f} terms"
+                )
 
     def _must_be_cut(self, weight: Weight) -> bool:
         eighths = weight.eighths if isinstance(weight, Damped) else weight

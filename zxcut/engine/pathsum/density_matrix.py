@@ -135,6 +135,8 @@ def _weights(errors: Errors) -> list[tuple[int, Weight | None]] | None:
         return None
     logs, share = [_log(abs(Fraction(value))) for value in eigenvalues], Fraction(-2, len(settings))
     error = 4 * ROUNDOFF * float(-share) * math.fsum(map(abs, logs))
+    if any(abs(value) != 1 for value in eigenvalues):  # the logarithms, or their error, may have underflowed
+        error += 4 * math.ulp(0)
     weights: list[tuple[int, Weight | None]] = []
     for selection in settings[1:]:
         log = float(share) * math.fsum(_sign(selection, setting) * logs[setting] for setting in settings)

@@ -2,6 +2,8 @@
 
 Its simplifier needs a graph with no parallel edges or loops, and its reader would remove them and lose their scalar. So
 such edges are broken up by identity spiders, which are marked as spacers, and which we drop again on reading.
+The graph is then simple, and asks for PyZX's simple backend: on its multigraph backend, PyZX reduces less and may
+extract a wrong circuit.
 """
 
 from collections import Counter
@@ -59,7 +61,7 @@ def document_of(diagram: Diagram, with_spacers: bool = True) -> Document:
     return {
         "version": 2,
         FORMAT_KEY: FORMAT_VERSION,
-        "backend": "multigraph",
+        "backend": "simple" if with_spacers else "multigraph",
         "auto_simplify": with_spacers,
         "variable_types": {symbol.name: symbol.boolean for symbol in symbols},
         **({IN_RADIANS: in_radians} if in_radians else {}),

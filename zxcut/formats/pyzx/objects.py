@@ -4,14 +4,16 @@ A circuit is written in the few gates whose matrices in PyZX are the same as our
 """
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 
 from zxcut.algebra.phase import Phase
 from zxcut.algebra.symbols import Expression
 from zxcut.calculus.diagram import Diagram
-from zxcut.circuit.circuit import Circuit, instructions_of
+from zxcut.circuit.circuit import Circuit, assemble, instructions_of
 from zxcut.circuit.ends import split_for_writing
 from zxcut.circuit.gates import Gate, expand
 from zxcut.circuit.instructions import Instruction, Measure, Reset, description, plainly_measured
@@ -20,7 +22,7 @@ from zxcut.errors import ZxcutError, errors_naming, quoted, require
 from zxcut.formats.pyzx.json_numbers import read_phase
 from zxcut.formats.pyzx.json_reader import diagram_of
 from zxcut.formats.pyzx.json_writer import document_of
-from zxcut.limits import MAX_GATES, check_limit
+from zxcut.limits import MAX_GATES, MAX_QUBITS, check_limit
 
 # PyZX's class: (our gate, the attributes that hold its qubits)
 _FIXED_GATES = {
@@ -31,6 +33,7 @@ _FIXED_GATES = {
     "Tofolli": ("ccx", "ctrl1 ctrl2 target"),
     "CCZ": ("ccz", "ctrl1 ctrl2 target"),
 }
+_INDEXED_BIT = re.compile(r"(.+)\[([0-9]{1,9})\]")
 _Z_PHASES, _X_PHASES = ("ZPhase", "Z", "S", "T"), ("XPhase", "NOT", "SX")
 
 # By our gate and its number of controls, PyZX's class.
@@ -107,25 +110,27 @@ def from_pyzx(item: Any) -> Any:
     )
 
 
-def to_pyzx(diagram: Diagram | Circuit) -> Any:
+def to_pyzx(diagram: Diagram | Circuit, *, backend: str = "simple") -> Any:
     """Give a diagram or a circuit to PyZX. Needs the extra `pyzx`.
 
     Parameters
     ----------
     diagram : Diagram or Circuit
         It is left as it is. A circuit may measure and reset. In PyZX, every symbol is in multiples of pi.
+    backend : {"simple", "multigraph"}, default "simple"
+        PyZX's backend for the graph of a diagram. On "multigraph", PyZX reduces less and may extract a wrong circuit.
 
     Returns
     -------
     PyZX graph or pyzx.Circuit
-        A multigraph with the same tensor, scalar included, that is ready for `pyzx.full_reduce`. For that, parallel
+        A graph with the same tensor, scalar included, that is ready for `pyzx.full_reduce`. For that, parallel
         edges and loops are broken up by identity spiders, which `from_pyzx` drops again. For a circuit, a circuit
         on the same qubits with the same matrix: a global phase becomes four gates at its start.
 
     Raises
     ------
     ZxcutError
-        If the diagram is not valid, or the circuit branches or has noise, detectors or observables.
+        If the diagram or the backend is not valid, or the circuit branches or has noise, detectors or observables.
     MissingExtraError
         If PyZX is not installed.
 
@@ -136,7 +141,11 @@ def to_pyzx(diagram: Diagram | Circuit) -> Any:
     >>> zxcut.to_pyzx(zxcut.Circuit(2).h(0).cx(0, 1)).gates
     [HAD(0), CNOT(0,1)]
     """
-    return pyzx_circuit(diagram) if isinstance(diagram, Circuit) else _graph_of(document_of(diagram))
+    if backend not in ("simple", "multigraph"):
+        raise ZxcutError(f"backend is 'simple' or 'multigraph', not {quoted(backend)}")
+    if isinstance(diagram, Circuit):
+        return pyzx_circuit(diagram)
+    return _graph_of(document_of(diagram) | {"backend": backend})
 
 
 def pyzx_multigraph(diagram: Diagram) -> Any:
@@ -148,6 +157,11 @@ def _graph_of(document: dict[str, Any]) -> Any:
     for name in document["variable_types"]:
         if not name.isascii():
             raise ZxcutError(f"PyZX cannot name a symbol {quoted(name)}; bind it to one with a name in ASCII")
+    return graph_from_json(document)
+
+
+def graph_from_json(document: str | dict[str, Any]) -> Any:
+    """What PyZX reads in some JSON, on the backend that this names."""
     pyzx = require("pyzx", "pyzx")
     graph = pyzx.Graph.from_json(document)
     # Its reader leaves the types as plain integers, but in PyZX 0.10.9 some rules compare them with `is`.
@@ -157,14 +171,13 @@ def _graph_of(document: dict[str, Any]) -> Any:
 
 
 def _circuit_of(theirs: Any) -> Circuit:
-    """PyZX keeps only the names of bits, so they are numbered in the order of their measurements."""
-    circuit, bit_named = Circuit(theirs.qubits), dict[str, int]()
+    bit_named, bits = _numbered_bits(theirs)
+    circuit = assemble(theirs.qubits, [], bits)
     for position, gate in enumerate(theirs.gates):
         kind = type(gate).__name__
         with errors_naming(f"gate {position} ({gate.name})"):
             if kind == "Measurement":
-                bit = bit_named[gate.result_symbol] = circuit.num_bits if gate.result_bit is None else gate.result_bit
-                circuit.measure(gate.target, bit)
+                circuit.measure(gate.target, bit_named[_result_name(gate, position)])
             elif kind == "Reset":
                 circuit.reset(gate.target)
             elif kind == "ConditionalGate":
@@ -174,15 +187,52 @@ def _circuit_of(theirs: Any) -> Circuit:
     return circuit
 
 
+def _result_name(measurement: Any, position: int) -> str:
+    """As PyZX names it, so that a bit with only a number is in the register c."""
+    if measurement.result_symbol is not None:
+        return str(measurement.result_symbol)
+    return f"gate {position}" if measurement.result_bit is None else f"c[{measurement.result_bit}]"
+
+
+def _numbered_bits(theirs: Any) -> tuple[dict[str, int], int]:
+    """Our number for the name of each bit that is measured into, and how many bits there are.
+
+    A bit keeps any number that it has, or else its place in its register. PyZX does not keep the declarations of
+    registers, so they follow one another in the order of their first use, and bits with other names come last.
+    """
+    sizes: dict[str, int] = {}
+    numbers: dict[str, int] = {}
+    places: dict[str, tuple[str, int]] = {}
+    others: dict[str, None] = {}
+    for position, gate in enumerate(theirs.gates):
+        if type(gate).__name__ == "ConditionalGate":
+            sizes[gate.condition_register] = max(sizes.get(gate.condition_register, 0), gate.register_size)
+        elif type(gate).__name__ == "Measurement":
+            name = _result_name(gate, position)
+            if gate.result_bit is not None:
+                numbers[name] = gate.result_bit
+            elif indexed := _INDEXED_BIT.fullmatch(name):
+                register, place = places[name] = indexed[1], int(indexed[2])
+                sizes[register] = max(sizes.get(register, 0), place + 1)
+            else:
+                others[name] = None
+    numbered = max(numbers.values(), default=-1) + 1
+    # The bits that have numbers are the start of the register c.
+    sizes = {"c": max(numbered, sizes.pop("c", 0))} | sizes if numbered else sizes
+    *starts, count = accumulate(sizes.values(), initial=0)
+    start_of = dict(zip(sizes, starts, strict=True))
+    check_limit(total := max(count + len(others), theirs.bits), MAX_QUBITS, "bits")
+    in_registers = {name: start_of[register] + place for name, (register, place) in places.items()}
+    return in_registers | {name: count + place for place, name in enumerate(others)} | numbers, total
+
+
 def _add_conditional(circuit: Circuit, gate: Any, bit_named: dict[str, int]) -> None:
-    wanted = {
-        f"{gate.condition_register}[{place}]": (gate.condition_value >> place) & 1
-        for place in range(gate.register_size)
-    }
-    if not any(value for name, value in wanted.items() if name not in bit_named):  # an unwritten bit is 0
+    register, value = gate.condition_register, gate.condition_value
+    wanted = {f"{register}[{place}]": (value >> place) & 1 for place in range(gate.register_size)}
+    if not any(digit for name, digit in wanted.items() if name not in bit_named):  # a bit that nothing writes is 0
         inner = Circuit(circuit.num_qubits)
         _add_gate(inner, gate.inner_gate)
-        when = {bit_named[name]: value for name, value in wanted.items() if name in bit_named}
+        when = {bit_named[name]: digit for name, digit in wanted.items() if name in bit_named}
         for name, qubits, phases, controls in inner.gates:
             circuit.add(name, *qubits[len(controls) :], phases=phases, controls=qubits[: len(controls)], when=when)
 
