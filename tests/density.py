@@ -135,3 +135,63 @@ def dynamic_circuits(draw, most_qubits=3, most_steps=10, kind="clifford+t", nois
     body = draw(st.lists(steps(qubits, bits, kind, noisy), max_size=most_steps))
     body.insert(draw(st.integers(0, len(body))), Measure((0,), 0))
     return assemble(qubits, [*opening, *body, *(Gate("id", (qubit,)) for qubit in range(qubits))], bits)
+
+
+def at_the_ends(qubits, bits, noisy=False):
+    """Instructions that decide what comes first and what is final, with gates that a writer might leave out."""
+    qubit, bit, zero = st.integers(0, qubits - 1), st.integers(0, bits - 1), (Fraction(0),)
+    on_one = st.builds(Gate, st.sampled_from(["h", "t", "x", "id"]), st.tuples(qubit))
+    flip = st.sampled_from([Fraction(0), Fraction(noisy, 4)])
+    kinds = [
+        on_one,
+        st.builds(Reset, qubit),
+        st.builds(Measure, st.tuples(qubit), bit | st.none(), st.just("Z"), st.just(False) | st.just(noisy), flip),
+        st.builds(Gate, st.sampled_from(["rz", "ry", "u0"]), st.tuples(qubit), st.just(zero)),
+        st.just(Gate("gphase", (), (Fraction(1, 4),))),
+        st.builds(
+            IfElse, st.tuples(bit), strings(1, "01"), st.lists(on_one | st.builds(Reset, qubit), max_size=1).map(tuple)
+        ),
+    ]
+    if qubits > 1:
+        on_two = [Gate("x", (), (), "1"), Gate("ry", (), zero, "1"), Gate("id", (), (), "1"), Gate("ecr", ())]
+        pairs = st.permutations(range(qubits)).map(lambda own: tuple(own[:2]))
+        kinds.append(st.builds(lambda gate, pair: gate._replace(qubits=pair), st.sampled_from(on_two), pairs))
+    return st.one_of(kinds)
+
+
+@st.composite
+def circuits_with_ends(draw, noisy=False):
+    qubits, bits = draw(st.integers(1, 3)), draw(st.integers(1, 2))
+    return assemble(qubits, draw(st.lists(at_the_ends(qubits, bits, noisy), min_size=2, max_size=7)), bits)
+
+
+def without_ends(circuit, measurements=True):
+    """Less its first resets, and its final measurements too if asked, by the words of the manual."""
+    steps, kept = instructions_of(circuit), []
+
+    def names(step, qubit):
+        arms = step.then + step.otherwise if isinstance(step, IfElse) else ()
+        return qubit in getattr(step, "qubits", ()) or step == Reset(qubit) or any(names(own, qubit) for own in arms)
+
+    def is_final(place):
+        step, later = steps[place], range(place + 1, len(steps))
+        return (
+            isinstance(step, Measure)
+            and step.paulis == "Z"
+            and all(is_final(own) for own in later if names(steps[own], step.qubits[0]))
+            and not any(isinstance(steps[own], IfElse) and step.bit in steps[own].bits for own in later)
+        )
+
+    for place, step in enumerate(steps):
+        is_first = isinstance(step, Reset) and all(own == step for own in steps[:place] if names(own, step.qubit))
+        if not is_first and not (measurements and is_final(place)):
+            kept.append(step)
+    return assemble(circuit.num_qubits, kept, circuit.num_bits)
+
+
+def assert_same_with_ends(circuit, written):
+    """The same channel, whether or not the first resets and the final measurements are taken as real."""
+    written = assemble(written.num_qubits, instructions_of(written), circuit.num_bits)
+    for view in (lambda own: own, lambda own: without_ends(own, measurements=False)):
+        assert np.allclose(choi(view(circuit)), choi(view(written)))
+    assert np.allclose(choi(without_ends(circuit)).sum(axis=0), choi(without_ends(written)).sum(axis=0))

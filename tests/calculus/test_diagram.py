@@ -132,3 +132,19 @@ def test_a_shallow_copy_has_a_scalar_and_wires_of_its_own():
     shallow.scalar, shallow.inputs = 3, []
     assert shallow.graph is diagram.graph
     assert (diagram.scalar, len(diagram.inputs)) == (1, 1)
+
+
+def test_the_attributes_of_edges_survive_every_copy():
+    diagram = Circuit(1).h(0).t(0).to_diagram()
+    spider = diagram.spiders()[0]
+    diagram.graph.add_edge(spider, spider, weight=3)
+    diagram.graph.add_edge(spider, spider, weight=4, hadamard=True)
+    made = [diagram.adjoint(), diagram.plug("0", "1"), Diagram().tensor(diagram), diagram.bind({})]
+    made += [
+        diagram.compose(Circuit(1).to_diagram()),
+        Diagram.from_networkx(diagram.graph, diagram.inputs, diagram.outputs),
+    ]
+    for own in made:
+        edges = [edge for *_, edge in own.graph.edges(data=True) if "weight" in edge]
+        assert edges == [{"weight": 3, "hadamard": False}, {"weight": 4, "hadamard": True}]
+        edges[0]["weight"] = 0

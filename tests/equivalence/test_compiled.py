@@ -258,3 +258,11 @@ def test_a_match_that_nothing_cancels_is_bounded_by_random_inputs():
         patch.setattr("zxcut.equivalence.miter._bound_from_mean", lambda *_: 2)
         verdict = equivalent(Circuit(17).add("mcx", *controls, target), ladder)
     assert (verdict.relation, verdict.bound < 1e-4) == ("equal", True)
+
+
+def test_no_place_is_named_where_cancellation_stops_at_sound_gates():
+    """b is a, and then a circuit and its inverse. A fault in the middle of those is far from where they start."""
+    a, detour = layered(8, 30), layered(8, 60, seed=1)
+    verdict = equivalent(a, a.compose(detour).t(3).compose(detour.adjoint()).compose(detour.t(0)), witness=False)
+    assert (verdict.relation, verdict.where) == ("different", (None, None))
+    assert "no place is named" in verdict.note

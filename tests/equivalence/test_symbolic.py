@@ -135,3 +135,40 @@ def test_a_failed_verdict_draws_both_sides():
     assert len(page.findall(".//{*}svg")) == 2
     assert "a = 1" in "".join(page.itertext())
     assert zxcut.equivalent(gates(), gates())._repr_html_() is None
+
+
+def checks_with_real_outcomes(wires, rounds):
+    diagram = Diagram()
+    ends = [diagram.add_input() for _ in range(wires)]
+    for number in range(rounds * (wires - 1)):
+        check, left = diagram.add_x(Symbol(f"m{number}")), number % (wires - 1)
+        for wire in (left, left + 1):
+            diagram.connect(ends[wire], spider := diagram.add_z())
+            diagram.connect(spider, check)
+            ends[wire] = spider
+    for end in ends:
+        diagram.connect(end, diagram.add_output())
+    return diagram
+
+
+def test_shared_symbols_cancel_before_they_are_expanded():
+    diagram = checks_with_real_outcomes(12, 3)
+    changed = diagram.copy()
+    zxcut.to_graph_like(changed)
+    assert zxcut.equivalent(diagram, changed).relation == "equal"
+    changed.scalar *= 2
+    verdict = zxcut.equivalent(diagram, changed)
+    assert (verdict.relation, verdict.factor, verdict.is_exact) == ("scalar", 2, True)
+    changed.add_phase(changed.spiders()[0], 0.5)
+    assert zxcut.equivalent(diagram, changed).relation == "different"
+
+
+def test_too_many_symbols_that_do_not_cancel_are_refused_by_their_predicted_terms():
+    diagram = checks_with_real_outcomes(12, 3)
+    halved = diagram.copy()
+    for spider in diagram.spiders():
+        if halved.kind(spider) == "X":
+            halved.set_phase(spider, half := diagram.phase(spider) / 2)
+            halved.connect(spider, halved.add_x(half))
+    with pytest.raises(zxcut.LimitError, match=r"no proof.*would give some 2\^"):
+        zxcut.equivalent(diagram, halved)

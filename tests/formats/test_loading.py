@@ -144,3 +144,9 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
 def test_a_number_past_the_floats_is_refused_by_line(text):
     with pytest.raises(ZxcutError, match=r"line [12]: .*(out of range|past the limit)"):
         loads(text)
+
+
+@pytest.mark.parametrize("path", ["a\0b.qasm", "a\0b.json"])
+def test_a_name_that_no_file_can_have_is_refused(path):
+    with pytest.raises(zxcut.ZxcutError, match="not the name of a file"):
+        zxcut.save(zxcut.Circuit(1), path)

@@ -5,7 +5,9 @@ from itertools import product
 import pytest
 
 import zxcut
+from tests import dense
 from tests.formats.samples import QC, QUIPPER
+from tests.support import assert_close
 from zxcut import FormatError, Gate, loads
 
 HEAD = "Inputs: 0:Qbit, 1:Qbit\n"
@@ -134,3 +136,18 @@ def test_quipper_rotations_phases_and_measurements():
 def test_quipper_refusals(text, message):
     with pytest.raises(FormatError, match=message):
         loads(HEAD + text)
+
+
+@pytest.mark.parametrize(
+    ("repeated", "plain"),
+    [("Z a b a", "Z a b"), ("Z a a a", "Z a"), ("Zd a' b b", "Zd a' b"), ("T b b", "T b"), ("tof a a b", "tof a b")],
+)
+def test_a_repeated_control_says_nothing_more(repeated, plain):
+    found, expected = (dense.unitary(zxcut.loads(f".v a b\nBEGIN\n{line}\nEND")) for line in (repeated, plain))
+    assert_close(found, expected)
+
+
+@pytest.mark.parametrize("line", ["tof a b a", "Z a' b a", "swap a a", "H a a"])
+def test_any_other_repeat_is_refused(line):
+    with pytest.raises(zxcut.FormatError, match="same wire twice"):
+        zxcut.loads(f".v a b\nBEGIN\n{line}\nEND")

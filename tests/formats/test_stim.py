@@ -92,3 +92,74 @@ def test_what_a_format_cannot_say_is_refused(tmp_path):
     with pytest.raises(ZxcutError, match="Pauli gates under one bit"):
         zxcut.save(Circuit(1).measure(0, 0).add("h", 0, when={0: 1}), tmp_path / "a.stim")
     assert not list(tmp_path.iterdir())
+
+
+def rotation(paulis, half_turns):
+    product = density.pauli(paulis)
+    return np.cos(np.pi * half_turns / 2) * np.eye(len(product)) - 1j * np.sin(np.pi * half_turns / 2) * product
+
+
+@pytest.mark.parametrize(
+    ("spellings", "expected"),
+    [
+        (["S[T] 0", "SQRT_Z[T:a note] 0", "T[T] 0"], rotation("Z", 0.25)),
+        (["S_DAG[T] 0", "SPP_DAG[T] Z0", "TPP !Z0"], rotation("Z", -0.25)),
+        (["SPP[T] X0*Y1", "TPP X0*Y1", "TPP_DAG X0*!Y1"], rotation("XY", 0.25)),
+        (["I[R_X(theta=0.1*pi)] 0", "I[R_X( theta = 1e-1*pi )] 0", "R_X(0.1) 0"], rotation("X", 0.1)),
+        (["I[R_Y(theta=-.3*pi)] 0", "I[U3(phi=0*pi, lambda=0*pi, theta=-0.3*pi)] 0"], rotation("Y", -0.3)),
+        (["U(-0.3, 0, 0) 0", "R_PAULI(0.3) !Y0"], rotation("Y", -0.3)),
+        (["I[R_Z(theta=0.7*pi)] 0", "I[U3(theta=0*pi, phi=0.2*pi, lambda=0.5*pi)] 0"], rotation("Z", 0.7)),
+        (["SPP[R_PAULI(theta=0.2*pi)] Y0*Z1", "SPP_DAG[R_PAULI(theta=0.2*pi)] !Y0*Z1"], rotation("YZ", 0.2)),
+        *(([f"R_{own}(0.3) 0 1", f"R_{own}(0.15) 0 1 1 0"], rotation(own, 0.3)) for own in ("XX", "YY", "ZZ")),
+        (["CCX 0 1 2", "H 2\nCCZ 2 0 1\nH 2"], dense.unitary(Circuit(3).add("ccx", 0, 1, 2))),
+        (["CH 1 0"], dense.unitary(Circuit(2).add("ch", 1, 0))),
+        (["S[Tag] 0", "S[T1] 0", "S[R_X(theta=0.1*pi)] 0", "I[wait(20ns)] 0\nS 0\nEXP_VAL X0"], rotation("Z", 0.5)),
+    ],
+)  # fmt: skip
+def test_the_gates_and_tags_of_tsim_and_clifft(spellings, expected):
+    for text in spellings:
+        found = dense.unitary(zxcut.loads(text))
+        phase = np.vdot(expected, found) / len(found)  # the format has no global phase
+        assert abs(phase) == pytest.approx(1)
+        assert np.allclose(found, phase * expected), text
+
+
+@pytest.mark.parametrize(
+    ("text", "probabilities"),
+    [
+        ("DEPOLARIZE3(0.63) 0 1 2\nM 0 1 2", {"000": 0.44, "101": 0.08}),
+        (f"PAULI_CHANNEL_3(0.25, 0, 0, 0.5{', 0' * 59}) 0 1 2\nM 0 1 2", {"001": 0.25, "010": 0.5}),
+        ("M 0 1\nH 2\nREADOUT_NOISE(0.25) rec[-2]\nCX rec[-2] 1\nM 1", {"000": 0.75, "101": 0.25}),
+    ],
+)
+def test_the_noise_of_clifft_is_written_as_stim_has_it(text, probabilities):
+    circuit = zxcut.loads(text)
+    written = zxcut.dumps(circuit, "stim")
+    assert text.partition("(")[0].split()[-1] not in written
+    for bits, probability in probabilities.items():
+        assert float(zxcut.probability(circuit, bits, measured=True).value) == pytest.approx(probability)
+        assert density.probabilities_of_bits(zxcut.loads(written))[bits] == pytest.approx(probability)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        *((f"I[{tag}] 0", "looks like a rotation") for tag in ("R_X(0.1)", "R_X(theta=0.1)", "R_X", "R_W(theta=1*pi)")),
+        *((f"I[{tag}] 0", "looks like a rotation") for tag in ("U3(theta=1*pi)", "R_X(theta=1*pi, theta=1*pi)")),
+        *((f"I[{tag}] 0", "looks like a rotation") for tag in ("R_X(theta=nan*pi)", "R_X(theta=1*pi", "r_x(1)")),
+        ("I[R_PAULI(theta=1*pi)] 0", "looks like a rotation"),
+        ("SPP[R_X(theta=1*pi)] X0", "looks like a rotation"),
+        ("S[t] 0", "nearly that of a T gate"),
+        ("S[T_DAG] 0", "nearly that of a T gate"),
+        ("CCX 0 1", "in triples"),
+        ("CCZ 2 0 2", "twice in one triple: 2"),
+        ("R_PAULI X0", "takes 1 argument"),
+        ("LEAKAGE(0.1) 0", "LEAKAGE is not supported"),
+        ("LEVEL_TRANSITION[jump] 0", "LEVEL_TRANSITION is not supported"),
+        ("M 0\nREADOUT_NOISE(0.1, 0.2) rec[-1]", "different probabilities"),
+        ("M 0\nDETECTOR rec[-1]\nREADOUT_NOISE(0.1) rec[-1]", "has been read"),
+    ],
+)  # fmt: skip
+def test_what_only_looks_like_those_is_refused(text, cause):
+    with pytest.raises(FormatError, match=cause):
+        zxcut.loads(text)

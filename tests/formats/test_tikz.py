@@ -66,3 +66,40 @@ def test_a_label_stays_text_and_a_lost_scalar_is_reported(tmp_path):
 def test_refusals(old, new, message):
     with pytest.raises(FormatError, match=message):
         zxcut.loads(DRAWN.replace(old, new))
+
+
+def on_a_wire(style, label=""):
+    nodes = enumerate([("none", ""), (style, label), ("none", "")])
+    lines = [rf"\node [style={own}] ({place}) at ({place}, 0) {{{text}}};" for place, (own, text) in nodes]
+    return "\n".join([r"\begin{tikzpicture}", *lines, r"\draw (0) to (1);", r"\draw (1) to (2);", r"\end{tikzpicture}"])
+
+
+@pytest.mark.parametrize(
+    ("style", "guess"), [("white triangle", "a Z spider"), ("small dot", "an H-box"), ("red box", "an X")]
+)
+def test_a_style_that_is_guessed_gets_a_warning(style, guess):
+    with pytest.warns(UserWarning, match=f"line 3: the style '{style}' is not known, and was taken for {guess}"):
+        zxcut.loads(on_a_wire(style))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("label", "phase"),
+    [
+        (r"$\frac{\pi}{2^{3}}$", 1 / 8),
+        (r"$-\dfrac{3\pi}{2^2}$", -3 / 4),
+        (r"\(\nicefrac{\pi}{4}\)", 1 / 4),
+        (r"\small $\displaystyle\frac\pi2 + \tfrac 1 4\,\pi$", 3 / 4),
+        (r"$\frac{\frac{\pi}{2}}{2^{2}}$", 1 / 8),
+        (r"$\bigl(\vartheta_{1} + \mathrm{\pi}\bigr)\cdot 2^{2}$", 1 / 2),
+        (r"$\frac{\Theta}{2}$", 1 / 16),
+    ],
+)
+def test_ordinary_latex_is_read(label, phase):
+    diagram = zxcut.loads(on_a_wire("Z phase dot", label))
+    diagram = diagram.bind(dict.fromkeys(diagram.symbols, 1 / 8))
+    assert_close(diagram.to_matrix(), np.diag([1, np.exp(1j * np.pi * phase)]))
+
+
+def test_zero_on_an_h_box_is_its_phase():
+    assert_close(zxcut.loads(on_a_wire("hadamard", "$0$")).to_matrix(), np.ones((2, 2)))

@@ -53,6 +53,10 @@ cnot $0, $2;
 c[0] = measure $0;
 b = measure $1;
 if (c[0] ^ b || !c[1] && c != 5) { x $2; reset $1; } else if (uint[3](c) >= 2) h $2; else { c[2] = measure $2; }
+def mx(qubit a, bit[2] old, float t) -> bit { bit r; rx(t) a; r = measure a; if (old & 1) x a; return r; }
+bit[2] s = "10";
+c[1] = mx($1, c[0:1], 200ns / 0.1us) ^ 1;
+for int i in [0:2] { let two = c[0:1]; if (i < 2 && s[i]) two ^= ~s >> i; else if (popcount(c) + i > 2) z $0; }
 """
 STIM = """# a comment
 QUBIT_COORDS(0, 1.5) 0
@@ -76,6 +80,13 @@ HERALDED_ERASE(0.01) 2
 CZ rec[-1] 3
 SPP_DAG X0*!Y1
 SQRT_XX 2 3
+S[T:note] 1
+I[U3(theta=0.1*pi, phi=0.2*pi, lambda=-1*pi)] 2
+SPP[R_PAULI(theta=0.25*pi)] Z0*X3
+CCX 0 1 2
+DEPOLARIZE3(0.01) 0 1 3
+M 3
+READOUT_NOISE(0.1) rec[-1]
 MPP X0*Z1 Z2
 MZZ 2 3
 MPAD 0 1

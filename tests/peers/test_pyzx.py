@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zxcut
+from tests import density
 from tests.formats.samples import ZXG
 from tests.support import ROOT, assert_close, examples
 from tests.test_docs import run_examples
@@ -210,3 +211,38 @@ def test_pyzx_can_apply_its_rules_to_an_exported_diagram():
     assert all(type(graph.type(vertex)) is pyzx.VertexType for vertex in graph.vertices())
     assert pyzx.simplify.lcomp_simp(graph)
     assert zxcut.evaluate(zxcut.from_pyzx(graph)).value == zxcut.evaluate(diagram).value
+
+
+def test_bits_keep_their_places_and_their_conditionals():
+    text = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3];\ncreg c[2];\ncreg d[2];\nh q;\nmeasure q[1] -> c[1];\n'
+    text += "if (c == 2) x q[0];\nmeasure q[0] -> d[1];\nmeasure q[2] -> c[0];\nmeasure q[1] -> c[1];\n"
+    ours = zxcut.from_pyzx(pyzx.Circuit.from_qasm(text))
+    assert density.probabilities_of_bits(ours) == pytest.approx(density.probabilities_of_bits(zxcut.loads(text)))
+    theirs = pyzx.Circuit(2, bit_amount=3)
+    theirs.gates += [pyzx.gates.NOT(0), pyzx.gates.Measurement(0, result_bit=1)]
+    theirs.gates += [pyzx.gates.ConditionalGate("c", 2, pyzx.gates.NOT(1), 3), pyzx.gates.Measurement(1, result_bit=0)]
+    assert zxcut.probability(zxcut.from_pyzx(theirs), "110", measured=True).value == 1
+
+
+def test_pyzx_reduces_and_extracts_our_graph_as_its_own():
+    circuit = zxcut.generators.structured(5, 12, seed=1)
+    native = pyzx.Circuit.from_qasm(circuit.to_qasm()).to_basic_gates().to_graph()
+    pyzx.full_reduce(native)
+    diagram = circuit.to_diagram()
+    for graph in (zxcut.to_pyzx(diagram), pyzx.Graph.from_json(zxcut.dumps(diagram))):
+        assert graph.backend == "simple"
+    pyzx.full_reduce(graph := zxcut.to_pyzx(diagram))
+    assert pyzx.tcount(graph) == pyzx.tcount(native)
+    assert zxcut.equivalent(circuit, zxcut.from_pyzx(pyzx.extract_circuit(graph)))
+    assert zxcut.to_pyzx(diagram, backend="multigraph").backend == "multigraph"
+    with pytest.raises(zxcut.ZxcutError, match="backend"):
+        zxcut.to_pyzx(diagram, backend="igraph")
+
+
+def test_the_report_names_the_backend_and_what_failed(capsys, tmp_path):
+    path = tmp_path / "graph.json"
+    path.write_text(zxcut.dumps(zxcut.Circuit(1).t(0).to_diagram()).replace('"simple"', '"multigraph"'))
+    main(["crosscheck", str(path), "--step", "math:sqrt"])
+    summary = capsys.readouterr().out.splitlines()[-1]
+    assert summary.startswith("On PyZX's multigraph backend")
+    assert summary.endswith("PyZX failed in math:sqrt.")

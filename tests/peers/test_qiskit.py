@@ -5,7 +5,15 @@ import openqasm3
 import pytest
 from hypothesis import given
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
-from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, InverseModifier, Parameter, PowerModifier, library
+from qiskit.circuit import (
+    AnnotatedOperation,
+    ControlModifier,
+    Gate,
+    InverseModifier,
+    Parameter,
+    PowerModifier,
+    library,
+)
 from qiskit.circuit.classical import expr
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator
@@ -136,3 +144,55 @@ def test_too_deep_a_condition_is_refused():
         circuit.x(0)
     with pytest.raises(zxcut.LimitError, match="levels of nesting in a condition"):
         zxcut.from_qiskit(circuit)
+
+
+@pytest.mark.parametrize("state", [0, 1])
+def test_a_controlled_custom_gate_follows_what_is_assigned(state):
+    a, b, inner, outer = Parameter("a"), Parameter("b"), QuantumCircuit(1), QuantumCircuit(2)
+    inner.ry(a, 0)
+    inner.rz(b, 0)
+    outer.append(inner.to_gate().control(1, ctrl_state=state, annotated=False), [0, 1])
+    for assigned in (outer, outer.assign_parameters({a: b, b: a}), outer.assign_parameters({a: 2 * a, b: 0.4})):
+        values = {own.name: value for own, value in zip(assigned.parameters, (0.3, 1.1), strict=False)}
+        expected = Operator(assigned.assign_parameters(values)).reverse_qargs().data
+        assert_close(dense.unitary(zxcut.from_qiskit(assigned).bind(values)), expected)
+        assert_close(dense.unitary(zxcut.from_qiskit(assigned.assign_parameters(values))), expected)
+
+
+def test_boxes_and_loops_are_unrolled():
+    theirs, plain = QuantumCircuit(3), zxcut.Circuit(3)
+    with theirs.box(), theirs.for_loop([1, 4]) as index:
+        theirs.rx(index * np.pi / 8, 2)
+        with theirs.for_loop(range(2)):
+            theirs.cx(2, 1)
+            theirs.t(1)
+    for value in (1, 4):
+        plain.rx(value / 8, 2).cx(2, 1).t(1).cx(2, 1).t(1)
+    assert_close(dense.unitary(zxcut.from_qiskit(theirs)), dense.unitary(plain))
+    with theirs.for_loop(range(10**30)):
+        theirs.x(0)
+    with pytest.raises(zxcut.LimitError):
+        zxcut.from_qiskit(theirs)
+
+
+@pytest.mark.parametrize(
+    ("make", "holds"),
+    [
+        (lambda c, d: expr.index(c, 1), lambda c, d: c >> 1),
+        (lambda c, d: expr.index(d, expr.bit_and(c, 1)), lambda c, d: d >> (c & 1) & 1),
+        (lambda c, d: expr.equal(expr.bit_and(c, 1), 1), lambda c, d: c & 1),
+        (lambda c, d: expr.less(expr.bit_not(c), expr.shift_left(d, 1)), lambda c, d: c ^ 3 < d << 1 & 3),
+        (lambda c, d: expr.logic_or(expr.bit_xor(c, d), c[0]), lambda c, d: c != d or c & 1),
+        (lambda c, d: expr.equal(expr.add(c, d), 1), lambda c, d: (c + d) % 4 == 1),
+    ],
+)
+def test_a_classical_expression_has_its_value(make, holds):
+    registers = ClassicalRegister(2), ClassicalRegister(2)
+    theirs = QuantumCircuit(QuantumRegister(5), *registers)
+    theirs.measure(range(4), range(4))
+    with theirs.if_test(make(*registers)):
+        theirs.x(4)
+    circuit = zxcut.from_qiskit(theirs)
+    for c, d in np.ndindex(4, 4):
+        initial = f"{c & 1}{c >> 1}{d & 1}{d >> 1}0"
+        assert zxcut.probability(circuit, "....1", initial=initial).value == bool(holds(c, d))

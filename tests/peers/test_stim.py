@@ -8,6 +8,7 @@ import stim
 
 import zxcut
 from tests import dense, density
+from zxcut.circuit.circuit import instructions_of
 from zxcut.cli import main
 
 GATES = stim.gate_data()
@@ -131,3 +132,26 @@ def test_stim_reads_the_shots_that_the_command_writes(format_, tmp_path):
     assert main(["detect", str(source), "--seed", "1", "--append-observables", "-o", str(shots)]) == 0
     read = stim.read_shot_data_file(path=str(shots), format=format_, num_detectors=10, num_observables=1)
     assert np.array_equal(read, np.hstack(zxcut.sample_detectors(zxcut.load(source), 1000, seed=1)))
+
+
+def test_a_live_circuit_keeps_the_tags_of_tsim():
+    text = "H[odd \\C(1) tag] 0\nS[T] 0\nREPEAT 2 {\nI[R_X(theta=0.1*pi)] 0\nX_ERROR[note(2)](0.123456789) 0\n}"
+    assert instructions_of(zxcut.loads(stim.Circuit(text))) == instructions_of(zxcut.loads(text))
+    assert zxcut.loads(text).t_count() == 3
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "H 0\nCX 0 1\nMR 1\nMX !0\nMYY 0 !1\nRY 0\nMRX 1\nM !0 1\nMPAD 1 0\nC_XYZ 1",
+        "RX 0\nR 1\nCX 0 1\nMXX 0 1\nMZZ 0 1\nM 0 1\nDETECTOR rec[-1] rec[-2]\nOBSERVABLE_INCLUDE(0) rec[-4]",
+    ],
+)
+@pytest.mark.parametrize("skips_parities", [False, True])
+def test_stims_own_openqasm_3_is_the_same_channel(text, skips_parities):
+    theirs = stim.Circuit(text)
+    exported = zxcut.loads(theirs.to_qasm(open_qasm_version=3, skip_dets_and_obs=skips_parities))
+    assert zxcut.equivalent(exported, zxcut.loads(theirs)).relation == "equal"
+    if parities := exported.num_bits - theirs.num_measurements:
+        pattern = "." * theirs.num_measurements + "0" * parities
+        assert zxcut.probability(exported, pattern, measured=True).value == 1

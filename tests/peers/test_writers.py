@@ -2,17 +2,20 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
+from hypothesis import strategies as st
 from qiskit import QuantumCircuit, qasm3
 from qiskit.circuit import Parameter, ParameterVector
 from qiskit.circuit.library import PauliEvolutionGate, efficient_su2, zz_feature_map
 from qiskit.quantum_info import Operator, Pauli, SparsePauliOp, Statevector
 
 import zxcut
-from tests import dense
+from tests import dense, density
 from tests.support import assert_close, examples
 from zxcut import Circuit, Symbol, ZxcutError
+from zxcut.circuit.circuit import instructions_of
 from zxcut.circuit.gates import DEFINITIONS
+from zxcut.circuit.instructions import Measure
 from zxcut.testing import circuits
 
 
@@ -119,3 +122,39 @@ def test_qiskits_operators_act_on_the_same_qubits():
     state, terms = Statevector(zxcut.to_qiskit(circuit)), SparsePauliOp(["ZIX", "-iYXI", "ZIX"], [0.5, 2, 0.1])
     for operator in (terms, Pauli("-YXZ")):
         assert_close(zxcut.expectation(circuit, operator).value, state.expectation_value(operator))
+
+
+@examples(150)
+@given(
+    density.circuits_with_ends(),
+    st.sampled_from([(zxcut.to_qiskit, zxcut.from_qiskit), (zxcut.to_pyzx, zxcut.from_pyzx)]),
+)
+def test_a_live_circuit_keeps_its_first_resets_and_final_measurements(circuit, bridge):
+    assume(all(own.bit is not None for own in instructions_of(circuit) if isinstance(own, Measure)))
+    try:
+        theirs = bridge[0](circuit)
+    except ZxcutError:
+        assume(False)
+    density.assert_same_with_ends(circuit, bridge[1](theirs))
+
+
+def test_qiskit_reads_a_test_of_some_bits_with_its_else():
+    text = (
+        "OPENQASM 3; qubit[3] q; bit[3] c; h q; c = measure q; if (c[0] && !c[2]) x q[1]; else h q[0]; c = measure q;"
+    )
+    circuit = zxcut.loads(text)
+    assert zxcut.equivalent(circuit, zxcut.from_qiskit(qasm3.loads(circuit.to_qasm()))).relation == "equal"
+
+
+def test_a_vector_of_parameters_is_matched_with_its_exported_names():
+    source, w = QuantumCircuit(1), ParameterVector("w", 2)
+    source.rz(w[0], 0)
+    source.rx(w[1], 0)
+    circuit = zxcut.from_qiskit(source)
+    for text in (circuit.to_qasm(), qasm3.dumps(source)):
+        assert zxcut.equivalent(circuit, zxcut.loads(text)).relation == "equal"
+        assert zxcut.equivalent(zxcut.loads(text), circuit).relation == "equal"
+    faulty = zxcut.loads(circuit.to_qasm().replace("rx(_w_1_)", "rx(_w_1_ + _w_0_)"))
+    verdict = zxcut.equivalent(circuit, faulty)
+    assert "_w_0_ was taken for a's w[0]" in verdict.note
+    assert not zxcut.equivalent(circuit.bind(verdict.witness.values), faulty.bind(verdict.witness.values))

@@ -153,3 +153,20 @@ def test_bad_arguments(call, message):
 def test_a_misspelt_option_is_not_ignored():
     with pytest.raises(TypeError, match="stratgy"):
         amplitude(Circuit(1), stratgy="bss")
+
+
+@pytest.mark.parametrize("pairs", [20, 301, 900])
+def test_phases_that_add_up_to_t_gates_are_exact_at_any_number(pairs):
+    halves, whole = Circuit(2).h(0), Circuit(2).h(0)
+    for number in range(pairs):
+        a, b = number % 2, 1 - number % 2
+        halves.p(Fraction(1, 8), a).cx(a, b).p(Fraction(1, 8), a).h(b)
+        whole.t(a).cx(a, b).h(b)
+    for query in (
+        lambda circuit: zxcut.amplitude(circuit, "00"),
+        lambda circuit: zxcut.amplitudes(circuit, ["00", "11"])[1],
+        lambda circuit: zxcut.probability(circuit, "1."),
+        lambda circuit: zxcut.expectation(circuit, {"XX": 1, "ZY": 2}),
+    ):
+        assert query(halves).value.is_exact
+        assert query(halves).value == query(whole).value

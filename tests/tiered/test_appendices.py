@@ -62,3 +62,16 @@ def test_the_optimum_of_the_ideal_example():
 def test_the_optimum_refuses_a_large_diagram():
     with pytest.raises(LimitError, match="Z spiders"):
         tiered.optimum(tiered_circuit(6).to_diagram())
+
+
+def test_the_estimate_goes_on_past_branches_that_are_zero():
+    closed = generators.structured(20, 70, seed=1).to_diagram().plug("0" * 20, "0" * 20)
+    parametric, estimate = tiered.ParametricDiagram(closed), tiered.estimate(closed)
+    for _ in range(6):
+        parametric.cut(parametric._next_cut())
+        parametric.simplify()
+    reduced = [zxcut.full_reduce(term) or term for term in parametric.terms()]
+    # Most of these are zero, but the others are far from done.
+    assert sum(not term.scalar for term in reduced) >= len(reduced) / 2
+    assert max(term.t_count() for term in reduced) > 40
+    assert estimate.cuts > 12

@@ -156,8 +156,9 @@ class _Outcomes:
         lowered, whole = (lower(gates, circuit.num_qubits, own) for own in (Lowering.EXACT, Lowering.WHOLE))
         state_vector = plan_state_vector(whole, self._initial, "", resources)
         # Phases such as pi/8 may add up in a reduction, which is then exact where a state vector is not.
-        is_quick = not whole.is_clifford_t and lowered.t_count <= costs.ALWAYS_REDUCED
-        may_lose_exactness = resources.exact and (whole.may_reduce_to_clifford_t or is_quick)
+        may_lose_exactness = resources.exact and not whole.is_clifford_t
+        if may_lose_exactness and lowered.t_count > costs.ALWAYS_REDUCED:  # one outcome is quicker to try than all
+            may_lose_exactness = whole.may_reduce_to_clifford_t and self._first.reduces_exactly()
 
         def after_reduction() -> Candidate[_Run]:
             if not may_lose_exactness:

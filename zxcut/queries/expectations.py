@@ -219,9 +219,8 @@ class _Strings:
             return None
         yield reading.operations
         if self._runner.resources.exact and reading.plan.circuit.may_reduce_to_clifford_t:
-            problems = map(self.problem, self._probes)
-            if all(problem.reduced().is_exact for problem in problems):
-                yield costs.of_rounding_method(reading.operations)
+            is_exact_separately = all(self.problem(number).reduces_exactly() for number in self._probes)
+            yield costs.of_rounding_method(reading.operations) if is_exact_separately else reading.operations
 
         def run() -> list[Result]:
             runner = self._runner

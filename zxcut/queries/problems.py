@@ -178,6 +178,11 @@ class Problem(ABC):
         except LimitError:
             return None
 
+    def reduces_exactly(self) -> bool:
+        """Whether its phases add up to Clifford+T, in a path sum that is not so large as to take long."""
+        reduction = self.reduced_within(costs.LONG_JOB)
+        return reduction is not None and reduction.is_exact
+
     def snapped_path_sum(self, most_variables: int = MAX_VARIABLES) -> tuple[PathSum, float]:
         """The reduced path sum, and log2 of a bound on its error.
 
@@ -200,8 +205,8 @@ class Problem(ABC):
         rival = math.inf if state_vector is None else state_vector.cost_estimate.operations
         is_worth_reducing = state_vector is None or state_vector.circuit.t_count <= costs.ALWAYS_REDUCED
         if state_vector is not None and resources.exact and state_vector.circuit.may_reduce_to_clifford_t:
-            reduction = reduction or self.reduced()
-            if reduction.is_exact:
+            reduction = reduction or self.reduced_within(costs.LONG_JOB)
+            if reduction is not None and reduction.is_exact:
                 rival, is_worth_reducing = costs.of_rounding_method(rival), True
 
         def by_reduction() -> Candidate[Job]:
