@@ -137,20 +137,23 @@ def dynamic_circuits(draw, most_qubits=3, most_steps=10, kind="clifford+t", nois
     return assemble(qubits, [*opening, *body, *(Gate("id", (qubit,)) for qubit in range(qubits))], bits)
 
 
+def built(kind, *fields):
+    """`st.builds` would make up the fields that have defaults too."""
+    return st.tuples(*fields).map(lambda own: kind(*own))
+
+
 def at_the_ends(qubits, bits, noisy=False):
     """Instructions that decide what comes first and what is final, with gates that a writer might leave out."""
     qubit, bit, zero = st.integers(0, qubits - 1), st.integers(0, bits - 1), (Fraction(0),)
-    on_one = st.builds(Gate, st.sampled_from(["h", "t", "x", "id"]), st.tuples(qubit))
+    on_one = built(Gate, st.sampled_from(["h", "t", "x", "id"]), st.tuples(qubit))
     flip = st.sampled_from([Fraction(0), Fraction(noisy, 4)])
     kinds = [
         on_one,
-        st.builds(Reset, qubit),
-        st.builds(Measure, st.tuples(qubit), bit | st.none(), st.just("Z"), st.just(False) | st.just(noisy), flip),
-        st.builds(Gate, st.sampled_from(["rz", "ry", "u0"]), st.tuples(qubit), st.just(zero)),
+        built(Reset, qubit),
+        built(Measure, st.tuples(qubit), bit | st.none(), st.just("Z"), st.just(False) | st.just(noisy), flip),
+        built(Gate, st.sampled_from(["rz", "ry", "u0"]), st.tuples(qubit), st.just(zero)),
         st.just(Gate("gphase", (), (Fraction(1, 4),))),
-        st.builds(
-            IfElse, st.tuples(bit), strings(1, "01"), st.lists(on_one | st.builds(Reset, qubit), max_size=1).map(tuple)
-        ),
+        built(IfElse, st.tuples(bit), strings(1, "01"), st.lists(on_one | built(Reset, qubit), max_size=1).map(tuple)),
     ]
     if qubits > 1:
         on_two = [Gate("x", (), (), "1"), Gate("ry", (), zero, "1"), Gate("id", (), (), "1"), Gate("ecr", ())]

@@ -154,7 +154,7 @@ def checks_with_real_outcomes(wires, rounds):
 def test_shared_symbols_cancel_before_they_are_expanded():
     diagram = checks_with_real_outcomes(12, 3)
     changed = diagram.copy()
-    zxcut.to_graph_like(changed)
+    zxcut.calculus.clifford_simplify(changed)
     assert zxcut.equivalent(diagram, changed).relation == "equal"
     changed.scalar *= 2
     verdict = zxcut.equivalent(diagram, changed)

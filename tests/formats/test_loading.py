@@ -146,7 +146,7 @@ def test_a_number_past_the_floats_is_refused_by_line(text):
         loads(text)
 
 
-@pytest.mark.parametrize("path", ["a\0b.qasm", "a\0b.json"])
+@pytest.mark.parametrize("path", ["a\0b.qasm", "a\0b.stim"])
 def test_a_name_that_no_file_can_have_is_refused(path):
     with pytest.raises(zxcut.ZxcutError, match="not the name of a file"):
         zxcut.save(zxcut.Circuit(1), path)

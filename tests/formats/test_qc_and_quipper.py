@@ -39,7 +39,7 @@ def test_every_qc_gate():
     [
         ("tofo a b\nEND", "unknown gate 'tofo'; did you mean 'tof'"),
         ("H z\nEND", "wire 'z'"),
-        ("Z a b a\nEND", "same wire twice"),
+        ("tof a b a\nEND", "same wire twice"),
         ("swap a\nEND", "too few"),
         ("BEGIN f(a)\nEND", "subcircuits"),
         (".v a\nEND", "listed twice"),

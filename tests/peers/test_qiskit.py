@@ -169,7 +169,7 @@ def test_boxes_and_loops_are_unrolled():
     for value in (1, 4):
         plain.rx(value / 8, 2).cx(2, 1).t(1).cx(2, 1).t(1)
     assert_close(dense.unitary(zxcut.from_qiskit(theirs)), dense.unitary(plain))
-    with theirs.for_loop(range(10**30)):
+    with theirs.for_loop(range(2 * 10**7)):
         theirs.x(0)
     with pytest.raises(zxcut.LimitError):
         zxcut.from_qiskit(theirs)

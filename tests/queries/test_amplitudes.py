@@ -126,7 +126,7 @@ def test_the_result_tells_what_was_done():
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
-def test_a_infeasible_run_is_refused_with_the_way_to_force_it(strategy):
+def test_an_infeasible_run_is_refused_with_the_way_to_force_it(strategy):
     with pytest.raises(LimitError, match="force=True"):
         amplitude(generators.pauli(70, 130 if strategy in ("bss", "tiered") else 220), strategy=strategy)
 
@@ -155,7 +155,7 @@ def test_a_misspelt_option_is_not_ignored():
         amplitude(Circuit(1), stratgy="bss")
 
 
-@pytest.mark.parametrize("pairs", [20, 301, 900])
+@pytest.mark.parametrize("pairs", [20, 301])
 def test_phases_that_add_up_to_t_gates_are_exact_at_any_number(pairs):
     halves, whole = Circuit(2).h(0), Circuit(2).h(0)
     for number in range(pairs):

@@ -31,7 +31,7 @@ def test_predicted_terms_of_a_tree_of_cuts():
     assert 1 / 4 <= plan.terms / result.terms <= 4
 
 
-def test_a_infeasible_plan_says_so():
+def test_an_infeasible_plan_says_so():
     plan = zxcut.plan(generators.iqp(70, 90))
     assert plan.hopeless
     assert "--force" in str(plan)

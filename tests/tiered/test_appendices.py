@@ -70,7 +70,8 @@ def test_the_estimate_goes_on_past_branches_that_are_zero():
     for _ in range(6):
         parametric.cut(parametric._next_cut())
         parametric.simplify()
-    reduced = [zxcut.full_reduce(term) or term for term in parametric.terms()]
+    for term in (reduced := list(parametric.terms())):
+        zxcut.calculus.full_reduce(term)
     # Most of these are zero, but the others are far from done.
     assert sum(not term.scalar for term in reduced) >= len(reduced) / 2
     assert max(term.t_count() for term in reduced) > 40

@@ -18,8 +18,9 @@ from zxcut.execution.runner import Runner
 
 # A part is to blame if its distance is this share of the largest. Smaller ones may be a compiler's approximations.
 _SHARE_TO_BLAME = 0.1
-# A part says where a fault is only if it is a few gates: at most the first number of one circuit, and the second of the
-# other, which may be its compiled form. Past the third number in all, it must also leave out half of the two circuits.
+# A part says where a fault is only if it is a few gates: at most the first number of one circuit. Of the other, which
+# may be its compiled form, it may have the second number, or a tenth of all. Past the third number on both sides
+# together, it must also leave out half of the two circuits.
 _FEW_GATES, _FEW_COMPILED_GATES, _ALWAYS_FEW = 12, 64, 24
 
 Measurements = dict[int, int]  # the wire of each bit
@@ -111,7 +112,8 @@ def _to_blame(rest: CircuitPair, dropped: float) -> list[CircuitPair]:
 
 def _is_few_gates(part: CircuitPair, in_all: int) -> bool:
     fewer, more = sorted(len(side.positions) - side.positions.count(ADDED) for side in (part.a, part.b))
-    return fewer <= _FEW_GATES and more <= _FEW_COMPILED_GATES and fewer + more <= max(_ALWAYS_FEW, in_all // 2)
+    is_short = fewer <= _FEW_GATES and more <= max(_FEW_COMPILED_GATES, in_all // 10)
+    return is_short and fewer + more <= max(_ALWAYS_FEW, in_all // 2)
 
 
 def _first_left(core: GateSequence, with_end: GateSequence, undone: set[int], wires: set[int]) -> int | None:

@@ -126,7 +126,7 @@ def test_every_order_and_tree_holds_each_vertex_once(rng, size, relocations):
         assert sorted(vertex for block in blocks for vertex in block) == list(range(size))
 
 
-def test_a_infeasible_tree_gets_more_search_the_nearer_it_is_to_hope():
+def test_an_infeasible_tree_gets_more_search_the_nearer_it_is_to_hope():
     efforts = [costs.search_effort(costs.INFEASIBLE * 2.0**bits) for bits in (-20, -10, 0, 1, 10, 100)]
     assert efforts[0] < efforts[1] < efforts[2] > efforts[3] > efforts[4] > efforts[5]
     assert efforts[5] * costs.SECONDS_PER_OPERATION < 1

@@ -14,6 +14,7 @@ from zxcut.formats.qasm.blocks import Blocks
 from zxcut.formats.qasm.grammar import Grammar
 from zxcut.formats.qasm.operands import Operand, Registers
 from zxcut.formats.qasm.statements import Block, Program
+from zxcut.limits import MAX_QUBITS
 
 _OLDER_TYPES = {"qreg": "qubit", "creg": "bit"}  # these have their size after the name
 
@@ -66,7 +67,7 @@ class Subroutines:
         parameters = self._grammar.separated(self._parameter, ")")
         if len(dict(parameters)) < len(parameters):
             raise ZxcutError(f"subroutine {quoted(name)} has the same name twice among its parameters")
-        result = _Type(self._type_name(classical.TYPES), self._grammar.width()) if tokens.skip("->") else None
+        result = _Type(self._type_name(classical.TYPES), self._width()) if tokens.skip("->") else None
         if tokens.text != "{":
             raise tokens.unexpected("'{'")
         self.defined[name] = _Subroutine(dict(parameters), result, tokens.previous_end)
@@ -114,11 +115,16 @@ class Subroutines:
             raise ZxcutError(f"the type {quoted(name)} is not supported here; the types are {', '.join(allowed)}")
         return name
 
+    def _width(self) -> int | None:
+        if (width := self._grammar.width()) is not None and not 0 < width <= MAX_QUBITS:
+            raise ZxcutError(f"a size must be from 1 to {MAX_QUBITS:,}, not {quoted(width)}")
+        return width
+
     def _parameter(self) -> tuple[str, _Type]:
         type_name = self._type_name(("qubit", *classical.TYPES, *_OLDER_TYPES))
-        width, name = self._grammar.width(), self._tokens.name("the parameter's name")
+        width, name = self._width(), self._tokens.name("the parameter's name")
         if type_name in _OLDER_TYPES:
-            return name, _Type(_OLDER_TYPES[type_name], self._grammar.width())
+            return name, _Type(_OLDER_TYPES[type_name], self._width())
         return name, _Type(type_name, width)
 
     def _arguments(self, name: str) -> list[Operand | Value]:
