@@ -119,8 +119,10 @@ def test_a_refusal_gives_the_line_and_the_cause(program, cause):
         "gate g a { for int i in [0:9999] { for int j in [0:i] { h a; } } }",
         "def f(int n) { for int j in [0:n] h q[0]; } for int i in [0:9999] f(i);",
         "def f() { f(); } f();",
+        "def f(int n) { if (n) { f(n - 1); f(n - 1); } h q[0]; } f(24);",
+        "def f0() { }" + "".join(f"def f{n + 1}() {{ f{n}(); f{n}(); }}" for n in range(26)) + "f26();",
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_too_much_is_refused_before_it_is_read_or_expanded(program, monkeypatch):
     kept, keep = [], statements.Program.keep

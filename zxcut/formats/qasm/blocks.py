@@ -20,11 +20,19 @@ _SAMPLED_ROUNDS = (9, 9, 5, 3, 2, 2)
 
 
 class Body(NamedTuple):
-    """Where a loop puts its gates. `size` counts them so far, and what is read within `trial` is then discarded."""
+    """Where a loop or a call puts its gates.
+
+    `size` counts them so far, and what is read within `trial` is then discarded.
+    """
 
     statement: Callable[[], object]
     size: Callable[[], int]
     trial: Callable[[], AbstractContextManager[object]]
+
+
+class Size(NamedTuple):
+    gates: int
+    statements: int
 
 
 class _Loop(NamedTuple):
@@ -43,11 +51,16 @@ class Blocks:
         self._grammar, self._tokens = grammar, grammar.tokens
         self._names: tuple[ChainMap[str, Any], ...] = (grammar.constants, qubits.named, bits.named)
         self._depth = self._loops = self._statements_read = 0
-        self._gates_not_read: int | None = None  # in the rounds that a sample stands for, while one is being taken
+        self._gates_not_read: int | None = None  # in what is counted unread; None outside a count
 
     @property
     def is_nested(self) -> bool:
         return self._depth > 0
+
+    @property
+    def is_counting(self) -> bool:
+        """Whether what is being read is only counted, and will be read again."""
+        return self._gates_not_read is not None
 
     def new_name(self) -> str:
         name = self._tokens.name("a name")
@@ -99,11 +112,11 @@ class Blocks:
         try:
             if not loop.rounds:
                 self.skip()
-            elif self._gates_not_read is not None:
+            elif self.is_counting:
                 self._sample(loop, body)
             else:
                 if self._loops == 1:
-                    self._refuse_if_too_long(loop, body)
+                    self.refuse_if_too_long(partial(self._sample, loop, body), body)
                 for number in range(loop.rounds):
                     self._round(loop, number, body)
         finally:
@@ -117,12 +130,12 @@ class Blocks:
             self._body(body.statement)
         self._statements_read = max(self._statements_read, read_before + 1)  # an empty round takes time too
 
-    def _refuse_if_too_long(self, loop: _Loop, body: Body) -> None:
-        """Any other fault is left to the real reading, which meets the faults in their order."""
+    def refuse_if_too_long(self, read: Callable[[], object], body: Body) -> None:
+        """Read something only to count it. Any other fault is left to the real reading, which meets them in order."""
         statements_read, self._gates_not_read = self._statements_read, 0
         try:
             with body.trial():
-                self._sample(loop, body)
+                read()
         except LimitError:
             raise
         except ZxcutError:
@@ -134,22 +147,29 @@ class Blocks:
         """Read some evenly spaced rounds, and count each round between two of them as the smaller of those two."""
         count = min(loop.rounds, _SAMPLED_ROUNDS[self._loops - 1] if self._loops <= len(_SAMPLED_ROUNDS) else 1)
         numbers = [(loop.rounds - 1) * own // (count - 1) for own in range(count)] if count > 1 else [loop.rounds // 2]
-        sizes = []
-        for number in numbers:
-            gates, statements = self._counted(body)
-            self._round(loop, number, body)
-            sizes.append((self._counted(body)[0] - gates, self._counted(body)[1] - statements))
+        sizes = [self.size_of(partial(self._round, loop, number, body), body) for number in numbers]
         gaps = [after - before - 1 for before, after in pairwise(numbers)] or [loop.rounds - 1]
-        assert self._gates_not_read is not None
         for gap, before, after in zip(gaps, sizes, sizes[1:] or sizes, strict=False):
-            self._gates_not_read += gap * min(before[0], after[0])
-            self._statements_read += gap * min(before[1], after[1])
-        check_limit(self._counted(body)[0], MAX_GATES, "gates")
+            self.count_unread(
+                Size(gap * min(before.gates, after.gates), gap * min(before.statements, after.statements)), body
+            )
+
+    def size_of(self, read: Callable[[], object], body: Body) -> Size:
+        """What reading something adds to a count."""
+        gates, statements = self._gates(body), self._statements_read
+        read()
+        return Size(self._gates(body) - gates, self._statements_read - statements)
+
+    def count_unread(self, size: Size, body: Body) -> None:
+        """Add to a count something whose size is known."""
+        assert self._gates_not_read is not None
+        self._gates_not_read += size.gates
+        self._statements_read += size.statements
+        check_limit(self._gates(body), MAX_GATES, "gates")
         check_limit(self._statements_read, MAX_STATEMENTS, "statements and rounds of a loop")
 
-    def _counted(self, body: Body) -> tuple[int, int]:
-        """The gates and the statements so far."""
-        return body.size() + (self._gates_not_read or 0), self._statements_read
+    def _gates(self, body: Body) -> int:
+        return body.size() + (self._gates_not_read or 0)
 
     def _values(self) -> tuple[int, Callable[[int], Value]]:
         """A set, a range that includes its end, or the bits of a constant.

@@ -70,7 +70,8 @@ class _Reader:
         self.blocks, self.program = Blocks(self.grammar, self.qubits, self.bit_names), Program(self.qubits)
         self.bits = Bits(self.program)
         scopes = Scopes(self.blocks, self.qubits, self.bit_names, self.bits, self.program)
-        self.subroutines = Subroutines(self.grammar, scopes, self.statement)
+        body = Body(self.statement, lambda: self.program.size, self.bits.trial)
+        self.subroutines = Subroutines(self.grammar, scopes, body)
         self.grammar.variable = self.variable_value
         self.shortcut = Shortcut(self.grammar, self.qubits, self.definitions.defined)
         self.keywords: dict[str, Callable[[], object]] = {
@@ -84,7 +85,7 @@ class _Reader:
             **{name: partial(self.variable, name) for name in classical.TYPES if name != "bit"},
             "input": self.input,
             "let": self.alias,
-            "for": lambda: self.blocks.loop(Body(self.statement, lambda: self.program.size, self.bits.trial)),
+            "for": partial(self.blocks.loop, body),
             "if": self.conditional,
             "box": self.box,
             "delay": self.delay,

@@ -1,21 +1,29 @@
-"""The subroutines of OpenQASM 3. A call is expanded by reading the body again, with the parameters bound."""
+"""The subroutines of OpenQASM 3. A call is expanded by reading the body again, with the parameters bound.
 
-from collections.abc import Callable, Iterator
+Calls within calls can double at each level, so the outermost is counted first, with each different call read only once.
+"""
+
+import re
+from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple
 
+from zxcut.circuit.gates import NAMES
 from zxcut.errors import ZxcutError, quoted
 from zxcut.formats.conditions import Values
 from zxcut.formats.expression import Value
 from zxcut.formats.qasm import classical
 from zxcut.formats.qasm.bit_expressions import Term, applied, digits_of, of_digits
 from zxcut.formats.qasm.bits import Bits
-from zxcut.formats.qasm.blocks import Blocks
+from zxcut.formats.qasm.blocks import Blocks, Body, Size
 from zxcut.formats.qasm.grammar import Grammar
 from zxcut.formats.qasm.operands import Operand, Registers
 from zxcut.formats.qasm.statements import Block, Program
 from zxcut.limits import MAX_QUBITS
 
+_BEFORE_BRACKET = re.compile(r"\b(\w++)\s*+\(")
+_NO_SUBROUTINES = frozenset({"if", *NAMES})
 _OLDER_TYPES = {"qreg": "qubit", "creg": "bit"}  # these have their size after the name
 
 
@@ -28,6 +36,7 @@ class _Subroutine(NamedTuple):
     parameters: dict[str, _Type]
     result: _Type | None
     start: int  # of its body, in the text
+    may_call: bool  # whether its body has what looks like a call
 
 
 class _Return(ZxcutError):
@@ -49,11 +58,12 @@ class Scopes(NamedTuple):
 
 
 class Subroutines:
-    """`statement` reads one statement of a body. `read_only` has the bits that the calls under way were passed."""
+    """`read_only` has the bits that the calls under way were passed."""
 
-    def __init__(self, grammar: Grammar, scopes: Scopes, statement: Callable[[], object]) -> None:
-        self._grammar, self._tokens, self._scopes, self._statement = grammar, grammar.tokens, scopes, statement
+    def __init__(self, grammar: Grammar, scopes: Scopes, body: Body) -> None:
+        self._grammar, self._tokens, self._scopes, self._body = grammar, grammar.tokens, scopes, body
         self.defined: dict[str, _Subroutine] = {}
+        self._counted: dict[tuple[object, ...], tuple[Size, Term | None]] = {}  # by name and constant arguments
         self.read_only: frozenset[int] = frozenset()
         self._caller: Block | None = None  # the block of the innermost call under way
 
@@ -70,20 +80,23 @@ class Subroutines:
         result = _Type(self._type_name(classical.TYPES), self._width()) if tokens.skip("->") else None
         if tokens.text != "{":
             raise tokens.unexpected("'{'")
-        self.defined[name] = _Subroutine(dict(parameters), result, tokens.previous_end)
+        start = tokens.previous_end
         self._scopes.blocks.skip()
+        called = _BEFORE_BRACKET.findall(tokens.source, start, tokens.previous_end)
+        may_call = any(own == name or own in self.defined or own not in _NO_SUBROUTINES for own in called)
+        self.defined[name] = _Subroutine(dict(parameters), result, start, may_call)
 
     def call(self, name: str) -> Term | None:
         """What follows the name of a subroutine. Returns its result, if it has one."""
         tokens, program, subroutine = self._tokens, self._scopes.program, self.defined[name]
-        arguments = self._arguments(name)
+        blocks, arguments = self._scopes.blocks, self._arguments(name)
         resume, start, size, is_guarded = tokens.previous_end, program.start, program.size, self._grammar.is_guarded
-        value = None
-        with self._entered(subroutine, arguments):
-            try:
-                self._scopes.blocks.block(self._statement)
-            except _Return as returned:
-                value = returned.value
+        if blocks.is_counting:
+            value = self._count(name, arguments)
+        else:
+            if self._caller is None and subroutine.may_call:
+                blocks.refuse_if_too_long(partial(self._count, name, arguments), self._body)
+            value = self._run(subroutine, arguments)
         tokens.seek(resume)
         program.start = start
         if is_guarded and program.size > size:
@@ -109,6 +122,24 @@ class Subroutines:
             value = self._grammar.term()
         tokens.expect(";")
         raise _Return(value)
+
+    def _run(self, subroutine: _Subroutine, arguments: list[Operand | Value]) -> Term | None:
+        with self._entered(subroutine, arguments):
+            try:
+                self._scopes.blocks.block(self._body.statement)
+            except _Return as returned:
+                return returned.value
+        return None
+
+    def _count(self, name: str, arguments: list[Operand | Value]) -> Term | None:
+        blocks, key = self._scopes.blocks, (name, *(own for own in arguments if isinstance(own, Value)))
+        if key in self._counted:
+            blocks.count_unread(self._counted[key][0], self._body)
+        else:
+            results: list[Term | None] = []
+            size = blocks.size_of(lambda: results.append(self._run(self.defined[name], arguments)), self._body)
+            self._counted[key] = size, results[0]
+        return self._counted[key][1]
 
     def _type_name(self, allowed: tuple[str, ...]) -> str:
         if (name := self._tokens.name("a type")) not in allowed:
