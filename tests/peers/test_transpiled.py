@@ -26,12 +26,15 @@ def test_a_transpiled_circuit_is_equal_until_a_gate_is_dropped(level, entangler)
     assert equivalent(from_qiskit(source), from_qiskit(device)).relation == "equal"
     assert equivalent(from_qiskit(source), zxcut.loads(from_qiskit(device).to_qasm())).relation == "equal"
     places = [place for place, step in enumerate(device.data) if step.name == entangler]
-    del device.data[places[len(places) // 2]]
+    fault = places[len(places) // 2]
+    del device.data[fault]
     verdict = equivalent(from_qiskit(source), from_qiskit(device))
     assert (verdict.relation, verdict.distance > 0.7) == ("different", True)
     # In one case a third of the device's gates do not cancel, and the first of those is far from the fault.
     if (level, entangler) != (2, "cz"):
-        assert abs(verdict.where[1].position - places[len(places) // 2]) < len(device.data) / 8
+        place, gates = verdict.where[1], from_qiskit(device).gates
+        first, last = sorted((place.position, fault))
+        assert sum(place.gate.qubits[0] in gate.qubits for gate in gates[first:last]) < 50
 
 
 def test_two_transpilations_and_one_of_a_transpilation():
