@@ -246,3 +246,10 @@ def test_the_report_names_the_backend_and_what_failed(capsys, tmp_path):
     summary = capsys.readouterr().out.splitlines()[-1]
     assert summary.startswith("On PyZX's multigraph backend")
     assert summary.endswith("PyZX failed in math:sqrt.")
+
+
+def test_json_after_a_comment_is_checked_though_pyzx_cannot_read_it(tmp_path):
+    path = tmp_path / "graph.json"
+    path.write_text("// a note\n" + zxcut.dumps(zxcut.Circuit(1).t(0).t(0).to_diagram()))
+    read, reduced, *_ = zxcut.crosscheck(path)
+    assert (read.status, reduced.status, reduced.backend) == ("failed", "agrees", "simple")

@@ -4,7 +4,6 @@ The steps that simulate need an amplitude that tests a simulator: one that is no
 not finish. `telling_states` chooses its states.
 """
 
-import json
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -18,7 +17,7 @@ from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.gates import Gate
 from zxcut.errors import require
 from zxcut.execution.strategies import CONTRACT
-from zxcut.formats.documents import dumps
+from zxcut.formats.documents import dumps, json_in
 from zxcut.formats.pyzx.objects import from_pyzx, graph_from_json
 from zxcut.queries.amplitudes import amplitude_problem
 from zxcut.queries.problems import wire_counts
@@ -60,7 +59,7 @@ class Input(NamedTuple):
     @property
     def backend(self) -> str:
         """That of PyZX's graphs. A file of JSON may name its own, and PyZX follows that."""
-        named = json.loads(self.text).get("backend") if self.format == "json" else None
+        named = json_in(self.text).get("backend") if self.format == "json" else None
         return named if isinstance(named, str) else "simple"
 
 
