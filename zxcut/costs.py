@@ -283,7 +283,7 @@ PENALTY_PER_SLICED_BIT, PENALTY_WHILE_SLICING = 0.15, 0.5
 # Variables. The truth tables of more leave the cache, and each doubles their length, so contraction wins.
 MAX_BRUTE_FORCE_VARIABLES = 20
 # T gates. Up to this many, reduction is quick enough to try even where a state vector would do. It is only
-# about speed: a circuit that reduction might make exact is reduced at any size.
+# about speed: a circuit that reduction might make exact is tried up to the size of a `LONG_JOB`.
 ALWAYS_REDUCED = 600
 # Cost over cost. A cut is tried only where contracting costs this many times what judging the cut does.
 CUT_WORTH_TRYING = 12

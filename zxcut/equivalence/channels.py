@@ -13,7 +13,7 @@ from typing import NamedTuple
 from zxcut.algebra.rounding import ANGLE_ERROR, log2
 from zxcut.algebra.scalar import ONE, Scalar, inexact, log2_ceiling, log2_error_of, square_root, widened
 from zxcut.calculus.validation import STATES
-from zxcut.circuit.circuit import Circuit, view_of
+from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.deferred_measurement import DeferredCircuit, defer_measurements, deferred_channel
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Noise, stored_text
@@ -100,7 +100,7 @@ def _compared_bits(a: Circuit, b: Circuit) -> tuple[list[int], str]:
 
 def _following_measurements(a: Circuit, b: Circuit, wiring: Wiring) -> Layout:
     """That of b, where each qubit that is measured last ends on the wire that is measured into its bit."""
-    ends = ends_of(a, b, wiring, view_of(a).measurements, view_of(b).measurements)
+    ends = ends_of(a, b, wiring)
     outputs = tuple(ends[wire] for wire in wiring.of_a.outputs)
     return Layout(wiring.of_b.inputs, outputs) if all(wire < b.num_qubits for wire in outputs) else wiring.of_b
 

@@ -324,7 +324,7 @@ def needs_channels(a: Side, b: Side, wiring: Wiring) -> bool:
     lost_a, lost_b = (own.measured.difference(own.measurements.values()) for own in (of_a, of_b))
     if not (of_a.measured and of_b.measured and (lost_a or lost_b)):
         return False
-    ends = ends_of(a, b, wiring, of_a.measurements, of_b.measurements)
+    ends = ends_of(a, b, wiring)
     return {ends[qubit] for qubit in lost_a} != lost_b
 
 
@@ -335,7 +335,7 @@ def pair_of(a: Circuit, b: Circuit, wiring: Wiring) -> tuple[CircuitPair, Wiring
     """
     width, of_a, of_b = max(a.num_qubits, b.num_qubits), wiring.of_a, wiring.of_b
     starts = dict(zip(with_spares(of_a.inputs, width), with_spares(of_b.inputs, width), strict=True))
-    ends = ends_of(a, b, wiring, a.measurements, b.measurements)
+    ends = ends_of(a, b, wiring)
     states = {wire: state for wire, state in zip(of_a.inputs, wiring.initial, strict=True) if state != FREE}
     zeros = frozenset(range(width)).difference(of_a.inputs).union(states)
     prepared_b = {starts[wire]: state for wire, state in states.items()}
@@ -343,12 +343,9 @@ def pair_of(a: Circuit, b: Circuit, wiring: Wiring) -> tuple[CircuitPair, Wiring
     return pair, Wiring(of_a, Layout(of_b.inputs, tuple(ends[wire] for wire in of_a.outputs)), wiring.initial)
 
 
-def ends_of(a: Circuit, b: Circuit, wiring: Wiring, of_a: dict[int, int], of_b: dict[int, int]) -> dict[int, int]:
-    """The wire of b that each wire of a ends as. Those that are measured into one bit are partners.
-
-    `of_a` and `of_b` have the qubit that each circuit measures into each bit.
-    """
-    width = max(a.num_qubits, b.num_qubits)
+def ends_of(a: Circuit, b: Circuit, wiring: Wiring) -> dict[int, int]:
+    """The wire of b that each wire of a ends as. Those that are measured into one bit are partners."""
+    width, of_a, of_b = max(a.num_qubits, b.num_qubits), a.measurements, b.measurements
     ends = dict(zip(with_spares(wiring.of_a.outputs, width), with_spares(wiring.of_b.outputs, width), strict=True))
     holder = {partner: wire for wire, partner in ends.items()}
     for bit in sorted(of_a.keys() & of_b.keys()):

@@ -204,7 +204,7 @@ def compare_for_all_values(runner: Runner, a: Side, b: Side, wiring: Wiring, tol
             return _shown_at(as_bind_takes(prover.symbols, prover.zeros), at)
         prover.wiring = pair_of(a, b, wiring)[1]
     try:
-        finding = prover.finding(costs.QUICK_SYMBOLIC_CUTS)
+        finding = prover.with_shared_phases_opened() or prover.finding(costs.QUICK_SYMBOLIC_CUTS)
     except LimitError:
         finding = None
     # A difference mostly shows at any values. And floats, which agree only on average, must hide no rare fault.
@@ -228,18 +228,13 @@ class _Prover:
     def __init__(self, runner: Runner, a: Side, b: Side, wiring: Wiring, tolerance: float) -> None:
         self._runner, self._sides, self.wiring, self._tolerance = runner, (a, b), wiring, tolerance
         self.symbols = symbols_in((*a.symbols, *b.symbols))
+        self._bits = [symbol for symbol in self.symbols if symbol.boolean]
         self.zeros: Named = {symbol.name: ZERO_PHASE for symbol in self.symbols}
         self.is_exact = runner.settings.exact and not any(map(_has_floats, (a, b)))
-        self._has_tried_opening = False
         self.as_channels = needs_channels(a, b, wiring)
 
     def finding(self, most_cuts: float) -> Finding:
-        expansion = SymbolicExpansion(self._value_of, self.is_exact, most_cuts)
-        bits = [symbol for symbol in self.symbols if symbol.boolean]
-        if any(isinstance(side, Diagram) for side in self._sides) and not self._has_tried_opening:
-            self._has_tried_opening = True
-            if (found := self._with_shared_phases_opened(bits, most_cuts)) is not None:
-                return found
+        expansion, bits = SymbolicExpansion(self._value_of, self.is_exact, most_cuts), self._bits
         if len(bits) > _FEW_BITS and not self.as_channels:
             first, second = (with_bits_as_inputs(own, bits) for own in wired_diagrams(*self._sides, self.wiring))
             if (found := self._judge(expansion, self._path_sums(first, second)).by_means()) is not None:
@@ -252,21 +247,23 @@ class _Prover:
             findings.append(found)
         return _of_all_cases(findings, self._tolerance)
 
-    def _with_shared_phases_opened(self, bits: list[Symbol], most_cuts: float) -> Finding | None:
+    def with_shared_phases_opened(self) -> Finding | None:
         """Cancel the symbolic phases that two diagrams have in common, before anything is expanded.
 
         Such a phase becomes an open leg of its spider on both sides. If the two then agree, they do so whatever is
         plugged into those legs. If they do not, that shows nothing.
         """
+        if not any(isinstance(side, Diagram) for side in self._sides):
+            return None
         first, second = wired_diagrams(*self._sides, self.wiring)
         if _open_shared_phases(first, second) <= _FEW_PHASES:
             return None
-        first, second = (with_bits_as_inputs(own, bits) for own in (first, second))
+        first, second = (with_bits_as_inputs(own, self._bits) for own in (first, second))
         pairs, was_exact = ((first, second), (first, first), (second, second)), self.is_exact
         with suppress(LimitError):
             path_sums = [diagram_path_sum(inner_product(*pair)) for pair in pairs]
-            judge = self._judge(SymbolicExpansion(self._value_of, self.is_exact, most_cuts), path_sums)
-            if (found := judge.by_means()) is not None:
+            expansion = SymbolicExpansion(self._value_of, self.is_exact, costs.QUICK_SYMBOLIC_CUTS)
+            if (found := self._judge(expansion, path_sums).by_means()) is not None:
                 return found
         self.is_exact = was_exact
         return None

@@ -27,8 +27,8 @@ _WIRES_OF = {"cx": 2, "cz": 2, "ccx": 3, "ccz": 3}
 _NUMBERED = re.compile(r"(t|f|p|pi|v\+?)([0-9]{1,9})")
 _NUMBERED_GATES = {"t": "x", "f": "swap", "p": "peres", "pi": "inverse peres", "v": "sx", "v+": "sxdg"}
 _ROTATION = re.compile(r"(r[xz])\s*\((.*)\)(.*)", re.IGNORECASE)
-# These name inputs, outputs and constants, and change no gate.
 _PHASES = ("z", "s", "sdg", "t", "tdg", "p")
+# These name inputs, outputs and constants, and change no gate.
 _NOTES = (
     ".i",
     ".o",

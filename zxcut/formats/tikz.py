@@ -173,16 +173,16 @@ def read_tikz(text: str) -> Diagram:
     booleans, data = member(notes, "variable_types", dict, {}), member(notes, "data", dict, {})
     vertices: list[Document] = []
     edges: list[list[int]] = []
-    guesses: dict[str, str] = {}
-    first_lines: list[int] = []
+    guesses: dict[str, str] = {}  # a warning for each style that is not known
     if text.count(r"\end{tikzpicture}") != 1:
         raise FormatError(r"there must be just one \end{tikzpicture}; is the file cut short?")
     for number, line in numbered_lines(text):
         try:
             if node := _NODE.fullmatch(line := line.strip()):
-                vertices.append(_vertex(node, booleans, "scalar" in notes, guesses))
-                if len(guesses) > len(first_lines):
-                    first_lines.append(number)
+                vertices.append(_vertex(node, style := _style(node[1]), booleans, "scalar" in notes))
+                if style and not _KNOWN_STYLE.fullmatch(style):
+                    guess = f"is not known, and was taken for {_KIND_NAMES[vertices[-1]['t']]}"
+                    guesses.setdefault(style, f"line {number}: the style {quoted(style)} {guess}")
                 vertices[-1]["data"] |= member(data, node[2], dict, {})
             elif (edge := _EDGE.fullmatch(line)) and edge[2]:
                 edges.append([int(edge[2]), int(edge[3] or edge[2]), _edge_type(edge[1])])
@@ -190,8 +190,8 @@ def read_tikz(text: str) -> Diagram:
                 raise ZxcutError(f"expected a node or an edge as TikZiT writes them, but found {quoted(line)}")
         except ZxcutError as error:
             raise with_line(error, number) from None
-    for number, guess in zip(first_lines, guesses.values(), strict=True):
-        warn(f"line {number}: {guess}")
+    for warning in guesses.values():
+        warn(warning)
     legs = Counter(end for edge in edges for end in edge[:2])
     for vertex in vertices:
         if vertex["t"] == TYPE_CODES[BOUNDARY] and legs[vertex["id"]] != 1:  # a bend in a wire, or a stray point
@@ -215,16 +215,13 @@ def _edge_type(options: str | None) -> int:
     return _EDGE_STYLES[style]
 
 
-def _vertex(node: re.Match[str], booleans: dict[str, bool], has_scalar: bool, guesses: dict[str, str]) -> Document:
-    """`guesses` gains a warning for a style that is not known."""
-    style, label = _style(node[1]), plain_text_of(node[5])
+def _vertex(node: re.Match[str], style: str, booleans: dict[str, bool], has_scalar: bool) -> Document:
+    label = plain_text_of(node[5])
     first, *others = style.split() or ["none"]
     if first not in _NODE_STYLES or not _OTHER_WORDS.issuperset(others):
         raise ZxcutError(f"the style {quoted(style)} of a node is not known")
     code = _NODE_STYLES[first]
     code = W_INPUT if "input" in others else Z_BOX if "box" in others and code == TYPE_CODES[Z] else code
-    if style and not _KNOWN_STYLE.fullmatch(style):
-        guesses.setdefault(style, f"the style {quoted(style)} is not known, and was taken for {_KIND_NAMES[code]}")
     vertex: Document = {"id": int(node[2]), "t": code, "pos": [float(node[3]), -float(node[4])], "data": {}}
     if code == DUMMY:
         if node[5].startswith(SCALAR_LABEL) and not has_scalar:
