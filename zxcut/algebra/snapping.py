@@ -32,6 +32,11 @@ def as_number(value: object) -> Fraction | float:
     return _snapped(number, _FINEST_PRECISION * abs(number)) if number else _ZERO
 
 
+def is_near_a_snapped_angle(phase: float) -> bool:
+    """Whether `as_number` might take this phase, or it plus some multiple of pi/4, for an exact one."""
+    return abs(math.remainder(phase, 1 / _SNAP_DENOMINATOR)) <= _COARSEST_RADIANS
+
+
 def fits_a_float(number: numbers.Real | float) -> bool:
     """Whether it is finite, and no integer or fraction that is too large to convert."""
     try:

@@ -1,9 +1,11 @@
 """The ZX calculus: diagrams, rewrite rules, simplification and stabiliser decomposition.
 
 A `Diagram` is a networkx multigraph of Z and X spiders, with a scalar that every rewrite keeps. Start at `diagram`. Its
-public methods check their arguments; the rules use the unchecked `Editor` of `editing`, once `validation` has accepted
-the graph. `rules` has each rewrite rule, `simplification` applies them until none matches, and `decomposition` writes a
-diagram with T spiders as a sum of stabiliser diagrams.
+public methods check their arguments. Once `validation` has accepted the graph, our rules use the unchecked `Editor` of
+`editing`, which has two storages: the `multigraph` itself, and for graph-like diagrams an `adjacency_matrix`.
+
+`rules` has each rewrite rule, `driver` applies any list of them until none matches, and `simplification` has our own
+lists. `decomposition` writes a diagram with T spiders as a sum of stabiliser diagrams.
 
 `oracle` contracts a small diagram densely, from the definition of a spider, and everything else is tested against it.
 This package never calls the engine, so each is an independent check on the other.
@@ -12,6 +14,7 @@ May import: `algebra`, `drawing`, `execution`.
 """
 
 from zxcut.calculus.decomposition import decompose, stabiliser_terms
+from zxcut.calculus.driver import replay, simplify
 from zxcut.calculus.simplification import clifford_simplify, full_reduce, reduce_to_scalar, to_graph_like
 
 __all__ = [
@@ -19,6 +22,8 @@ __all__ = [
     "decompose",
     "full_reduce",
     "reduce_to_scalar",
+    "replay",
+    "simplify",
     "stabiliser_terms",
     "to_graph_like",
 ]

@@ -1,7 +1,7 @@
 """The `Diagram` class."""
 
 import copy
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -18,7 +18,9 @@ from zxcut.algebra.phase import (
 )
 from zxcut.algebra.scalar import Number, Scalar
 from zxcut.algebra.symbols import Expression, Symbol, checked_values, need_values, symbols_in
-from zxcut.calculus.editing import Attributes, Editor
+from zxcut.calculus.adjacency_matrix import MatrixEditor
+from zxcut.calculus.editing import Editor
+from zxcut.calculus.multigraph import Attributes, MultigraphEditor
 from zxcut.calculus.oracle import dense_matrix
 from zxcut.calculus.validation import (
     BOUNDARY,
@@ -27,7 +29,9 @@ from zxcut.calculus.validation import (
     X,
     Z,
     check_graph,
+    check_one_edge,
     check_string,
+    check_wires,
     is_hadamard,
     kind_of,
     numbering,
@@ -67,7 +71,7 @@ class Diagram:
     """
 
     def __init__(self) -> None:
-        self._editor = Editor()
+        self._editor = MultigraphEditor()
 
     @staticmethod
     def from_networkx(
@@ -575,10 +579,7 @@ class Diagram:
         >>> diagram.spiders()
         []
         """
-        duplicate = Diagram()
-        duplicate._editor.add_copy_of(self._editor)
-        duplicate.inputs, duplicate.outputs = list(self.inputs), list(self.outputs)
-        return duplicate
+        return diagram_of(self._editor)
 
     def adjoint(self) -> "Diagram":
         """Mirror the diagram, and negate its phases.
@@ -815,14 +816,14 @@ class Diagram:
             self.connect(output, input_)
 
 
-def editor_of(diagram: Diagram) -> Editor:
+def editor_of(diagram: Diagram) -> MultigraphEditor:
     """The unchecked interface to a diagram that is known to be valid. Its edits change the diagram."""
     return diagram._editor
 
 
 def checked_copy(diagram: Diagram) -> Diagram:
     """A copy that the rules can trust, whatever a user has done to `diagram.graph`."""
-    _need_diagram(diagram)
+    need_diagram(diagram)
     duplicate = Diagram.from_networkx(diagram._editor.nx_graph, diagram.inputs, diagram.outputs, diagram.scalar)
     duplicate._editor.next_vertex = max(duplicate._editor.next_vertex, diagram._editor.next_vertex)
     return duplicate
@@ -830,22 +831,33 @@ def checked_copy(diagram: Diagram) -> Diagram:
 
 def check_in_place(diagram: Diagram) -> None:
     """Check a diagram that is about to be rewritten, and fill in the attributes that a user may have left out."""
-    _need_diagram(diagram)
-    check_graph(diagram._editor.nx_graph, diagram.inputs, diagram.outputs)
-    for vertex, attributes in diagram._editor.node_data.items():
-        if type(vertex) is not int:
-            raise ZxcutError(f"vertex {quoted(vertex)} is not an integer; build the diagram with Diagram.from_networkx")
-        attributes["phase"] = wrapped(phase_of(vertex, attributes))
-    for _, _, edge in diagram._editor.nx_graph.edges(data=True):
-        edge["hadamard"] = bool(edge.get("hadamard"))
+    editor = editor_of(need_diagram(diagram))
+    check_wires(editor.nx_graph, editor.inputs, editor.outputs)
+    editor.check(editor.vertices())
 
 
-def scratch_copy(diagram: Diagram) -> Diagram:
-    """A quick copy of a graph-like diagram, for rules alone to edit. A user gets only a `copy` of either."""
-    duplicate = Diagram()
-    duplicate._editor.become_copy_of(diagram._editor)
-    duplicate.inputs, duplicate.outputs = list(diagram.inputs), list(diagram.outputs)
-    return duplicate
+def check_near(diagram: Diagram, vertices: Iterable[int], reach: int) -> None:
+    """`check_in_place` for only what lies within so many edges of some vertices."""
+    editor, region = diagram._editor, set(vertices)
+    for _ in range(reach):
+        region = region.union(*map(editor.neighbours, region))
+    editor.check(region)
+    for boundary in editor.boundaries_among(region):
+        check_one_edge(editor.nx_graph, boundary)
+
+
+def diagram_of(editor: Editor, source: Diagram | None = None) -> Diagram:
+    """A new diagram from either storage. Its vertices and edges get the attributes that they have in a `source`."""
+    if isinstance(editor, MatrixEditor):
+        diagram = Diagram()
+        editor.write_to(diagram._editor)
+        if source is not None:
+            diagram._editor.add_attributes_of(source._editor)
+    else:
+        assert isinstance(editor, MultigraphEditor)
+        diagram = object.__new__(Diagram)
+        diagram._editor = editor.copy()
+    return diagram
 
 
 def closed_by_trace(diagram: Diagram) -> Diagram:
@@ -856,6 +868,8 @@ def closed_by_trace(diagram: Diagram) -> Diagram:
     return closed
 
 
-def _need_diagram(diagram: Diagram) -> None:
+def need_diagram(diagram: Diagram) -> Diagram:
+    """Refuse anything else."""
     if not isinstance(diagram, Diagram):
         raise ZxcutError(f"expected a Diagram, not {quoted(diagram)}")
+    return diagram

@@ -6,12 +6,14 @@ from typing import Any, cast
 
 import networkx as nx
 
-from zxcut.algebra.phase import ZERO_PHASE, Phase, as_phase
+from zxcut.algebra.phase import EIGHTHS, ZERO_PHASE, Phase, as_phase
 from zxcut.errors import ZxcutError, quoted
 
 Z, X, BOUNDARY = KINDS = "Z", "X", "B"
 # Past this a float cannot tell neighbouring places apart.
 _MAX_COORDINATE = 1e15
+# `wrapped` gives these very objects, and comparing fractions is slow.
+_IDS_OF_EIGHTHS = frozenset(map(id, EIGHTHS))
 
 STATES = "01+-"
 
@@ -20,6 +22,16 @@ def check_graph(graph: Any, inputs: Sequence[Hashable], outputs: Sequence[Hashab
     """Raise `ZxcutError` at the first fault. A diagram that is not `complete` may have boundaries not yet wired."""
     if not isinstance(graph, nx.Graph) or graph.is_directed():
         raise ZxcutError(f"a diagram needs an undirected networkx graph, not {quoted(graph)}")
+    check_wires(graph, inputs, outputs, complete)
+    for name, attributes in graph.nodes(data=True):
+        if not is_tidy_spider(attributes):
+            check_vertex(name, attributes)
+    for u, v, attributes in graph.edges(data=True):
+        is_hadamard(u, v, attributes)
+
+
+def check_wires(graph: Any, inputs: Sequence[Hashable], outputs: Sequence[Hashable], complete: bool = True) -> None:
+    """Check that the inputs and outputs are just the boundaries, each once."""
     listed = set()
     for name in (*inputs, *outputs):
         if name not in graph or graph.nodes[name].get("kind") != BOUNDARY:
@@ -27,12 +39,16 @@ def check_graph(graph: Any, inputs: Sequence[Hashable], outputs: Sequence[Hashab
         if name in listed:
             raise ZxcutError(f"boundary {quoted(name)} is listed twice among the inputs and outputs")
         listed.add(name)
-        if complete and graph.degree(name) != 1:
-            raise ZxcutError(f"boundary {quoted(name)} has {graph.degree(name)} edges, but needs exactly one")
-    for name, attributes in graph.nodes(data=True):
-        _check_vertex(name, attributes, name in listed)
-    for u, v, attributes in graph.edges(data=True):
-        is_hadamard(u, v, attributes)
+        if complete:
+            check_one_edge(graph, name)
+    for name, kind in graph.nodes(data="kind"):
+        if isinstance(kind, str) and kind == BOUNDARY and name not in listed:
+            raise _vertex_error(name, "this boundary is neither an input nor an output")
+
+
+def check_one_edge(graph: Any, boundary: Hashable) -> None:
+    if graph.degree(boundary) != 1:
+        raise ZxcutError(f"boundary {quoted(boundary)} has {graph.degree(boundary)} edges, but needs exactly one")
 
 
 def kind_of(name: Hashable, attributes: dict[str, Any]) -> str:
@@ -65,10 +81,19 @@ def numbering(graph: Any) -> dict[Any, int]:
     return {name: name if are_numbered else place for place, name in enumerate(graph)}
 
 
-def _check_vertex(name: Hashable, attributes: dict[str, Any], is_listed: bool) -> None:
+def is_tidy_spider(attributes: dict[str, Any]) -> bool:
+    """A quick test that passes most spiders that zxcut has made, and nothing that is faulty or needs to be wrapped."""
+    kind, position = attributes.get("kind"), attributes.get("pos", (0, 0))
+    if (kind is not Z and kind is not X) or id(attributes.get("phase")) not in _IDS_OF_EIGHTHS:
+        return False
+    if type(position) is not tuple or len(position) != 2:
+        return False
+    x, y = position
+    return type(x) in (int, float) and type(y) in (int, float) and abs(x) < _MAX_COORDINATE > abs(y)
+
+
+def check_vertex(name: Hashable, attributes: dict[str, Any]) -> None:
     phase, kind = phase_of(name, attributes), kind_of(name, attributes)
-    if kind == BOUNDARY and not is_listed:
-        raise _vertex_error(name, "this boundary is neither an input nor an output")
     if kind == BOUNDARY and phase:
         raise _vertex_error(name, "a boundary has no phase")
     if "pos" in attributes and not is_position(attributes["pos"]):

@@ -12,8 +12,8 @@ from zxcut.algebra.gf2 import CONSTANT, combine, highest, ones
 from zxcut.algebra.phase import PI, ZERO_PHASE, Phase, is_clifford, is_pauli, wrapped
 from zxcut.algebra.scalar import ZERO, rotated
 from zxcut.calculus.diagram import Diagram, editor_of
-from zxcut.calculus.editing import Editor
-from zxcut.calculus.rules.rule import boundaries_of
+from zxcut.calculus.multigraph import MultigraphEditor
+from zxcut.calculus.rules.editor_rule import boundaries_of
 from zxcut.calculus.validation import Z
 from zxcut.errors import ZxcutError, quoted
 from zxcut.tiered.procedure import best_by_tier, tier_weights
@@ -201,7 +201,7 @@ class ParametricDiagram:
         return (self._branch(number) for number in range(1 << self.num_parameters))
 
     @property
-    def _editor(self) -> Editor:
+    def _editor(self) -> MultigraphEditor:
         return editor_of(self._skeleton)
 
     def _branch(self, number: int) -> Diagram:
@@ -273,10 +273,10 @@ class ParametricDiagram:
             self._fix(gone, parity)
             return
         self._add(kept[0], negated_by(parity, self._phases[gone]))
-        others = editor.neighbours(gone) - kept
+        others = editor.neighbourhood(gone).difference(kept)
         if kept[0] in editor.neighbours(gone):
             self._add(kept[0], [(CONSTANT, PI)])
-        editor.scale(editor.toggle_edges(kept[0], others))
+        editor.toggle_edges(editor.only(kept[0]), others)
         self._fix(gone, parity)
 
     def _eliminate(self, zero: int) -> None:

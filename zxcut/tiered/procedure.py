@@ -15,11 +15,12 @@ from typing import NamedTuple
 
 from zxcut import costs
 from zxcut.algebra.decompositions import BSS_ALPHA
-from zxcut.algebra.phase import is_clifford, is_pauli
-from zxcut.calculus.decomposition import bss_step, leaves
-from zxcut.calculus.diagram import Diagram, editor_of
-from zxcut.calculus.rules.rule import boundaries_of
-from zxcut.calculus.simplification import full_reduce_unchecked
+from zxcut.calculus.adjacency_matrix import fast_copy
+from zxcut.calculus.decomposition import bss_step, stabiliser_leaves
+from zxcut.calculus.diagram import Diagram, diagram_of, editor_of
+from zxcut.calculus.editing import Editor
+from zxcut.calculus.rules.editor_rule import pauli_spiders
+from zxcut.calculus.simplification import reduce_graph_like
 from zxcut.limits import MAX_NESTING
 from zxcut.tiered.simplification import Pinned, cut_and_tidy, partly_simplified
 
@@ -171,15 +172,15 @@ class CutTree:
 class Simplified:
     """One diagram, fully reduced and partly simplified. Each is made when it is first asked for, and many never are."""
 
-    def __init__(self, reduce_fully: Callable[[], Diagram], simplify_partly: Callable[[], Diagram]) -> None:
+    def __init__(self, reduce_fully: Callable[[], Editor], simplify_partly: Callable[[], Editor]) -> None:
         self._reduce_fully, self._simplify_partly = reduce_fully, simplify_partly
 
     @cached_property
-    def reduced(self) -> Diagram:
+    def reduced(self) -> Editor:
         return self._reduce_fully()
 
     @cached_property
-    def partial(self) -> Diagram:
+    def partial(self) -> Editor:
         return self._simplify_partly()
 
     @cached_property
@@ -192,9 +193,9 @@ class Simplified:
         return self.t_count <= FEW_T_GATES
 
     @staticmethod
-    def of(partial: Diagram) -> "Simplified":
+    def of(partial: Editor) -> "Simplified":
         reduced = partial.copy()
-        full_reduce_unchecked(reduced)
+        reduce_graph_like(reduced)
         return Simplified(lambda: reduced, lambda: partial)
 
 
@@ -236,10 +237,10 @@ def weights(diagram: Diagram) -> Weights:
     >>> weighed.choice, weighed.tiers
     (4, [{4: Fraction(4, 1)}])
     """
-    root = Simplified.of(partly_simplified(diagram))
-    cut = _cut_of(root)
-    tiers, _ = weigh(root.partial)
-    return Weights(root.partial, tiers, None if cut is None else cut.spider)
+    root = root_of(partial := partly_simplified(diagram))
+    cut, name = _cut_of(root), root.partial.name
+    tiers = [{name(spider): weight for spider, weight in tier.items()} for tier in weigh(root.partial)[0]]
+    return Weights(partial, tiers, None if cut is None else name(cut.spider))
 
 
 def cut_tree(diagram: Diagram, depth: int = MAX_NESTING) -> CutTree:
@@ -272,7 +273,7 @@ def cut_tree(diagram: Diagram, depth: int = MAX_NESTING) -> CutTree:
     >>> tree.t_count, [child.t_count for child in tree.children]
     (4, [0, 0])
     """
-    return _subtree(Simplified.of(partly_simplified(diagram)), min(depth, MAX_NESTING))
+    return _subtree(root_of(partly_simplified(diagram)), min(depth, MAX_NESTING))
 
 
 def terms(diagram: Diagram) -> Iterator[Diagram]:
@@ -302,23 +303,25 @@ def terms(diagram: Diagram) -> Iterator[Diagram]:
     >>> [term.t_count() for term in zxcut.tiered.terms(diagram)]
     [0, 0]
     """
-    return _terms([Simplified.of(partly_simplified(diagram))])
+    partial = partly_simplified(diagram)
+    return (diagram_of(term, partial) for term in _terms([root_of(partial)]))
 
 
-def weigh(partial: Diagram) -> tuple[Tiers, list[list[int]]]:
+def root_of(partial: Diagram) -> Simplified:
+    """Where the procedure starts, from a partly simplified diagram."""
+    return Simplified.of(fast_copy(editor_of(partial)))
+
+
+def weigh(partial: Editor) -> tuple[Tiers, list[list[int]]]:
     """The weights, computed afresh, and the best spiders of each tier from the highest down."""
-    editor = editor_of(partial)
-    t_spiders = set(editor.spiders_whose_phase(lambda phase: not is_clifford(phase)))
-    parity_spiders = [
-        editor.neighbours(parity_spider)
-        for parity_spider in editor.spiders_whose_phase(is_pauli)
-        if not boundaries_of(editor, parity_spider)
-    ]
-    tiers = tier_weights(parity_spiders, t_spiders)
+    vertices = partial.vertex_set()
+    t_spiders = set(partial.members(partial.non_clifford_among(vertices)))
+    interior = filter(partial.is_graph_like_at, pauli_spiders(partial, vertices))
+    tiers = tier_weights([partial.neighbours(parity_spider) for parity_spider in interior], t_spiders)
     return tiers, best_by_tier(tiers, t_spiders)
 
 
-def next_cut(partial: Diagram, t_count: int) -> Cut | None:
+def next_cut(partial: Editor, t_count: int) -> Cut | None:
     """Step 5, with two additions: ties go to the cut that leaves least, and a lower tier's cut that ends the job wins.
 
     A higher tier's cut only prepares a lower one, so it is wasted where that one already leaves no T gates.
@@ -338,12 +341,12 @@ def next_cut(partial: Diagram, t_count: int) -> Cut | None:
     return min(cuts[: len(ties)], key=lambda cut: cut.terms_left)
 
 
-def cut_branches(partial: Diagram, spider: int) -> list[Simplified]:
+def cut_branches(partial: Editor, spider: int) -> list[Simplified]:
     """Step 6."""
     return _branches(partial, spider, Pinned(partial, [spider]))
 
 
-def _branches(partial: Diagram, spider: int, pinned: Pinned) -> list[Simplified]:
+def _branches(partial: Editor, spider: int, pinned: Pinned) -> list[Simplified]:
     return [
         Simplified(functools.partial(pinned.term, spider, bit), functools.partial(cut_and_tidy, partial, spider, bit))
         for bit in (0, 1)
@@ -354,13 +357,13 @@ def _cut_of(node: Simplified) -> Cut | None:
     return None if node.is_for_bss else next_cut(node.partial, node.t_count)
 
 
-def _terms(pending: list[Simplified]) -> Iterator[Diagram]:
+def _terms(pending: list[Simplified]) -> Iterator[Editor]:
     while pending:
         node = pending.pop()
         if cut := _cut_of(node):
             pending += reversed(cut.branches)
         else:
-            yield from leaves(node.reduced.copy(), bss_step)
+            yield from stabiliser_leaves(node.reduced, bss_step)
 
 
 def _subtree(node: Simplified, depth: int) -> CutTree:
@@ -369,4 +372,4 @@ def _subtree(node: Simplified, depth: int) -> CutTree:
         return CutTree(t_count)
     own = {tier: weights[cut.spider] for tier, weights in enumerate(cut.tiers, 1) if cut.spider in weights}
     children = tuple(_subtree(branch, depth - 1) for branch in cut.branches) if depth > 0 else ()
-    return CutTree(t_count, cut.spider, max(own), max(own.values()), children)
+    return CutTree(t_count, node.partial.name(cut.spider), max(own), max(own.values()), children)

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from zxcut import costs
 from zxcut.calculus.decomposition import Bss, as_branch, bss_step
-from zxcut.calculus.diagram import Diagram, editor_of
+from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.editing import Editor
 from zxcut.execution.job import Branch, Job, Record
 from zxcut.execution.stabiliser_sums import Splitter, stabiliser_sum_job
 from zxcut.execution.strategies import (
     TIERED,
 )
-from zxcut.tiered.procedure import Simplified, next_cut
+from zxcut.tiered.procedure import Simplified, next_cut, root_of
 from zxcut.tiered.simplification import partly_simplified
 
 _BSS = Bss()
@@ -23,7 +24,7 @@ _MAX_REMEMBERED_SPIDERS = 128
 class TieredComponent:
     """A diagram that is either partly simplified and still `cutting`, or fully reduced and left to BSS."""
 
-    diagram: Diagram
+    diagram: Editor
     t_count: int
     cutting: bool
 
@@ -47,11 +48,12 @@ class Tiered(Splitter[TieredComponent]):
 
     def key(self, component: TieredComponent) -> Hashable | None:
         """Branches often meet again, where the same spiders were cut and only the scalar keeps a trace of the bits."""
-        editor = editor_of(component.diagram)
-        if len(spiders := editor.vertices()) > _MAX_REMEMBERED_SPIDERS:
+        editor = component.diagram
+        if editor.vertex_count() > _MAX_REMEMBERED_SPIDERS:
             return None
         return component.cutting, *(
-            (spider, *editor.phase(spider).as_integer_ratio(), *sorted(editor.neighbours(spider))) for spider in spiders
+            (spider, *editor.phase(spider).as_integer_ratio(), editor.neighbourhood(spider))
+            for spider in editor.spiders()
         )
 
     def record(self, component: TieredComponent) -> Record:
@@ -63,7 +65,7 @@ class Tiered(Splitter[TieredComponent]):
 
 def tiered_job(diagram: Diagram) -> Job:
     """The job of strategy `tiered` for a closed diagram."""
-    return stabiliser_sum_job(Tiered(), branch_of(Simplified.of(partly_simplified(diagram))))
+    return stabiliser_sum_job(Tiered(), branch_of(root_of(partly_simplified(diagram))))
 
 
 def branch_of(node: Simplified) -> Branch[TieredComponent]:
@@ -73,6 +75,6 @@ def branch_of(node: Simplified) -> Branch[TieredComponent]:
     return scalar, [TieredComponent(part, node.t_count, cutting=True) for part in parts]
 
 
-def _for_bss(reduced: Diagram) -> Branch[TieredComponent]:
+def _for_bss(reduced: Editor) -> Branch[TieredComponent]:
     scalar, parts = as_branch(reduced)
     return scalar, [TieredComponent(part, part.t_count(), cutting=False) for part in parts]

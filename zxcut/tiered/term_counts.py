@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from zxcut.algebra.decompositions import BSS_ALPHA
 from zxcut.algebra.gf2 import echelon, mask_of, ones
-from zxcut.calculus.diagram import Diagram, checked_copy
-from zxcut.calculus.simplification import full_reduce_ignoring_zero, full_reduce_unchecked
+from zxcut.calculus.adjacency_matrix import fast_copy
+from zxcut.calculus.diagram import Diagram, checked_copy, editor_of
+from zxcut.calculus.driver import run
+from zxcut.calculus.simplification import FULL_REDUCE, reduce_in_place
 from zxcut.calculus.validation import Z
 from zxcut.limits import check_limit
 from zxcut.tiered.parametric import ParametricDiagram
@@ -83,7 +85,7 @@ def estimate(diagram: Diagram) -> Estimate:
     1.0
     """
     parametric, rng = ParametricDiagram(diagram), random.Random(0)
-    full_reduce_unchecked(whole := parametric._branch(0))
+    reduce_in_place(whole := parametric._branch(0))
     start = left = whole.t_count()
     while left > FEW_T_GATES and (spider := parametric._next_cut()) is not None:
         parametric.cut(spider)
@@ -100,8 +102,7 @@ def _reduced_t_count(parametric: ParametricDiagram, rng: random.Random) -> int:
     """
     counts = []
     for number in {rng.getrandbits(parametric.num_parameters) for _ in range(_BRANCHES_TRIED)}:
-        branch = parametric._branch(number)
-        full_reduce_ignoring_zero(branch)
+        run(branch := fast_copy(editor_of(parametric._branch(number))), FULL_REDUCE)
         counts.append(branch.t_count())
     return max(counts)
 
@@ -206,7 +207,7 @@ def _better(start: ParametricDiagram, spiders: tuple[int, ...], best: Optimum) -
     parametric.correct_cut_order()
     found = Optimum(spiders, parametric.num_parameters, 0)
     for branch in parametric.terms():
-        full_reduce_unchecked(branch)
+        reduce_in_place(branch)
         found = Optimum(spiders, found.cuts, max(found.t_count, branch.t_count()))
         if found.terms >= best.terms:
             return best

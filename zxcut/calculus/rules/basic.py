@@ -1,26 +1,28 @@
 """The basic rules of the ZX calculus, which hold on any diagram, and the cut of a spider into two terms.
 
-Each has its statement, then a function that finds its matches at a vertex, and then its rewrite. A rewrite returns the
-vertices near which another rule may now match. `rule` defines what it is for an edge to cross.
+Each has its statement, then a function that finds its matches at a vertex, and then its rewrite. `editor_rule` says
+what those return, and what it is for an edge to cross.
 """
 
 from collections.abc import Iterable, Iterator
 
-from zxcut.algebra.phase import PI_OVER_2, ZERO_PHASE, Phase, as_phase, is_pauli, wrapped
+from zxcut.algebra.phase import PI, PI_OVER_2, ZERO_PHASE, Phase, as_phase, is_pauli, wrapped
 from zxcut.algebra.scalar import one_plus, rotated
 from zxcut.algebra.symbols import Expression, as_bit
-from zxcut.calculus.diagram import Diagram, editor_of
-from zxcut.calculus.editing import Editor
-from zxcut.calculus.rules.rule import (
+from zxcut.calculus.editing import Editor, VertexSet
+from zxcut.calculus.multigraph import MultigraphEditor
+from zxcut.calculus.rules.editor_rule import (
     OPPOSITE,
+    EditorRule,
     Match,
-    Rule,
+    boundaries_of,
     crosses,
-    first_neighbour,
     has_loop,
-    is_pauli_spider,
     is_spider,
     is_symbolic_scalar,
+    only_neighbour,
+    pauli_spiders,
+    pauli_spiders_of_few_legs,
     simple_legs,
 )
 from zxcut.calculus.validation import X, Z
@@ -32,13 +34,13 @@ Any other edges between them become loops. The match is (kept, absorbed). The sc
 """
 
 
-def find_fusion(editor: Editor, kept: int) -> Iterator[Match]:
+def find_fusion(editor: MultigraphEditor, kept: int) -> Iterator[Match]:
     if is_spider(editor, kept):
         for absorbed in editor.fusing_neighbours(kept):
             yield kept, absorbed
 
 
-def fuse_spiders(editor: Editor, kept: int, absorbed: int) -> Iterable[int]:
+def fuse_spiders(editor: MultigraphEditor, kept: int, absorbed: int) -> Iterable[int]:
     editor.disconnect(kept, absorbed)
     touched = [kept, *editor.neighbours(absorbed)]
     editor.copy_edges(absorbed, kept)
@@ -47,7 +49,7 @@ def fuse_spiders(editor: Editor, kept: int, absorbed: int) -> Iterable[int]:
     return touched
 
 
-spider_fusion = Rule("spider_fusion", find_fusion, fuse_spiders, _SPIDER_FUSION)
+spider_fusion = EditorRule("spider_fusion", find_fusion, fuse_spiders, _SPIDER_FUSION)
 
 _COLOUR_CHANGE = """
 Colour change: a spider is the spider of the other colour with a Hadamard on every leg.
@@ -56,18 +58,18 @@ A loop gains two, which cancel. The match is (spider,). The scalar is 1.
 """
 
 
-def find_spider(editor: Editor, spider: int) -> Iterator[Match]:
+def find_spider(editor: MultigraphEditor, spider: int) -> Iterator[Match]:
     if is_spider(editor, spider):
         yield (spider,)
 
 
-def change_colour(editor: Editor, spider: int) -> Iterable[int]:
+def change_colour(editor: MultigraphEditor, spider: int) -> Iterable[int]:
     editor.set_kind(spider, OPPOSITE[editor.kind(spider)])
     editor.swap_edge_types(spider)
     return [spider, *editor.neighbours(spider)]
 
 
-colour_change = Rule("colour_change", find_spider, change_colour, _COLOUR_CHANGE)
+colour_change = EditorRule("colour_change", find_spider, change_colour, _COLOUR_CHANGE)
 
 _IDENTITY_REMOVAL = """
 Identity removal and Hadamard cancellation: a two-legged spider with no phase is a wire, and H H is the identity.
@@ -82,30 +84,55 @@ def find_identity(editor: Editor, spider: int) -> Iterator[Match]:
         yield (spider,)
 
 
-def find_hadamards(editor: Editor, spider: int) -> Iterator[Match]:
+def find_hadamards(editor: MultigraphEditor, spider: int) -> Iterator[Match]:
     if any(find_identity(editor, spider)) and all(hadamard for _, hadamard in editor.legs(spider)):
         yield (spider,)
 
 
-def remove_identity(editor: Editor, spider: int) -> Iterable[int]:
+def remove_identity(editor: Editor, spider: int) -> VertexSet:
     (u, first), (v, second) = editor.legs(spider)
     editor.remove(spider)
     editor.connect(u, v, first != second)
-    return u, v
+    return editor.set_of((u, v))
 
 
-def insert_identity(editor: Editor, u: int, v: int, hadamard: bool, kind: str) -> int:
-    """The rule backwards, on an edge of type `hadamard`. The new spider meets u by a Hadamard edge."""
-    editor.disconnect(u, v, hadamard)
-    spider = editor.add_vertex(kind, ZERO_PHASE, [(u, True), (v, not hadamard)])
-    start, end = editor.position(u), editor.position(v)
+identity_removal = EditorRule(
+    "identity_removal", find_identity, remove_identity, _IDENTITY_REMOVAL, pauli_spiders_of_few_legs
+)
+hadamard_cancellation = EditorRule(
+    "hadamard_cancellation", find_hadamards, remove_identity, _IDENTITY_REMOVAL, pauli_spiders_of_few_legs
+)
+
+_IDENTITY_INSERTION = """
+Identity insertion: put a two-legged spider with no phase on the wire of a boundary.
+
+The match is (the boundary's neighbour, boundary). If that neighbour is a spider, the new one has its colour, and meets
+it by a Hadamard edge. On a bare wire the new one is a Z spider, and meets the boundary by a plain edge. The scalar is 1.
+"""
+
+
+def find_wire(editor: Editor, vertex: int) -> Iterator[Match]:
+    for boundary in boundaries_of(editor, vertex):
+        yield vertex, boundary
+
+
+def insert_identity(editor: Editor, vertex: int, boundary: int) -> VertexSet:
+    ((_, hadamard),) = editor.legs(boundary)
+    editor.disconnect(vertex, boundary, hadamard)
+    if not is_spider(editor, vertex):
+        return editor.set_of(
+            (vertex, boundary, editor.add_vertex(Z, ZERO_PHASE, [(boundary, False), (vertex, hadamard)]))
+        )
+    spider = editor.add_vertex(editor.kind(vertex), ZERO_PHASE, [(vertex, True), (boundary, not hadamard)])
+    start, end = editor.position(vertex), editor.position(boundary)
     if start is not None and end is not None:
         editor.set_position(spider, ((start[0] + end[0]) / 2, end[1]))
-    return spider
+    return editor.set_of((vertex, boundary, spider))
 
 
-identity_removal = Rule("identity_removal", find_identity, remove_identity, _IDENTITY_REMOVAL)
-hadamard_cancellation = Rule("hadamard_cancellation", find_hadamards, remove_identity, _IDENTITY_REMOVAL)
+identity_insertion = EditorRule(
+    "identity_insertion", find_wire, insert_identity, _IDENTITY_INSERTION, is_graph_like=True
+)
 
 _HOPF_AND_LOOPS = """
 Parallel edges and loops.
@@ -117,26 +144,27 @@ Loop removal: a plain loop is nothing. A Hadamard loop adds pi to the phase, wit
 """
 
 
-def find_parallel(editor: Editor, u: int) -> Iterator[Match]:
+def find_parallel(editor: MultigraphEditor, u: int) -> Iterator[Match]:
     for v in editor.parallel_neighbours(u):
-        if sum(crosses(editor, u, v, hadamard) for hadamard in editor.edge_types(u, v)) > 1:
+        crossings = (True for hadamard in editor.edge_types(u, v) if crosses(editor, u, v, hadamard))
+        if next(crossings, False) and next(crossings, False):
             yield u, v
 
 
-def cancel_parallel(editor: Editor, u: int, v: int) -> Iterable[int]:
+def cancel_parallel(editor: MultigraphEditor, u: int, v: int) -> Iterable[int]:
     for _ in range(2):
         editor.disconnect(u, v, hadamard=editor.kind(u) == editor.kind(v))
     editor.scale(-2)
     return u, v
 
 
-def find_loops(editor: Editor, spider: int) -> Iterator[Match]:
+def find_loops(editor: MultigraphEditor, spider: int) -> Iterator[Match]:
     if has_loop(editor, spider):
         for hadamard in sorted(set(editor.edge_types(spider, spider))):
             yield spider, hadamard
 
 
-def remove_loop(editor: Editor, spider: int, hadamard: bool) -> Iterable[int]:
+def remove_loop(editor: MultigraphEditor, spider: int, hadamard: bool) -> Iterable[int]:
     editor.disconnect(spider, spider, hadamard)
     if hadamard:
         editor.add_eighths([spider], 4)
@@ -144,8 +172,8 @@ def remove_loop(editor: Editor, spider: int, hadamard: bool) -> Iterable[int]:
     return (spider,)
 
 
-hopf = Rule("hopf", find_parallel, cancel_parallel, _HOPF_AND_LOOPS, _keeps_graph_like=True)
-loop_removal = Rule("loop_removal", find_loops, remove_loop, _HOPF_AND_LOOPS)
+hopf = EditorRule("hopf", find_parallel, cancel_parallel, _HOPF_AND_LOOPS)
+loop_removal = EditorRule("loop_removal", find_loops, remove_loop, _HOPF_AND_LOOPS)
 
 _STATE_COPY = """
 State copy: a one-legged spider of phase k pi is copied through a spider that it crosses, onto its n other legs.
@@ -154,7 +182,7 @@ The match is (state, spider). The scalar is e^(ika) sqrt(2)^(1 - n), where a is 
 """
 
 
-def find_state(editor: Editor, state: int) -> Iterator[Match]:
+def find_state(editor: MultigraphEditor, state: int) -> Iterator[Match]:
     for spider, hadamard in simple_legs(editor, state, 1):
         if (
             is_pauli(editor.phase(state))
@@ -165,7 +193,7 @@ def find_state(editor: Editor, state: int) -> Iterator[Match]:
             yield state, spider
 
 
-def copy_state(editor: Editor, state: int, spider: int) -> Iterable[int]:
+def copy_state(editor: MultigraphEditor, state: int, spider: int) -> Iterable[int]:
     bit = as_bit(editor.phase(state))
     assert bit is not None
     editor.remove(state)
@@ -173,7 +201,7 @@ def copy_state(editor: Editor, state: int, spider: int) -> Iterable[int]:
     return fix_spider(editor, spider, bit)
 
 
-def fix_spider(editor: Editor, spider: int, bit: Phase) -> list[int]:
+def fix_spider(editor: MultigraphEditor, spider: int, bit: Phase) -> list[int]:
     """Keep one of the two terms of a spider without loops: e^(i a bit) times the state |bit> on every leg."""
     legs = editor.legs(spider)
     states = [editor.add_vertex(OPPOSITE[editor.kind(spider)], wrapped(as_phase(bit)), [leg]) for leg in legs]
@@ -184,7 +212,7 @@ def fix_spider(editor: Editor, spider: int, bit: Phase) -> list[int]:
     return states + [neighbour for neighbour, _ in legs]
 
 
-state_copy = Rule("state_copy", find_state, copy_state, _STATE_COPY)
+state_copy = EditorRule("state_copy", find_state, copy_state, _STATE_COPY, pauli_spiders_of_few_legs)
 
 _PI_COMMUTATION = """
 Pi-commutation: a two-legged pi spider passes through a spider that it crosses, and is copied onto its other legs.
@@ -194,7 +222,7 @@ too, and does that where k is 1.
 """
 
 
-def find_pi(editor: Editor, gate: int) -> Iterator[Match]:
+def find_pi(editor: MultigraphEditor, gate: int) -> Iterator[Match]:
     legs = simple_legs(editor, gate, 2)
     if legs and editor.neighbour_count(gate) == 2 and is_pauli(editor.phase(gate)) and as_bit(editor.phase(gate)):
         for spider, hadamard in legs:
@@ -202,7 +230,7 @@ def find_pi(editor: Editor, gate: int) -> Iterator[Match]:
                 yield gate, spider
 
 
-def commute_pi(editor: Editor, gate: int, spider: int) -> Iterable[int]:
+def commute_pi(editor: MultigraphEditor, gate: int, spider: int) -> Iterable[int]:
     types = dict(editor.legs(gate))
     (source,) = types.keys() - {spider}
     flip, bit = editor.phase(gate), as_bit(editor.phase(gate))
@@ -218,7 +246,7 @@ def commute_pi(editor: Editor, gate: int, spider: int) -> Iterable[int]:
     return [source, spider, *copies]
 
 
-pi_commutation = Rule("pi_commutation", find_pi, commute_pi, _PI_COMMUTATION)
+pi_commutation = EditorRule("pi_commutation", find_pi, commute_pi, _PI_COMMUTATION, pauli_spiders_of_few_legs)
 
 _BIALGEBRA = """
 Bialgebra: a Z and an X spider, joined by one plain edge, become a complete bipartite graph with the colours swapped.
@@ -228,16 +256,16 @@ The match is the two spiders. The scalar is (-1)^(jk) sqrt(2)^((m - 1)(n - 1)).
 """
 
 
-def find_bialgebra(editor: Editor, u: int) -> Iterator[Match]:
-    if is_pauli_spider(editor, u) and not has_loop(editor, u):
+def find_bialgebra(editor: MultigraphEditor, u: int) -> Iterator[Match]:
+    if editor.is_pauli(u) and not has_loop(editor, u):
         for v, hadamard in editor.legs(u):
             unlike = editor.kind(v) == OPPOSITE[editor.kind(u)]
-            alone = len(editor.edge_types(u, v)) == 1
-            if unlike and alone and not hadamard and is_pauli_spider(editor, v) and not has_loop(editor, v):
+            alone = len(list(editor.edge_types(u, v))) == 1
+            if unlike and alone and not hadamard and editor.is_pauli(v) and not has_loop(editor, v):
                 yield u, v
 
 
-def expand_bialgebra(editor: Editor, u: int, v: int) -> Iterable[int]:
+def expand_bialgebra(editor: MultigraphEditor, u: int, v: int) -> Iterable[int]:
     editor.disconnect(u, v)
     first = [editor.add_vertex(editor.kind(v), editor.phase(v), [leg]) for leg in editor.legs(u)]
     to_first = [(spider, False) for spider in first]
@@ -249,7 +277,7 @@ def expand_bialgebra(editor: Editor, u: int, v: int) -> Iterable[int]:
     return first + second
 
 
-bialgebra = Rule("bialgebra", find_bialgebra, expand_bialgebra, _BIALGEBRA)
+bialgebra = EditorRule("bialgebra", find_bialgebra, expand_bialgebra, _BIALGEBRA, pauli_spiders)
 
 _EULER_DECOMPOSITION = """
 Euler decomposition: a Hadamard edge is three pi/2 spiders of alternating colour.
@@ -258,13 +286,13 @@ The match is (u, v, colour), for an edge from u to v and the colour of the outer
 """
 
 
-def find_hadamard_edge(editor: Editor, u: int) -> Iterator[Match]:
+def find_hadamard_edge(editor: MultigraphEditor, u: int) -> Iterator[Match]:
     for v, hadamard in dict.fromkeys(editor.legs(u)):
         if hadamard:
             yield from ((u, v, colour) for colour in (Z, X))
 
 
-def decompose_hadamard(editor: Editor, u: int, v: int, colour: str) -> Iterable[int]:
+def decompose_hadamard(editor: MultigraphEditor, u: int, v: int, colour: str) -> Iterable[int]:
     editor.disconnect(u, v, hadamard=True)
     first = editor.add_vertex(colour, PI_OVER_2, [(u, False)])
     middle = editor.add_vertex(OPPOSITE[colour], PI_OVER_2, [(first, False)])
@@ -273,7 +301,7 @@ def decompose_hadamard(editor: Editor, u: int, v: int, colour: str) -> Iterable[
     return u, v, first, middle, last
 
 
-euler_decomposition = Rule("euler_decomposition", find_hadamard_edge, decompose_hadamard, _EULER_DECOMPOSITION)
+euler_decomposition = EditorRule("euler_decomposition", find_hadamard_edge, decompose_hadamard, _EULER_DECOMPOSITION)
 
 _SCALAR_RELATIONS = """
 The scalar relations, which move the smallest closed diagrams into the scalar.
@@ -288,35 +316,98 @@ Neither applies where its value would depend on a symbol.
 
 
 def find_lone(editor: Editor, spider: int) -> Iterator[Match]:
-    if not editor.neighbours(spider) and is_spider(editor, spider) and not isinstance(editor.phase(spider), Expression):
+    if (
+        not editor.neighbour_count(spider)
+        and is_spider(editor, spider)
+        and not isinstance(editor.phase(spider), Expression)
+    ):
         yield (spider,)
 
 
-def remove_lone(editor: Editor, spider: int) -> Iterable[int]:
-    editor.scalar *= one_plus(editor.phase(spider))
+def remove_lone(editor: Editor, spider: int) -> VertexSet:
+    editor.multiply(one_plus(editor.phase(spider)))
     editor.remove(spider)
-    return ()
+    return editor.set_of(())
 
 
 def find_pair(editor: Editor, u: int) -> Iterator[Match]:
-    if editor.neighbour_count(u) == 1 and editor.neighbour_count(first_neighbour(editor, u)) == 1:
+    if editor.neighbour_count(u) == 1 and editor.neighbour_count(only_neighbour(editor, u)) == 1:
         for v, hadamard in simple_legs(editor, u, 1):
             if crosses(editor, u, v, hadamard) and not is_symbolic_scalar(editor, u, v):
                 yield u, v
 
 
-def remove_pair(editor: Editor, u: int, v: int) -> Iterable[int]:
+def remove_pair(editor: Editor, u: int, v: int) -> VertexSet:
     # Summing over a Pauli spider first keeps the scalar exact, whatever the other phase.
     a, b = sorted((editor.phase(u), editor.phase(v)), key=is_pauli, reverse=True)
-    editor.scalar *= one_plus(a) + rotated(one_plus(a + 1), b) if a and b else 2
-    editor.scale(-1)
+    if a and b:
+        editor.multiply(one_plus(a) + rotated(one_plus(a + 1), b))
+        editor.scale(-1)
+    else:
+        editor.scale(1)
     editor.remove(u)
     editor.remove(v)
-    return ()
+    return editor.set_of(())
 
 
-lone_spider = Rule("lone_spider", find_lone, remove_lone, _SCALAR_RELATIONS, _keeps_graph_like=True)
-spider_pair = Rule("spider_pair", find_pair, remove_pair, _SCALAR_RELATIONS, _keeps_graph_like=True)
+def _ends(editor: Editor, vertices: VertexSet) -> list[int]:
+    return editor.with_few_neighbours(vertices, 1)
+
+
+lone_spider = EditorRule("lone_spider", find_lone, remove_lone, _SCALAR_RELATIONS, _ends, is_graph_like=True)
+spider_pair = EditorRule("spider_pair", find_pair, remove_pair, _SCALAR_RELATIONS, _ends, is_graph_like=True)
+
+_GLOBAL_PHASE_FUSION = """
+Global phase fusion: add up all the global phases that depend on symbols.
+
+No scalar can hold such a phase a, so it stands in the diagram as sqrt(2) e^(ia): a pair of Z spiders on their own, of
+phases pi and a, joined by a Hadamard edge. The match is the pi spiders of all such pairs, in rising order, if there are
+at least two. They become one pair, or none if the symbols cancel.
+"""
+
+
+def _is_global_phase(editor: Editor, spider: int) -> bool:
+    return editor.phase(spider) == PI and any(
+        hadamard
+        and editor.kind(spider) == editor.kind(other) == Z
+        and editor.is_graph_like_at(other)
+        and is_symbolic_scalar(editor, spider, other)
+        for other, hadamard in simple_legs(editor, spider, 1)
+    )
+
+
+def _global_phases(editor: Editor) -> list[int]:
+    ends = editor.with_few_neighbours(editor.pauli_among(editor.vertex_set()), 1)
+    return [spider for spider in ends if _is_global_phase(editor, spider)]
+
+
+def _first_global_phase(editor: Editor, _: VertexSet) -> list[int]:
+    return _global_phases(editor)[:1]
+
+
+def find_global_phases(editor: Editor, first: int) -> Iterator[Match]:
+    if _is_global_phase(editor, first) and len(spiders := _global_phases(editor)) > 1 and spiders[0] == first:
+        yield tuple(spiders)
+
+
+def fuse_global_phases(editor: Editor, *spiders: int) -> VertexSet:
+    leaves = [only_neighbour(editor, spider) for spider in spiders]
+    total = sum(map(editor.phase, leaves), ZERO_PHASE)
+    for spider in (*spiders, *leaves):
+        editor.remove(spider)
+    editor.scale(len(spiders))
+    editor.add_global_phase(total)
+    return editor.set_of(())
+
+
+global_phase_fusion = EditorRule(
+    "global_phase_fusion",
+    find_global_phases,
+    fuse_global_phases,
+    _GLOBAL_PHASE_FUSION,
+    _first_global_phase,
+    is_graph_like=True,
+)
 
 _CUT = """
 The cut: a spider of phase a with n legs is the sum of two terms, each with a state of the other colour on every leg.
@@ -326,20 +417,11 @@ e^(ia) sqrt(2)^-n. Any loops are removed first.
 """
 
 
-class _Cut(Rule):
-    def apply(self, diagram: Diagram, match: Match) -> list[Diagram]:
-        """Return the two terms as new diagrams, and leave this one as it is."""
-        (spider,) = self._checked(diagram, match)
-        terms = [diagram.copy(), diagram.copy()]
-        for bit, term in enumerate(terms):
-            self._rewrite(editor_of(term), spider, bit)
-        return terms
-
-
-def keep_term(editor: Editor, spider: int, bit: int) -> Iterable[int]:
+def keep_term(editor: MultigraphEditor, spider: int, bit: int) -> Iterable[int]:
     while loop := next(find_loops(editor, spider), None):
         remove_loop(editor, *loop)
     return fix_spider(editor, spider, bit)
 
 
-cut = _Cut("cut", find_spider, keep_term, _CUT)
+# Its rewrite also takes the bit of the term to keep.
+cut = EditorRule("cut", find_spider, keep_term, _CUT)
