@@ -9,10 +9,14 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 from zxcut import Circuit, Scalar
+from zxcut.calculus.adjacency_matrix import MatrixEditor
+from zxcut.calculus.multigraph import MultigraphEditor
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES_FACTOR = int(os.environ.get("ZXCUT_EXAMPLES_FACTOR", "1"))
 STRATEGIES = ("auto", "contract", "cuts", "tiered", "bss")
+# Each copies a graph-like diagram's editor into one of the two storages.
+STORAGES = (MultigraphEditor.copy, MatrixEditor)
 
 
 def examples(count):

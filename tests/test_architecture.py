@@ -14,7 +14,7 @@ import pytest
 
 from tests.support import ROOT
 from zxcut import __version__
-from zxcut.calculus.editing import Editor
+from zxcut.calculus.multigraph import MultigraphEditor
 from zxcut.execution import remote
 from zxcut.execution.processes import Child
 
@@ -99,14 +99,14 @@ def test_the_oracle_uses_no_rules_and_the_engine_no_graphs(files, forbidden):
 
 
 def test_only_diagram_and_its_editor_touch_its_fields():
-    fields = vars(Editor()).keys() - {"inputs", "outputs", "scalar"} | {"_editor"}
+    fields = vars(MultigraphEditor()).keys() - {"inputs", "outputs", "scalar"} | {"_editor"}
     touching = {
         dotted(path)
         for path in MODULES
         for node in ast.walk(syntax(path))
         if isinstance(node, ast.Attribute) and node.attr in fields and ast.unparse(node.value) != "self"
     }
-    assert touching == {"calculus.diagram", "calculus.editing"}
+    assert touching == {"calculus.diagram", "calculus.multigraph"}
 
 
 def test_only_one_module_starts_processes():

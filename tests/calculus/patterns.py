@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from zxcut import Diagram
+from zxcut import Diagram, Symbol
 from zxcut.testing import phases
 
 ANY, PAULI = phases(), phases("pauli")
@@ -141,6 +141,46 @@ def supplementarity(b):
     b.neighbours(u, v, least=1, to_all=True)
 
 
+def graph_like_state_copy(b):
+    state, spider = b.spider(PAULI), b.spider()
+    b.cross(state, spider)
+    b.neighbours(spider, least=1)
+
+
+def identity_fusion(b):
+    spider, kept, absorbed = b.spider(PAULI), b.spider(), b.spider()
+    b.cross(spider, kept), b.cross(spider, absorbed)
+    if b.flip():
+        b.cross(kept, absorbed)
+    b.neighbours(kept, absorbed)
+
+
+def identity_insertion(b):
+    b.wires(b.spider())
+
+
+def graph_state_complementation(b, size=1):
+    vertices = [b.spider() for _ in range(b.draw(st.integers(size, 4)))]
+    for place, spider in enumerate(vertices):
+        # Behind a local Clifford, the wire stays a wire whatever it is joined to.
+        b.diagram.connect(spider, clifford := b.any_spider())
+        b.wires(clifford, 1, 1)
+        for other in vertices[:place]:
+            if place < size or b.flip():
+                b.cross(other, spider)
+
+
+def graph_state_pivot(b):
+    graph_state_complementation(b, size=2)
+
+
+def global_phase_fusion(b):
+    spiders = [b.spider(1, "Z") for _ in range(b.draw(st.integers(2, 3)))]
+    for spider in spiders:
+        symbol = Symbol(b.draw(st.sampled_from("ab")))
+        b.cross(spider, b.spider(symbol * b.draw(st.sampled_from([1, -1, Fraction(1, 2)])) + b.draw(RATIONAL), "Z"))
+
+
 def lone_spider(b):
     b.spider()
 
@@ -150,7 +190,20 @@ def spider_pair(b):
 
 
 cut = colour_change
-SINGLE = {"colour_change", "identity_removal", "hadamard_cancellation", "local_complementation", "lone_spider", "cut"}
+# These match at one spider. Any more that is in a match is a boundary, or no vertex.
+SINGLE = {
+    "colour_change",
+    "identity_removal",
+    "hadamard_cancellation",
+    "local_complementation",
+    "lone_spider",
+    "cut",
+    "loop_removal",
+    "identity_insertion",
+    "graph_state_complementation",
+}
+# Each needs a boundary on this spider, which the context might otherwise take away.
+NEEDS_BOUNDARY = {"boundary_pivot": 1, "identity_insertion": 0}
 
 
 @st.composite

@@ -6,7 +6,7 @@ array of single bits.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import compress
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +14,24 @@ from numpy.typing import NDArray
 # In a parity, bit 0 stands for the constant 1, and every other bit for a variable.
 CONSTANT = 1
 
-_DIGIT_VALUES = bytes.maketrans(b"01", b"\0\1")
-
 Bits = NDArray[np.uint8]
 
 # A matrix is transposed this many rows at a time, which bounds its unpacked size.
 _BAND_ROWS = 2048
+
+
+def _ones_of_byte(place: int) -> list[tuple[int, ...]]:
+    """For each value of the byte at a place in a mask, the positions that it sets, highest first."""
+    table: list[tuple[int, ...]] = [()]
+    for position in range(8 * place, 8 * place + 8):
+        table += [(position, *lower) for lower in table]
+    return table
+
+
+_TABULATED_BYTES = 32
+_TABLES = [_ones_of_byte(place) for place in range(_TABULATED_BYTES)]
+# For a mask of so many bytes, the table of each, highest first.
+_ONES_OF_BYTES = [_TABLES[:size][::-1] for size in range(_TABULATED_BYTES + 1)]
 
 
 def ones(mask: int) -> list[int]:
@@ -31,11 +43,17 @@ def ones(mask: int) -> list[int]:
     length, count = mask.bit_length(), mask.bit_count()
     if count == 1:
         return [length - 1]
-    # One step of the loop below takes as long as reading six digits, and making the digits as long as four steps.
-    if count > 6 and 6 * count > length + 24:
-        digits = f"{mask:b}".encode().translate(_DIGIT_VALUES)
-        return list(compress(range(length - 1, -1, -1), digits))
-    positions = []
+    positions: list[int] = []
+    # One step of the last loop takes as long as looking up three bytes, and a call to numpy as long as thirty steps.
+    size = (length + 7) >> 3
+    if size <= _TABULATED_BYTES and 3 * count > size + 12:
+        for table, byte in zip(_ONES_OF_BYTES[size], mask.to_bytes(size)):  # noqa: B905 (a keyword doubles its cost)
+            if byte:
+                positions += table[byte]
+        return positions
+    if count > 30:
+        bits = np.unpackbits(np.frombuffer(mask.to_bytes(size, "little"), np.uint8), bitorder="little")
+        return cast(list[int], bits.view(bool).nonzero()[0][::-1].tolist())
     while mask:
         top = mask.bit_length() - 1
         positions.append(top)

@@ -648,7 +648,7 @@ def rotated(scalar: Scalar, phase: Phase) -> Scalar:
 def one_plus(phase: Phase) -> Scalar:
     """1 + e^(i pi phase), without cancellation near pi."""
     if is_clifford_t(phase):
-        return ONE + rotated(ONE, phase)
+        return _ONE_PLUS_EIGHTH_ROOTS[int(to_eighths(phase)) & 7]
     numerator, denominator = phase.as_integer_ratio()
     half, log2_error = unit_of_ratio(numerator, 2 * denominator), log2(angle_error(phase))
     if abs(half.real) < _TINY_ANGLE and isinstance(phase, Fraction):  # the cosine may have underflowed
@@ -679,3 +679,4 @@ def is_close(a: Scalar, b: Scalar, tolerance: float) -> bool:
 
 ONE = _new(ring.ONE, 0j, 0, ZERO_PHASE)
 ZERO = _new(ring.ZERO, 0j, 0, ZERO_PHASE)
+_ONE_PLUS_EIGHTH_ROOTS = [ONE + scaled(ONE, 0, eighths) for eighths in range(8)]

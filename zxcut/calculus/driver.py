@@ -51,6 +51,8 @@ def rewrites(
                 paused[place] = sweep
                 break
         if touched:
+            if not editor.vertex_count():
+                return
             history.append(editor.union(touched))
             place = 0
         elif is_new:

@@ -76,7 +76,7 @@ IDENTITIES_AND_STATES = (
     replace(identity_removal, starts=_identities_on_wires).where(boundaries_of),
 )
 SCALARS = (lone_spider, spider_pair)
-_INTERIOR_CLIFFORDS = (local_complementation, pivot)
+_INTERIOR_CLIFFORDS = (pivot, local_complementation)
 _BOUNDARY_CLIFFORDS = (_except_at_hubs(boundary_pivot).where(lambda editor, _, v: is_clifford(editor.phase(v))),)
 _PHASE_GADGETS = (_except_at_hubs(gadget_pivot), _except_at_hubs(boundary_pivot), gadget_fusion)
 

@@ -42,7 +42,9 @@ def test_a_rule_holds_for_all_phases(name, data):
     builder, rule = SymbolicBuilder(data.draw), getattr(rules, name)
     getattr(patterns, name)(builder)
     before = builder.diagram
-    before.connect(1 if name == "boundary_pivot" else before.add_z(), before.add_input())
+    before.connect(
+        patterns.NEEDS_BOUNDARY[name] if name in patterns.NEEDS_BOUNDARY else before.add_z(), before.add_input()
+    )
     matches = [match for match in rule.matches(before) if match[0] == 0]
     if not matches:
         assert (name, len(before.spiders())) == ("pivot", 3), "only a pair on its own is left as a scalar"

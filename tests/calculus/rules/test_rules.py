@@ -4,7 +4,7 @@ import pytest
 from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
-from tests.calculus.patterns import SINGLE, pattern
+from tests.calculus.patterns import NEEDS_BOUNDARY, SINGLE, pattern
 from tests.support import examples
 from zxcut import Diagram, Scalar, ZxcutError, dumps, rules
 from zxcut.testing import assert_same_tensor, diagrams, in_context
@@ -16,9 +16,9 @@ NAMES = [name for name in rules.__all__ if name != "Rule"]
 def planted(draw, name):
     """A diagram, and a match of the rule on the planted pattern."""
     diagram = draw(in_context(pattern(name)))
-    for _ in range(draw(st.integers(1, 2)) if name == "boundary_pivot" else 0):
-        diagram.connect(1, diagram.add_input(), draw(st.booleans()))
-    start = (0,) if name in SINGLE | {"loop_removal"} else (0, 1)
+    for _ in range(draw(st.integers(1, 2)) if name in NEEDS_BOUNDARY else 0):
+        diagram.connect(NEEDS_BOUNDARY[name], diagram.add_input(), draw(st.booleans()))
+    start = (0,) if name in SINGLE else (0, 1)
     matches = [match for match in getattr(rules, name).matches(diagram) if match[: len(start)] == start]
     assert matches, f"{name} does not find its own pattern"
     return diagram, draw(st.sampled_from(matches))
