@@ -14,6 +14,7 @@ from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.gates import Gate
 from zxcut.cross_checking.checks import Check, crosscheck
+from zxcut.equivalence.proved_rules import load_rule, prove_rule
 from zxcut.equivalence.query import equivalent, verify
 from zxcut.equivalence.verdict import Location, Verdict, Witness
 from zxcut.errors import FormatError, LimitError, MissingExtraError, RangeError, ZxcutError
@@ -69,11 +70,13 @@ __all__ = [
     "from_qiskit",
     "generators",
     "load",
+    "load_rule",
     "loads",
     "logical_error_rate",
     "logical_error_rates",
     "plan",
     "probability",
+    "prove_rule",
     "rules",
     "sample",
     "sample_detectors",

@@ -7,7 +7,7 @@ Start at `scalar`; `ring`, `rounding`, `scalar_text` and `records` are its exact
 printing and its JSON.
 
 `gf2` is the linear algebra on bit sets that the whole engine uses. `decompositions` is the table of stabiliser
-decompositions, and `exponentials` are scalars that depend on symbols.
+decompositions, `exponentials` are scalars that depend on symbols, and `congruences` solves for symbols modulo 2 pi.
 
 May import: no other package.
 """

@@ -155,8 +155,8 @@ def simplify(diagram: Diagram, rules: Iterable[Rule], trace: Trace | None = None
                 return steps
             if max_steps is None and max(steps, editor.vertex_count() - size) >= allowed:
                 raise LimitError(
-                    f"{rule.name} still matches at {quoted(match)} after {steps:,} steps, so these rules may never end; "
-                    "give max_steps to allow more"
+                    f"{rule.name} still matches at {quoted(match)} after {steps:,} steps, so these rules may never "
+                    "end; give max_steps to allow more"
                 )
             steps += 1
             if trace is not None:

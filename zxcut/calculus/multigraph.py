@@ -6,7 +6,7 @@ diagram's editor. The diagram must be valid: built by zxcut, or else passed thro
 
 from collections.abc import Callable, Collection, Iterable, Iterator, KeysView, Set
 from itertools import combinations, product
-from typing import Any
+from typing import Any, cast
 
 import networkx as nx
 
@@ -140,6 +140,10 @@ class MultigraphEditor(Editor):
         row = self.edge_data[vertex]
         legs = [(neighbour, edge["hadamard"]) for neighbour, edges in row.items() for edge in edges.values()]
         return legs + [leg for leg in legs if leg[0] == vertex] if vertex in row else legs
+
+    def edges(self) -> Iterable[tuple[int, int, bool]]:
+        """The two ends of each edge, and whether it is a Hadamard edge."""
+        return cast(Iterable[tuple[int, int, bool]], self.nx_graph.edges(data="hadamard"))
 
     def edge_types(self, u: int, v: int) -> Iterator[bool]:
         """For each edge between two neighbours, whether it is a Hadamard edge."""

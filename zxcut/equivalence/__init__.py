@@ -8,7 +8,7 @@ average in floats could hide a rare input, so "equal" always rests on a bound fo
 For unitary circuits, `pair` matches the wires and `comparison` decides the order of attempts. Those are the `miter`,
 alternating `cancellation` and the dense matrices of `distance`. `circuits` makes the verdict of that, and `witness`
 looks for an amplitude that shows a difference. The other kinds of input have a module each: `diagrams`, `channels` and
-`symbolic`.
+`symbolic`. `proved_rules` turns a proof about two diagrams into a rewrite rule.
 
 May import: `algebra`, `calculus`, `circuit`, `engine`, `execution`, `formats`, `queries`.
 """

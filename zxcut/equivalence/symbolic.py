@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 from zxcut import costs
 from zxcut.algebra.exponentials import Exponentials
-from zxcut.algebra.phase import ZERO_PHASE, Phase
+from zxcut.algebra.phase import EIGHTHS, ZERO_PHASE, Phase, wrapped
 from zxcut.algebra.rounding import log2
-from zxcut.algebra.scalar import ONE, ZERO, Scalar, inexact, is_close, log2_ceiling
+from zxcut.algebra.scalar import ONE, ZERO, Scalar, inexact, is_close, log2_ceiling, scaled
 from zxcut.algebra.symbols import Expression, Symbol, Value, Variable, as_bind_takes, symbol_of, symbols_in
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.validation import X
@@ -34,7 +34,7 @@ from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.equivalence.channels import choi_states, trace_of_product
 from zxcut.equivalence.circuits import mismatch
 from zxcut.equivalence.diagrams import inner_product, wired_diagrams
-from zxcut.equivalence.pair import Side, Wiring, needs_channels, pair_of
+from zxcut.equivalence.pair import Side, Wiring, needs_channels, pair_of, wiring_of
 from zxcut.equivalence.verdict import Verdict, Witness
 from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import digest
@@ -88,11 +88,14 @@ class Finding(NamedTuple):
 class Judge:
     """Decides how two maps relate for all values of their real symbols, from their three inner products.
 
-    With `only_equal`, a factor is a difference like any other. `tolerance` is for inexact products.
+    With `only_equal`, a factor is a difference like any other. With `b_may_vanish`, the factor may be zero. `tolerance`
+    is for inexact products.
     """
 
-    def __init__(self, products: Products, tolerance: float, only_equal: bool = False) -> None:
-        self._products, self._only_equal = products, only_equal
+    def __init__(
+        self, products: Products, tolerance: float, only_equal: bool = False, b_may_vanish: bool = False
+    ) -> None:
+        self._products, self._only_equal, self._b_may_vanish = products, only_equal, b_may_vanish
         self._log2_size = max(log2_ceiling(own.constant) for own in (products.aa, products.bb))
         self._tolerance, self._log2_tolerance = tolerance, log2(2 * tolerance)
 
@@ -108,6 +111,8 @@ class Judge:
     def finding(self) -> Finding:
         if (found := self.by_means() or self._by_one_exponential()) is not None:
             return found
+        if self._b_may_vanish and self._products.bb.is_zero():
+            return Finding("scalar", ZERO, may_vanish=True)
         tried = []
         for values in _some_values(self._products):
             if (gap := self._gap(self._products.at(values))) >= _CLEAR_DIFFERENCE:
@@ -147,7 +152,7 @@ class Judge:
         if self._only_equal:
             share = (aa + bb - ab - ab).constant / (aa + bb).constant
         elif aa.is_zero() or bb.is_zero():
-            return 1
+            return 0 if self._b_may_vanish and bb.is_zero() else 1
         elif self._are_parallel(at_values):
             return 0
         else:
@@ -222,10 +227,20 @@ def compare_for_all_values(runner: Runner, a: Side, b: Side, wiring: Wiring, tol
     return _verdict(finding, prover, tolerance, at)
 
 
+def as_multiple_for_all_values(runner: Runner, a: Diagram, b: Diagram, tolerance: float) -> tuple[Finding, bool]:
+    """Whether b is a multiple of a, which at some values may be zero times it; and whether the finding is exact."""
+    prover = _Prover(runner, a, b, wiring_of(a, b, None, None, None), tolerance, b_may_vanish=True)
+    most_cuts = math.inf if runner.settings.force else costs.MAX_SYMBOLIC_CUTS
+    return prover.with_shared_phases_opened() or prover.finding(most_cuts), prover.is_exact
+
+
 class _Prover:
     """`is_exact` says whether all that it has found so far is."""
 
-    def __init__(self, runner: Runner, a: Side, b: Side, wiring: Wiring, tolerance: float) -> None:
+    def __init__(
+        self, runner: Runner, a: Side, b: Side, wiring: Wiring, tolerance: float, b_may_vanish: bool = False
+    ) -> None:
+        self._b_may_vanish = b_may_vanish
         self._runner, self._sides, self.wiring, self._tolerance = runner, (a, b), wiring, tolerance
         self.symbols = symbols_in((*a.symbols, *b.symbols))
         self._bits = [symbol for symbol in self.symbols if symbol.boolean]
@@ -245,7 +260,7 @@ class _Prover:
             if found.values is not None:
                 return found._replace(values=found.values | {own.variables.pop(): case[own.name] for own in bits})
             findings.append(found)
-        return _of_all_cases(findings, self._tolerance)
+        return _of_all_cases(findings, bits, self._tolerance)
 
     def with_shared_phases_opened(self) -> Finding | None:
         """Cancel the symbolic phases that two diagrams have in common, before anything is expanded.
@@ -292,7 +307,7 @@ class _Prover:
         self.is_exact &= all(own.is_exact for own in products)
         if not self.is_exact:
             products = Products(*(Exponentials((phase, inexact(x)) for phase, x in own.items()) for own in products))
-        return Judge(products, self._tolerance, only_equal=self.as_channels)
+        return Judge(products, self._tolerance, only_equal=self.as_channels, b_may_vanish=self._b_may_vanish)
 
     def _value_of(self, path_sum: PathSum) -> Scalar:
         scalar, parts = path_sum.components()
@@ -355,16 +370,42 @@ def _probes(symbols: tuple[Symbol, ...]) -> Iterator[Named]:
         yield as_bind_takes(symbols, phases)
 
 
-def _of_all_cases(findings: list[Finding], tolerance: float) -> Finding:
-    """A case in which both are zero fits any factor."""
+def _of_all_cases(findings: list[Finding], bits: list[Symbol], tolerance: float) -> Finding:
+    """One finding from those of `_cases`. A case in which both are zero fits any factor."""
     telling = [own for own in findings if own != Finding("equal")] or [Finding("equal", ONE)]
     worst = max(telling, key=lambda own: _RELATIONS.index(own.relation))
-    for own in telling:
-        if own.phase != worst.phase or not (
-            own.factor and worst.factor and is_close(own.factor, worst.factor, tolerance)
-        ):
-            return Finding(worst.relation, may_vanish=any(each.may_vanish for each in telling))
-    return worst
+    general = Finding(worst.relation, may_vanish=any(own.may_vanish for own in telling))
+    if (factor := telling[0].factor) is None:
+        return general
+    phases = []
+    for own in findings:
+        eighths = 0 if own == Finding("equal") else _eighths_between(factor, own.factor, tolerance)
+        if eighths is None:
+            return general
+        phases.append((own.phase or ZERO_PHASE) + EIGHTHS[eighths])
+    if all(
+        own.phase == worst.phase and own.factor is not None and is_close(own.factor, factor, tolerance)
+        for own in telling
+    ):
+        return worst
+    phase = _interpolated(phases, bits)
+    return Finding(worst.relation, factor, phase) if isinstance(phase, Expression) else general
+
+
+def _eighths_between(first: Scalar, second: Scalar | None, tolerance: float) -> int | None:
+    turned = (
+        eighths for eighths in range(8) if second is not None and is_close(scaled(first, 0, eighths), second, tolerance)
+    )
+    return next(turned, None)
+
+
+def _interpolated(phases: list[Phase], bits: list[Symbol]) -> Phase:
+    """The polynomial that is each of these phases in its case."""
+    if not bits:
+        return phases[0]
+    half = len(phases) // 2
+    at_zero, at_one = _interpolated(phases[:half], bits[1:]), _interpolated(phases[half:], bits[1:])
+    return wrapped(at_zero + bits[0] * (at_one - at_zero))
 
 
 def _verdict(finding: Finding, prover: _Prover, tolerance: float, at: AtValues) -> Verdict:

@@ -5,7 +5,8 @@ statement that `help` shows. Every rule holds in both colours and keeps the scal
 explains how the scalars are derived. `basic` has the rules that hold on any diagram, `graph_like` those for spiders of
 one colour joined by Hadamard edges, and `graph_states` two that keep every spider.
 
-`rule` is the public class, which wraps those and takes a user's own functions. `patterns` makes one from two diagrams.
+`rule` is the public class, which wraps those and takes a user's own functions. `subgraph_rule` makes one from two
+diagrams.
 
 May import: `algebra`, `calculus.diagram`, `calculus.editing`, `calculus.multigraph`, `calculus.validation`.
 """

@@ -107,7 +107,8 @@ _IDENTITY_INSERTION = """
 Identity insertion: put a two-legged spider with no phase on the wire of a boundary.
 
 The match is (the boundary's neighbour, boundary). If that neighbour is a spider, the new one has its colour, and meets
-it by a Hadamard edge. On a bare wire the new one is a Z spider, and meets the boundary by a plain edge. The scalar is 1.
+it by a Hadamard edge. On a bare wire the new one is a Z spider, and meets the boundary by a plain edge.
+The scalar is 1.
 """
 
 
@@ -130,9 +131,7 @@ def insert_identity(editor: Editor, vertex: int, boundary: int) -> VertexSet:
     return editor.set_of((vertex, boundary, spider))
 
 
-identity_insertion = EditorRule(
-    "identity_insertion", find_wire, insert_identity, _IDENTITY_INSERTION, is_graph_like=True
-)
+identity_insertion = EditorRule("identity_insertion", find_wire, insert_identity, _IDENTITY_INSERTION)
 
 _HOPF_AND_LOOPS = """
 Parallel edges and loops.
@@ -354,8 +353,8 @@ def _ends(editor: Editor, vertices: VertexSet) -> list[int]:
     return editor.with_few_neighbours(vertices, 1)
 
 
-lone_spider = EditorRule("lone_spider", find_lone, remove_lone, _SCALAR_RELATIONS, _ends, is_graph_like=True)
-spider_pair = EditorRule("spider_pair", find_pair, remove_pair, _SCALAR_RELATIONS, _ends, is_graph_like=True)
+lone_spider = EditorRule("lone_spider", find_lone, remove_lone, _SCALAR_RELATIONS, _ends)
+spider_pair = EditorRule("spider_pair", find_pair, remove_pair, _SCALAR_RELATIONS, _ends)
 
 _GLOBAL_PHASE_FUSION = """
 Global phase fusion: add up all the global phases that depend on symbols.
@@ -406,7 +405,6 @@ global_phase_fusion = EditorRule(
     fuse_global_phases,
     _GLOBAL_PHASE_FUSION,
     _first_global_phase,
-    is_graph_like=True,
 )
 
 _CUT = """

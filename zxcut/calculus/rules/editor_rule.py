@@ -38,8 +38,6 @@ class EditorRule:
     # Where matches may have arisen once some vertices have changed. It only saves time: `find` tests everything. Public
     # `matches` goes through it too, so the tests of a rule show any match that it hides.
     starts: Starts = any_vertex
-    # Whether it keeps a graph-like diagram so, and can therefore run on either storage.
-    is_graph_like: bool = False
     # It reads and changes nothing that is more than this many edges from its match.
     reach: int = 1
 
@@ -91,7 +89,7 @@ class PairRule(EditorRule):
         statement: str,
         reach: int = 1,
     ) -> None:
-        super().__init__(name, self.matches_at, rewrite, statement, is_graph_like=True, reach=reach)
+        super().__init__(name, self.matches_at, rewrite, statement, reach=reach)
         self._classes, self._is_match = classes, is_match
 
     def matches_at(self, editor: Editor, vertex: int) -> list[Match]:

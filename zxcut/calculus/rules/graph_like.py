@@ -75,7 +75,7 @@ def copy_state(editor: Editor, state: int, spider: int) -> VertexSet:
 
 
 graph_like_state_copy = EditorRule(
-    "graph_like_state_copy", find_state, copy_state, _STATE_COPY, pauli_spiders_of_few_legs, is_graph_like=True
+    "graph_like_state_copy", find_state, copy_state, _STATE_COPY, pauli_spiders_of_few_legs
 )
 
 _IDENTITY_FUSION = """
@@ -83,8 +83,8 @@ Identity fusion: remove a spider of phase k pi that has just two legs, both Hada
 
 The bit of the absorbed neighbour is that of the kept one plus k. So its phase b is added to the kept one's as (-1)^k b,
 and its neighbours gain k pi and have their edges to the kept one toggled. A boundary first gets a spider of its own.
-The match is (spider, kept, absorbed). The scalar is e^(ikb), times sqrt(2) for each edge added and over sqrt(2) for each
-edge removed, not counting the spider's two.
+The match is (spider, kept, absorbed). The scalar is e^(ikb), times sqrt(2) for each edge added and over sqrt(2) for
+each edge removed, not counting the spider's two.
 """
 
 
@@ -118,7 +118,6 @@ identity_fusion = EditorRule(
     fuse_through_identity,
     _IDENTITY_FUSION,
     pauli_spiders_of_few_legs,
-    is_graph_like=True,
 )
 
 _LOCAL_COMPLEMENTATION = """
@@ -157,7 +156,6 @@ local_complementation = EditorRule(
     complement,
     _LOCAL_COMPLEMENTATION,
     _proper_clifford_spiders,
-    is_graph_like=True,
 )
 
 _PIVOT = """
@@ -236,7 +234,7 @@ def pivot_at_boundary(editor: Editor, u: int, v: int) -> VertexSet:
     return pivot_on(editor, u, v) if editor.is_pauli(v) else pivot_with_gadget(editor, u, v)
 
 
-pivot = EditorRule("pivot", find_pivot, pivot_on, _PIVOT, pauli_spiders, is_graph_like=True)
+pivot = EditorRule("pivot", find_pivot, pivot_on, _PIVOT, pauli_spiders)
 gadget_pivot = replace(pivot, name="gadget_pivot", find=find_gadget_pivot, rewrite=pivot_with_gadget)
 boundary_pivot = replace(
     pivot, name="boundary_pivot", find=find_boundary_pivot, rewrite=pivot_at_boundary, starts=_pauli_spiders_near_wires
