@@ -29,11 +29,11 @@ RETURNED = {
     "Optimum",
     "Plan",
     "Result",
-    "Rule",
     "Verdict",
     "Weights",
     "Witness",
     "Location",
+    *("Detector", "IfElse", "Measure", "Noise", "Observable", "Reset"),
 }
 
 

@@ -13,6 +13,7 @@ from zxcut.algebra.symbols import Symbol
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.gates import Gate
+from zxcut.circuit.instructions import Detector, IfElse, Measure, Noise, Observable, Reset
 from zxcut.cross_checking.checks import Check, crosscheck
 from zxcut.equivalence.proved_rules import load_rule, prove_rule
 from zxcut.equivalence.query import equivalent, verify
@@ -23,7 +24,7 @@ from zxcut.formats.documents import dumps, load, loads, save
 from zxcut.formats.pyzx.objects import from_pyzx, to_pyzx
 from zxcut.formats.qiskit.reader import from_qiskit
 from zxcut.formats.qiskit.writer import to_qiskit
-from zxcut.queries.amplitudes import amplitude, evaluate, statevector
+from zxcut.queries.amplitudes import amplitude, evaluate
 from zxcut.queries.batches import amplitudes
 from zxcut.queries.detectors import (
     ErrorRate,
@@ -37,20 +38,27 @@ from zxcut.queries.plans import Plan, plan
 from zxcut.queries.probabilities import probability
 from zxcut.queries.runs import Result
 from zxcut.queries.samples import sample
+from zxcut.queries.state_vectors import statevector
 from zxcut.version import __version__ as __version__
 
 __all__ = [
     "Check",
     "Circuit",
+    "Detector",
     "Diagram",
     "ErrorRate",
     "FormatError",
     "Gate",
+    "IfElse",
     "LimitError",
     "Location",
+    "Measure",
     "MissingExtraError",
+    "Noise",
+    "Observable",
     "Plan",
     "RangeError",
+    "Reset",
     "Result",
     "RunOptions",
     "Scalar",

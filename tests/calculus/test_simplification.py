@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from tests import dense
 from tests.support import assert_close, strings
-from zxcut import Circuit, Diagram, Scalar, ZxcutError, dumps, generators, rules
+from zxcut import Circuit, Diagram, Scalar, ZxcutError, dumps, generators
 from zxcut.algebra.phase import is_clifford
 from zxcut.calculus import clifford_simplify, full_reduce, reduce_to_scalar, to_graph_like
 from zxcut.testing import assert_same_tensor, circuits, diagrams
@@ -88,17 +88,6 @@ def test_a_circuit_and_its_inverse_cancel():
     circuit = generators.structured(6, 20)
     full_reduce(diagram := circuit.compose(circuit.adjoint()).to_diagram())
     assert diagram.t_count() == 0
-
-
-@given(diagrams(max_spiders=8, inputs=0, outputs=0))
-def test_a_trace_can_be_replayed_with_the_public_rules(diagram):
-    replay = diagram.copy()
-    full_reduce(diagram, trace := [])
-    for name, match in trace:
-        if name != "zero":
-            getattr(rules, name).apply(replay, match)
-    assert replay.scalar == diagram.scalar
-    assert not diagram.scalar or dumps(replay) == dumps(diagram)
 
 
 def test_scalar_reduction_refuses_open_wires_and_t_gates():

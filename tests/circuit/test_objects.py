@@ -58,3 +58,11 @@ def test_circuits_diagrams_and_answers_pickle(duplicate):
     with pytest.raises(zxcut.FormatError) as caught:
         zxcut.loads("OPENQASM 2.0;\nnonsense;")
     assert (str(duplicate(caught.value)), duplicate(caught.value).line) == (str(caught.value), 2)
+
+
+def test_any_circuit_lists_its_instructions():
+    circuit = Circuit(2).h(0).measure(0, 0).noise({"X": 0.1}, 1).add("x", 1, when={0: 1}).reset(0)
+    kinds = zxcut.Gate, zxcut.Measure, zxcut.Noise, zxcut.IfElse, zxcut.Reset, zxcut.Detector, zxcut.Observable
+    before = circuit.instructions
+    assert tuple(map(type, circuit.detector(0).observable(0, 0).instructions)) == kinds
+    assert len(before) == 5 and before[3].then == (zxcut.Gate("x", (1,)),)

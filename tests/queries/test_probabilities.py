@@ -66,4 +66,4 @@ def test_refusals():
     with pytest.raises(ZxcutError, match="'Q' at position 1"):
         zxcut.expectation(Circuit(2), "XQ")
     with pytest.raises(ZxcutError, match="needs a circuit"):
-        zxcut.probability(Circuit(1).to_diagram(), "0")
+        zxcut.logical_error_rate(Circuit(1).to_diagram())

@@ -18,7 +18,7 @@ from zxcut.circuit.primitives import Lowering, lower
 from zxcut.engine.methods import gate_fusion
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
 from zxcut.execution.resources import Resources, WorkerState
-from zxcut.queries.amplitudes import state_and_error
+from zxcut.queries.state_vectors import state_and_error
 from zxcut.testing import circuits
 
 
@@ -87,5 +87,3 @@ def test_refusals():
         statevector(Circuit(40))
     with pytest.raises(ZxcutError, match="measures qubit 0 at instruction 0"):
         statevector(Circuit(1).measure(0, 0).h(0))
-    with pytest.raises(ZxcutError, match="needs a circuit"):
-        statevector(Circuit(1).to_diagram())

@@ -128,3 +128,39 @@ def test_the_source_of_a_symbolic_counterexample_builds_it():
     scope = {"Diagram": Diagram, "Symbol": Symbol, "Fraction": Fraction}
     exec(textwrap.dedent(str(caught.value).partition("diagram:\n")[2]), scope)
     assert_same_tensor(diagram, scope["d"])
+
+
+def complement_with_a_wrong_scalar(diagram):
+    for match in rules.local_complementation.matches(diagram):
+        if len(diagram.legs(match[0])) > 2:
+            rules.local_complementation.apply(diagram, match)
+            diagram.scalar *= Scalar.sqrt2()
+            return
+
+
+def test_the_default_examples_are_graph_like_too():
+    with pytest.raises(AssertionError, match=r"multiplied by 1\.414"):
+        assert_sound(complement_with_a_wrong_scalar)
+    assert sound_coverage(rules.local_complementation).changed >= 20
+
+
+def test_thin_coverage_is_warned_of_and_a_zero_counts_for_nothing():
+    with pytest.warns(UserWarning, match=r"only \d+ of 200 examples"):
+        assert_sound(rules.local_complementation, diagrams().filter(lambda own: len(own.graph.edges) > 2))
+
+    def times_zero(diagram):
+        diagram.add_z(1)
+        return diagram
+
+    with pytest.warns(UserWarning, match="only 0 of 30"):
+        assert_sound(lambda diagram: diagram.add_z(), diagrams().map(times_zero), 30)
+
+
+def test_a_rewrite_may_yield_its_terms():
+    def cut(diagram, terms):
+        yield from rules.cut.apply(diagram, (diagram.spiders()[0],))[:terms]
+
+    with_spiders = diagrams().filter(Diagram.spiders)
+    assert sound_coverage(lambda diagram: cut(diagram, 2), with_spiders, 30).changed == 30
+    with pytest.raises(AssertionError, match="unsound"):
+        assert_sound(lambda diagram: cut(diagram, 1), with_spiders, 30)

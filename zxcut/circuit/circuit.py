@@ -95,6 +95,15 @@ class Circuit(GateMethods):
         return gates_of_unitary(self, "a list of gates")
 
     @property
+    def instructions(self) -> tuple[Instruction, ...]:
+        """All that any circuit does, in order.
+
+        Each is a named tuple: a `Gate`, `Measure`, `Reset`, `Noise`, `IfElse`, `Detector` or `Observable`. Later
+        releases may add kinds.
+        """
+        return tuple(self._instructions)
+
+    @property
     def measurements(self) -> dict[int, int]:
         """For each classical bit that a final measurement writes, the qubit measured into it."""
         return dict(self._view().measurements)

@@ -21,6 +21,7 @@ from zxcut.circuit.instructions import (
     Noise,
     Observable,
     Reset,
+    is_plain,
     scaled_noise,
 )
 from zxcut.limits import MAX_WIRES, check_limit
@@ -80,7 +81,7 @@ def defer_measurements(
     for place, (unscaled, instruction) in enumerate(zip(instructions, scaled, strict=True)):
         if place in final and not with_bits:
             continue
-        if place in final and isinstance(unscaled, Measure) and unscaled.is_plain:
+        if place in final and isinstance(unscaled, Measure) and is_plain(unscaled):
             deferral.record(unscaled.bit, deferral.result.qubits[unscaled.qubits[0]], None)
         else:
             deferral.add(instruction, None)

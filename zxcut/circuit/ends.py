@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from zxcut.algebra.symbols import Expression
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.instructions import IfElse, Instruction, Measure, Reset, bit_written, flattened, qubits_of
+from zxcut.circuit.instructions import IfElse, Instruction, Measure, Reset, bit_written, flattened, is_plain, qubits_of
 
 
 class UnitaryView(NamedTuple):
@@ -46,7 +46,7 @@ def unitary_view(instructions: Sequence[Instruction]) -> UnitaryView:
             measured.add(instruction.qubits[0])
             if instruction.bit is not None:
                 measurements[instruction.bit] = instruction.qubits[0]
-            if not instruction.is_plain:  # its bit is not simply the value of its qubit
+            if not is_plain(instruction):  # its bit is not simply the value of its qubit
                 obstacles.append(place)
         elif isinstance(instruction, Reset) and place in first:
             reset.add(instruction.qubit)

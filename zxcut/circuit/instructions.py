@@ -14,7 +14,26 @@ _ROUNDED_TOTAL = Fraction(1, 10**7)
 
 
 class Measure(NamedTuple):
-    """Of a product of Paulis, one for each qubit. The result, wrong with the probability `flip`, goes to any `bit`."""
+    """A measurement of a product of Paulis, as in `Circuit.instructions`.
+
+    Attributes
+    ----------
+    qubits : tuple of int
+        Those that are measured, together.
+    bit : int or None
+        The classical bit that gets the result, if any does.
+    paulis : str
+        X, Y or Z for each of the qubits.
+    inverted : bool
+        Whether the eigenvalue +1 gives the result 1, and not 0.
+    flip : Fraction
+        The probability that the result is reported wrongly.
+
+    Examples
+    --------
+    >>> zxcut.Circuit(2).measure(1, 0).instructions
+    (Measure(qubits=(1,), bit=0, paulis='Z', inverted=False, flip=Fraction(0, 1)),)
+    """
 
     qubits: tuple[int, ...]
     bit: int | None
@@ -22,17 +41,41 @@ class Measure(NamedTuple):
     inverted: bool = False
     flip: Fraction = Fraction(0)
 
-    @property
-    def is_plain(self) -> bool:
-        return self.paulis == "Z" and not self.inverted and not self.flip
-
 
 class Reset(NamedTuple):
+    """A reset to |0>, as in `Circuit.instructions`.
+
+    Attributes
+    ----------
+    qubit : int
+        Its old state is discarded.
+
+    Examples
+    --------
+    >>> zxcut.Circuit(2).reset(1).instructions
+    (Reset(qubit=1),)
+    """
+
     qubit: int
 
 
 class Noise(NamedTuple):
-    """At most one of the `errors` happens, and sets the `herald` bit. Each is a Pauli string, with its probability."""
+    """A Pauli channel, as in `Circuit.instructions`.
+
+    Attributes
+    ----------
+    qubits : tuple of int
+        Those that it acts on.
+    errors : tuple of (str, Fraction)
+        Pauli strings on those qubits, each with its probability. At most one of them happens.
+    herald : int or None
+        Any classical bit that says whether one did.
+
+    Examples
+    --------
+    >>> zxcut.Circuit(1).noise({"X": 0.1}, 0).instructions
+    (Noise(qubits=(0,), errors=(('X', Fraction(1, 10)),), herald=None),)
+    """
 
     qubits: tuple[int, ...]
     errors: tuple[tuple[str, Fraction], ...]
@@ -40,7 +83,23 @@ class Noise(NamedTuple):
 
 
 class IfElse(NamedTuple):
-    """`then` runs if the bits have the `values` as it starts, and `otherwise` if they do not. Neither holds noise."""
+    """A conditional on classical bits, as in `Circuit.instructions`.
+
+    Attributes
+    ----------
+    bits : tuple of int
+        They are read once, as it starts.
+    values : str
+        The 0 or 1 that each must have.
+    then, otherwise : tuple of instructions
+        What runs if they all have those values, and what runs if not. Neither holds noise.
+
+    Examples
+    --------
+    >>> conditional = zxcut.Circuit(2).measure(0, 0).add("x", 1, when={0: 1}).instructions[1]
+    >>> conditional.bits, conditional.values, conditional.then[0].name
+    ((0,), '1', 'x')
+    """
 
     bits: tuple[int, ...]
     values: str
@@ -49,14 +108,44 @@ class IfElse(NamedTuple):
 
 
 class Detector(NamedTuple):
-    """A parity of bits, as they are at this point, that is the same in every run without noise."""
+    """A parity of classical bits that is the same in every run without noise, as in `Circuit.instructions`.
+
+    Attributes
+    ----------
+    bits : tuple of int
+        They are read as they are at this point.
+    coordinates : tuple of float
+        Any that a Stim file gave it.
+
+    Examples
+    --------
+    >>> zxcut.Circuit(1).measure(0, 0).detector(0).instructions[1]
+    Detector(bits=(0,), coordinates=())
+    """
 
     bits: tuple[int, ...]
     coordinates: tuple[float, ...] = ()
 
 
 class Observable(NamedTuple):
-    """Bits that are added to the parity with this number, and a product of Paulis, which only the parity sees."""
+    """A part of a logical observable, as in `Circuit.instructions`.
+
+    Attributes
+    ----------
+    number : int
+        The observable is the parity of all the parts that have its number.
+    bits : tuple of int
+        Classical bits that are added to it.
+    qubits : tuple of int
+        Those of any product of Paulis that is added to it. Only the observable sees that: the qubits are not measured.
+    paulis : str
+        X, Y or Z for each of the qubits.
+
+    Examples
+    --------
+    >>> zxcut.Circuit(1).measure(0, 0).observable(2, 0).instructions[1]
+    Observable(number=2, bits=(0,), qubits=(), paulis='')
+    """
 
     number: int
     bits: tuple[int, ...]
@@ -103,6 +192,11 @@ def bit_written(instruction: Instruction) -> int | None:
     if isinstance(instruction, Measure):
         return instruction.bit
     return instruction.herald if isinstance(instruction, Noise) else None
+
+
+def is_plain(measurement: Measure) -> bool:
+    """Whether it reads one qubit in the Z basis, as it is."""
+    return measurement.paulis == "Z" and not measurement.inverted and not measurement.flip
 
 
 def plainly_measured(instruction: Measure) -> list[Instruction]:

@@ -112,6 +112,13 @@ def preparation(states: str) -> list[Primitive]:
     return [*flips, *((HADAMARD, wire, 0) for wire, state in enumerate(states) if state in "+-")]
 
 
+def projector(pattern: str) -> list[Primitive]:
+    """Onto the state that each wire has in the pattern. A wire with "." is left alone."""
+    to_zeros = adjoint(preparation(pattern))
+    projections = [(PROJECT, wire, 0) for wire, state in enumerate(pattern) if state != "."]
+    return [*to_zeros, *projections, *adjoint(to_zeros)]
+
+
 def pauli_primitives(pauli: str) -> list[Primitive]:
     primitives: list[Primitive] = []
     for wire, letter in enumerate(pauli):  # Y = i X Z, and angles are in eighths of a turn

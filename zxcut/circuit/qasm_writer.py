@@ -8,7 +8,16 @@ from zxcut.algebra.phase import Phase, phase_text, writable
 from zxcut.algebra.symbols import Expression, Symbol, Variable, symbol_of
 from zxcut.circuit.ends import split_for_writing
 from zxcut.circuit.gates import NAMES, Gate, distinct, expand
-from zxcut.circuit.instructions import IfElse, Instruction, Measure, Reset, description, plainly_measured, with_values
+from zxcut.circuit.instructions import (
+    IfElse,
+    Instruction,
+    Measure,
+    Reset,
+    description,
+    is_plain,
+    plainly_measured,
+    with_values,
+)
 from zxcut.circuit.layout import Layout, with_spares
 from zxcut.errors import ZxcutError, quoted
 from zxcut.limits import MAX_QASM_DIGITS
@@ -129,7 +138,7 @@ def _body(instructions: Sequence[Instruction], version: int, qubits: int, bits: 
             yield f"reset q[{instruction.qubit}];\n"
         elif isinstance(instruction, IfElse):
             yield _if_else(instruction, version, qubits, bits)
-        elif isinstance(instruction, Measure) and instruction.is_plain:
+        elif isinstance(instruction, Measure) and is_plain(instruction):
             yield _measurement(instruction, version)
         elif isinstance(instruction, Measure) and not is_beyond_qasm(instruction):
             yield from _body(plainly_measured(instruction), version, qubits, bits)

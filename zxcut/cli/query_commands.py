@@ -22,9 +22,9 @@ from zxcut.errors import LimitError, ZxcutError, errors_naming, one_line, quoted
 from zxcut.files import write_atomically
 from zxcut.formats.documents import check_ending
 from zxcut.queries import amplitudes as amplitude_queries
-from zxcut.queries import batches, expectations, plans, probabilities
+from zxcut.queries import batches, expectations, plans, probabilities, state_vectors
 from zxcut.queries import samples as sampling
-from zxcut.queries.problems import need_circuit
+from zxcut.queries.problems import wire_counts
 
 # A longer state is written as an array, and not printed.
 _MAX_PRINTED_QUBITS = 20
@@ -144,15 +144,15 @@ def amplitudes(arguments: Namespace) -> Report:
 
 def statevector(arguments: Namespace) -> Report:
     output, circuit = arguments.output, read_and_bind(arguments)
-    need_circuit(circuit, "statevector")
+    qubits = wire_counts(circuit)[1]
     if output is not None:
         check_output(output, arguments.file)
         check_ending(output, "npy")
-    elif circuit.num_qubits > _MAX_PRINTED_QUBITS:
+    elif qubits > _MAX_PRINTED_QUBITS:
         raise LimitError(f"a state of over {_MAX_PRINTED_QUBITS} qubits is not printed; save it with -o FILE.npy")
     with run_options(arguments) as options:
-        state, error, is_relative = amplitude_queries.state_and_error(circuit, initial=arguments.initial, **options)
-    data: dict[str, Any] = {"qubits": circuit.num_qubits, "error": error}
+        state, error, is_relative = state_vectors.state_and_error(circuit, initial=arguments.initial, **options)
+    data: dict[str, Any] = {"qubits": qubits, "error": error}
     if output is not None:
         content = io.BytesIO()
         np.save(content, state)
@@ -162,7 +162,7 @@ def statevector(arguments: Namespace) -> Report:
         return Report("", data | {"real": state.real.tolist(), "imag": state.imag.tolist()})
     lines = []
     for index in np.flatnonzero(state).tolist():
-        value, outcome = complex(state[index]), f"{index:b}".zfill(circuit.num_qubits)[: circuit.num_qubits]
+        value, outcome = complex(state[index]), f"{index:b}".zfill(qubits)[:qubits]
         # An entry of which no digit holds is left out, as a zero is.
         if digits := digits_that_hold(value, 0, log2(error * abs(value) if is_relative else error)):
             lines.append(f"{outcome} {digits}")

@@ -128,10 +128,7 @@ class _OpenProblem(CircuitProblem):
         builder = PathSumBuilder(self.initial, self.circuit.wires, snapping, most_variables)
         builder.apply(self.circuit.primitives)
         opened = [wire for wire, state in enumerate(self.outcome) if state == "."]
-        builder.open_parameters(opened)
-        for wire in opened:
-            builder.wires[wire] = 0  # it has been projected already
-        return builder.project(self.outcome.replace(".", "0"))
+        return builder.project_with_parameters(opened, self.outcome)[0]
 
 
 class _Outcomes:
@@ -201,13 +198,7 @@ class _Outcomes:
         self._runner.refuse_if_infeasible(batch.operations)
 
         def run() -> dict[str, Result]:
-            sums = [PartialResult(ONE, 1)] * len(self._bits)
-            if batch.plan is not None:
-                sums = self._contracted(batch.plan, batch.batches, batch.operations)
-            values = [
-                own._replace(value=widened(factor * own.value, log2_error))
-                for factor, own in zip(batch.factors(), sums, strict=True)
-            ]
+            values = values_of_batch(self._runner, batch, log2_error)
             return self._shared_results(REDUCTION if batch.plan is None else BATCH, values)
 
         return run
@@ -260,16 +251,28 @@ class _Outcomes:
                 )
         return results
 
-    def _contracted(self, plan: Contraction, batches: list[list[int]], operations: float) -> list[PartialResult]:
-        def stage() -> str:
-            """No job keeps the plan, so its tasks are saved under a digest of all that they depend on."""
-            return f"batches {digest([plan.record(), [[*map(hex, own)] for own in batches]])}"
 
-        tasks = product(range(len(batches)), range(plan.task_count))
-        calls = {(batch, number): partial(plan.run_batch, batches[batch], number) for batch, number in tasks}
-        done = self._runner.run_tasks(stage, _TASKS_OF_A_BATCH, calls, dict.fromkeys(calls, operations / len(calls)))
-        return [
-            PartialResult(sum((own.value for own in summands), ZERO), 1, sum(own.operations for own in summands))
-            for batch in range(len(batches))
-            for summands in zip(*(done[batch, number] for number in range(plan.task_count)), strict=True)
-        ]
+def values_of_batch(runner: Runner, batch: ParameterBatch, log2_error: float) -> list[PartialResult]:
+    """The value at each setting. `log2_error` is that of the path sum."""
+    factors = batch.factors()
+    sums = [PartialResult(ONE, 1)] * len(factors)
+    if batch.plan is not None:
+        sums = _contracted(runner, batch.plan, batch.batches, batch.operations)
+    return [
+        own._replace(value=widened(factor * own.value, log2_error)) for factor, own in zip(factors, sums, strict=True)
+    ]
+
+
+def _contracted(runner: Runner, plan: Contraction, batches: list[list[int]], operations: float) -> list[PartialResult]:
+    def stage() -> str:
+        """No job keeps the plan, so its tasks are saved under a digest of all that they depend on."""
+        return f"batches {digest([plan.record(), [[*map(hex, own)] for own in batches]])}"
+
+    tasks = product(range(len(batches)), range(plan.task_count))
+    calls = {(batch, number): partial(plan.run_batch, batches[batch], number) for batch, number in tasks}
+    done = runner.run_tasks(stage, _TASKS_OF_A_BATCH, calls, dict.fromkeys(calls, operations / len(calls)))
+    return [
+        PartialResult(sum((own.value for own in summands), ZERO), 1, sum(own.operations for own in summands))
+        for batch in range(len(batches))
+        for summands in zip(*(done[batch, number] for number in range(plan.task_count)), strict=True)
+    ]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol, Unpack
 
 from zxcut import costs
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, as_meant, is_surely_zero
+from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.validation import check_string
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.deferred_measurement import defer_measurements
@@ -20,6 +21,7 @@ from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.runner import Runner
 from zxcut.execution.strategies import SEPARATELY, STATE_VECTOR
 from zxcut.queries.amplitudes import final_state
+from zxcut.queries.diagram_states import DiagramState, plugged
 from zxcut.queries.probabilities import sandwich
 from zxcut.queries.problems import (
     CircuitProblem,
@@ -73,7 +75,7 @@ def _terms_from_qiskit(operator: Any) -> list[tuple[str, Any]]:
 
 @takes_run_options
 def expectation(
-    circuit: Circuit,
+    circuit: Circuit | Diagram,
     pauli: str | Mapping[str, Any] | QiskitOperator,
     *,
     initial: str | None = None,
@@ -83,8 +85,9 @@ def expectation(
 
     Parameters
     ----------
-    circuit : Circuit
-        It may measure, reset, branch and be noisy. The state is that before its final measurements.
+    circuit : Circuit or Diagram
+        A circuit may measure, reset, branch and be noisy. The state is that before its final measurements. A diagram
+        stands for its state, normalised: its outputs are the qubits, and `initial` is for any inputs.
     pauli : str, mapping of str to number, or qiskit.quantum_info.SparsePauliOp
         I, X, Y or Z for each qubit, with qubit 0 first, in either case; or such strings with their weights. Qiskit's
         operators act on the same qubits as there, though their labels have qubit 0 last.
@@ -102,7 +105,7 @@ def expectation(
     Raises
     ------
     ZxcutError
-        If a string has a wrong length or character, a diagram is given, or an option or a checkpoint is not valid.
+        If a string has a wrong length or character, a diagram is zero, or an option or a checkpoint is not valid.
     LimitError
         If the run is predicted to take over a day and is not forced, or cannot fit the memory.
 
@@ -114,6 +117,8 @@ def expectation(
     7/4
     """
     start = time.perf_counter()
+    if isinstance(circuit, Diagram):
+        return finished(_of_diagram(plugged(circuit, initial, "expectation"), pauli, options), start)
     need_circuit(circuit, "expectation")
     weights = pauli_sum(pauli, circuit.num_qubits)
     initial = check_string(initial, circuit.num_qubits, "initial")
@@ -121,8 +126,22 @@ def expectation(
     with open_runner(options, "expectation", circuit, initial, asked) as runner:
         strings = _Strings(runner, circuit, initial, list(weights))
         results = [solve(runner, "value", strings.problem(0))] if isinstance(pauli, str) else strings.results()
-    value = sum((weight * result.value.real for weight, result in zip(weights.values(), results, strict=True)), ZERO)
-    return finished(combined(results, value), start)
+    return finished(combined(results, _weighted_sum(weights, results)), start)
+
+
+def _weighted_sum(weights: Mapping[str, Scalar], results: Sequence[Result]) -> Scalar:
+    return sum((weight * result.value.real for weight, result in zip(weights.values(), results, strict=True)), ZERO)
+
+
+def _of_diagram(diagram: Diagram, pauli: str | Mapping[str, Any] | QiskitOperator, options: RunOptions) -> Result:
+    weights, results = pauli_sum(pauli, len(diagram.outputs)), []
+    with open_runner(options, "expectation", diagram, list(weights)) as runner:
+        with runner.part(0, len(weights) + 1):
+            state = DiagramState(runner, diagram)
+        for number, string in enumerate(weights, 1):
+            with runner.part(number, len(weights) + 1):
+                results.append(state.expectation(f"string {string}", pauli_primitives(string)))
+    return combined([*results, state.norm], _weighted_sum(weights, results))
 
 
 class _Reading(NamedTuple):

@@ -8,17 +8,17 @@ from typing import Unpack
 
 from zxcut import costs
 from zxcut.algebra.scalar import ZERO
+from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.validation import STATES, check_string
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.deferred_measurement import DeferredCircuit, defer_measurements
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.primitives import (
     GLOBAL_PHASE,
-    PROJECT,
     Primitive,
     PrimitiveCircuit,
     adjoint,
-    preparation,
+    projector,
 )
 from zxcut.engine.methods.selector import Candidate, costing, select
 from zxcut.engine.pathsum.density_matrix import SUMMED
@@ -28,6 +28,7 @@ from zxcut.execution.runner import Runner
 from zxcut.execution.strategies import (
     SEPARATELY,
 )
+from zxcut.queries.diagram_states import DiagramState, plugged
 from zxcut.queries.problems import CircuitProblem, NoisyProblem, light_cone, need_circuit
 from zxcut.queries.runs import Result, combined, finished, method_of, open_runner, solve
 
@@ -40,14 +41,20 @@ Wanted = Sequence[tuple[int | None, str]]
 
 @takes_run_options
 def probability(
-    circuit: Circuit, pattern: str, *, initial: str | None = None, measured: bool = False, **options: Unpack[RunOptions]
+    circuit: Circuit | Diagram,
+    pattern: str,
+    *,
+    initial: str | None = None,
+    measured: bool = False,
+    **options: Unpack[RunOptions],
 ) -> Result:
     """Compute the probability that measuring some or all of the qubits, or reading the classical bits, gives a pattern.
 
     Parameters
     ----------
-    circuit : Circuit
-        It may measure, reset, branch and be noisy. A pattern of qubits is taken before its final measurements.
+    circuit : Circuit or Diagram
+        A circuit may measure, reset, branch and be noisy. A pattern of qubits is taken before its final measurements.
+        A diagram stands for its state, normalised: its outputs are the qubits, and `initial` is for any inputs.
     pattern : str
         For each qubit, with qubit 0 first: 0 or 1; + or -, to measure it in the X basis; or "." to sum over it.
     initial : str, optional
@@ -65,7 +72,7 @@ def probability(
     Raises
     ------
     ZxcutError
-        If a string has a wrong length or character, a diagram is given, or an option or a checkpoint is not valid.
+        If a string has a wrong length or character, a diagram is zero, or an option or a checkpoint is not valid.
     LimitError
         If the run is predicted to take over a day and is not forced, or cannot fit the memory.
 
@@ -76,6 +83,15 @@ def probability(
     (2 - √2)/4
     """
     start = time.perf_counter()
+    if isinstance(circuit, Diagram):
+        diagram = plugged(circuit, initial, "probability", measured)
+        pattern = check_string(pattern, len(diagram.outputs), "pattern", STATES + ".")
+        with open_runner(options, "probability", diagram, pattern) as runner:
+            with runner.part(0, 2):
+                of_diagram = DiagramState(runner, diagram)
+            with runner.part(1, 2):
+                result = of_diagram.probability("value", pattern)
+        return finished(combined([result, of_diagram.norm], result.value), start)
     need_circuit(circuit, "probability")
     deferred = defer_measurements(circuit, with_bits=measured)
     initial = check_string(initial, circuit.num_qubits, "initial")
@@ -132,7 +148,7 @@ def marginal(runner: Runner, stage: str, circuit: PrimitiveCircuit, initial: str
     strategy, summed = runner.settings.strategy, pattern.count(".")
     if not summed:
         return _sum_of_squares(runner, stage, circuit, initial, pattern)
-    doubled = sandwich(circuit, initial, _projector(pattern))
+    doubled = sandwich(circuit, initial, projector(pattern))
     planned = doubled.plan(strategy, runner.resources)
 
     def as_one_problem() -> Result:
@@ -162,12 +178,6 @@ def _sum_of_squares(runner: Runner, stage: str, circuit: PrimitiveCircuit, initi
             results.append(solve(runner, f"{stage}amplitude {outcome}", CircuitProblem(circuit, initial, outcome)))
     squares = (result.value * result.value.conjugate() for result in results)
     return combined(results, sum(squares, ZERO).real)
-
-
-def _projector(pattern: str) -> list[Primitive]:
-    to_zeros = adjoint(preparation(pattern))
-    projections = [(PROJECT, wire, 0) for wire, state in enumerate(pattern) if state != "."]
-    return [*to_zeros, *projections, *adjoint(to_zeros)]
 
 
 def sandwich(circuit: PrimitiveCircuit, initial: str, middle: Sequence[Primitive]) -> CircuitProblem:

@@ -374,7 +374,7 @@ def need_circuit(source: Circuit, query: str) -> None:
     """Refuse anything but a circuit, in the name of a query."""
     wire_counts(source)
     if not isinstance(source, Circuit):
-        raise ZxcutError(f"{query} needs a circuit: a diagram need not be unitary. Try amplitude or evaluate")
+        raise ZxcutError(f"{query} needs a circuit: a diagram has no noise, measurements or detectors")
     need_values(source.symbols, query)
 
 

@@ -1,4 +1,4 @@
-"""The samplers for one connected circuit without noise, and their costs for the selector.
+"""The samplers for one connected circuit without noise or for a diagram, and their costs for the selector.
 
 Each wins on some kind of circuit, as docs/dev/engine.md measures. A state vector suits few qubits, an affine space
 Clifford circuits, and a tree state many shots at a small width. At larger widths, marginals take one step for each
@@ -7,6 +7,7 @@ the strategies that compute one number at a time.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -23,7 +24,7 @@ from zxcut.engine.methods.contraction import begin_search, plan_key
 from zxcut.engine.methods.selector import Candidate, costing, select
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
 from zxcut.engine.methods.tree_state import draw_from, most_operations, open_network, tree_state
-from zxcut.engine.pathsum.builders import PathSumBuilder
+from zxcut.engine.pathsum.builders import PathSumBuilder, diagram_builder
 from zxcut.engine.pathsum.path_sum import PathSum
 from zxcut.engine.rank_decomposition.search import SearchBudget
 from zxcut.engine.rank_decomposition.tree import Batch, Objective, RankDecomposition, RankedTree
@@ -39,6 +40,7 @@ from zxcut.execution.strategies import (
     TREE_STATE,
 )
 from zxcut.queries.amplitudes import final_state
+from zxcut.queries.diagram_states import DiagramState
 from zxcut.queries.marginals import ChainStep, MarginalChain, toss
 from zxcut.queries.probabilities import marginal
 
@@ -133,21 +135,148 @@ class _Prefix(NamedTuple):
 
 
 @dataclass
-class Sampler:
-    """Shots of `circuit` applied to `initial`. `draw` selects a sampler, and each sampler is also a method of its own.
-
-    Each returns a row for each shot, with a bit for each character of `initial`.
-    """
+class StateSampler(ABC):
+    """The samplers that need only a state's path sum, or its probabilities. Each returns a row for each shot."""
 
     runner: Runner
     stage: str
-    circuit: PrimitiveCircuit
-    initial: str
     shots: int
     rng: np.random.Generator
 
+    @abstractmethod
     def draw(self) -> Bits:
         """By the sampler that is predicted to cost least, among those that the strategy allows."""
+
+    @property
+    @abstractmethod
+    def _qubits(self) -> int:
+        """The first so many wires are drawn. Any others are scratch."""
+
+    @property
+    @abstractmethod
+    def _step_cost(self) -> float:
+        """The operations to set up one step of a chain."""
+
+    @property
+    @abstractmethod
+    def _final_state(self) -> PathSumBuilder:
+        """Compacted, and of norm 1."""
+
+    @abstractmethod
+    def _joint_path_sum(self) -> tuple[PathSum, list[int]]:
+        """The probability of a whole outcome, and the parameter of each qubit."""
+
+    @abstractmethod
+    def _probability(self, stage: str, pattern: str) -> Scalar:
+        """Of the first few bits."""
+
+    def _cheapest(self, least: float, others: dict[str, Candidate[_Draw]]) -> _Draw:
+        """Of these samplers and some others. A tree's cost shows only as it is built, so it first gets `least`."""
+
+        def by_marginals() -> Candidate[_Draw]:
+            yield self._chain_cost(self._marginals, self._qubits)
+            return self.by_marginals
+
+        candidates = {
+            AFFINE_SPACE: _attempt(self.from_affine_space),
+            TREE_STATE: _attempt(partial(self.by_tree, least)),
+            MARGINALS: by_marginals(),
+            **others,
+        }
+        choice = select(candidates, self.runner.settings.strategy)
+        if (
+            choice.operations > _WORTH_ANOTHER_TREE * least
+            and (bits := self.by_tree(choice.operations / 2)) is not None
+        ):
+            return lambda: bits
+        self.runner.refuse_if_infeasible(choice.operations)
+        return choice.plan
+
+    def from_affine_space(self) -> Bits | None:
+        """Where the outcome fixes every variable, as in a Clifford circuit, each setting of them is equally likely."""
+        variables, parities = self._final_state.path_sum.neighbours, self._final_state.wires[: self._qubits]
+        if len(echelon(parity & ~CONSTANT for parity in parities)) < len(variables):
+            return None
+        values = {variable: self.rng.integers(0, 2, self.shots, np.uint8) for variable in variables}
+        values[highest(CONSTANT)] = np.ones(self.shots, np.uint8)
+        bits = np.zeros((self._qubits, self.shots), np.uint8)
+        for row, parity in zip(bits, parities, strict=True):
+            for variable in ones(parity):
+                row ^= values[variable]
+        return bits.T
+
+    def by_tree(self, budget: float = math.inf) -> Bits | None:
+        """Down a tree that is contracted once, unless that passes the budget or the memory."""
+        return self._tree_sampler.draw(budget, self.rng)
+
+    def by_marginals(self) -> Bits:
+        """One qubit after another, each given those before."""
+        bits = np.zeros((self.shots, self._qubits), np.uint8)
+        self._marginals.draw(self.runner, bits, self.rng)
+        return bits
+
+    def by_prefixes(self) -> Bits:
+        """One qubit after another, with one probability for each different prefix that the shots have drawn so far.
+
+        It is the only sampler that can use cuts, so it wins where a few of those do what no contraction could.
+        """
+        bits = np.zeros((self.shots, self._qubits), np.uint8)
+        prefixes = [_Prefix("", ONE, np.arange(self.shots))]
+        for wire in range(self._qubits):
+            parents, prefixes = prefixes, []
+            for number, (prefix, probability, shots) in enumerate(parents):
+                with self.runner.part(wire * len(parents) + number, self._qubits * len(parents)):
+                    pattern = f"{prefix}1".ljust(self._qubits, ".")
+                    one = self._probability(f"{self.stage} {pattern} ", pattern)
+                mantissa, exponent = (one / probability).frexp()
+                drawn = self.rng.random(len(shots)) < math.ldexp(mantissa.real, max(exponent, _MIN_EXPONENT))
+                bits[shots, wire] = drawn
+                children = (
+                    _Prefix(f"{prefix}0", probability - one, shots[~drawn]),
+                    _Prefix(f"{prefix}1", one, shots[drawn]),
+                )
+                prefixes += [child for child in children if len(child.shots)]
+        return bits
+
+    @cached_property
+    def _resources(self) -> Resources:
+        # A probability is rounded to a float to be drawn from, so exact tensors would buy nothing.
+        return replace(self.runner.resources, exact=False)
+
+    @cached_property
+    def _tree_sampler(self) -> TreeSampler:
+        return TreeSampler(self.runner, self._final_state, self._qubits, self.shots)
+
+    @cached_property
+    def _marginals(self) -> MarginalChain:
+        """A step for each qubit. Its path sum is the probability of that qubit and those before, up to a factor."""
+        return MarginalChain(*self._joint_path_sum(), [], self._resources.memory)
+
+    def _chain_cost(self, steps: Iterable[ChainStep], length: int) -> float:
+        """The predicted operations, from a few evenly spaced steps with made-up samples."""
+        probed = {(length - 1) * (probe + 1) // _PROBES for probe in range(_PROBES)}
+        probing_shots, probed_cost = min(self.shots, _MAX_PROBING_SHOTS), 0.0
+        for number, step in enumerate(steps):
+            if number in probed:
+                values = np.random.default_rng(0).integers(
+                    0, 2, (probing_shots, len(self._final_state.wires)), np.uint8
+                )
+                values = np.concatenate([values, 1 - values[:1]])  # a made-up constant could make the path sum zero
+                probed_cost += step.conditional(values).rough_cost(self._resources)
+        contracting = probed_cost / _PROBES * max(1, self.shots / _MAX_PROBING_SHOTS)
+        return length * (self._step_cost + contracting)
+
+
+class Sampler(StateSampler):
+    """Shots of `circuit` applied to `initial`, with a bit for each character of that."""
+
+    def __init__(
+        self, runner: Runner, stage: str, circuit: PrimitiveCircuit, initial: str, shots: int, rng: np.random.Generator
+    ) -> None:
+        super().__init__(runner, stage, shots, rng)
+        self.circuit, self.initial = circuit, initial
+
+    def draw(self) -> Bits:
         state_vector = plan_state_vector(self.circuit, self.initial, "", self._resources)
         candidates: dict[str, Candidate[_Draw]] = {
             CONTRACTION: self._after_reduction(state_vector),
@@ -160,33 +289,16 @@ class Sampler:
         """Unless a state vector takes less than reducing the circuit, all samplers are then compared."""
         yield max(costs.NEGLIGIBLE, costs.setup(self.circuit.t_count))
         by_state_vector = math.inf if state_vector is None else state_vector.cost_estimate.operations
-        # A tree's cost shows only as it is built, so it gets first what even the cheapest of the others would take.
         least = min(by_state_vector, self._step_cost * min(self._qubits, self._hadamards) + costs.NEGLIGIBLE)
-
-        def by_marginals() -> Candidate[_Draw]:
-            yield self._chain_cost(self._marginals, self._qubits)
-            return self.by_marginals
 
         def gate_by_gate() -> Candidate[_Draw]:
             yield self._step_cost * self._hadamards
             yield self._chain_cost(self._gate_steps(), self._hadamards)
             return self.gate_by_gate
 
-        candidates = {
-            AFFINE_SPACE: _attempt(self.from_affine_space),
-            TREE_STATE: _attempt(partial(self.by_tree, least)),
-            STATE_VECTOR: self._state_vector_candidate(state_vector),
-            MARGINALS: by_marginals(),
-            GATE_BY_GATE: gate_by_gate(),
-        }
-        choice = select(candidates, self.runner.settings.strategy)
-        if (
-            choice.operations > _WORTH_ANOTHER_TREE * least
-            and (bits := self.by_tree(choice.operations / 2)) is not None
-        ):
-            return lambda: bits
-        self.runner.refuse_if_infeasible(choice.operations)
-        return choice.plan
+        return self._cheapest(
+            least, {STATE_VECTOR: self._state_vector_candidate(state_vector), GATE_BY_GATE: gate_by_gate()}
+        )
 
     def _state_vector_candidate(self, state_vector: StateVector | None) -> Candidate[_Draw]:
         if state_vector is None:
@@ -213,29 +325,6 @@ class Sampler:
         shifts = (self.circuit.wires - 1 - wire for wire in range(self._qubits))  # wire 0 is the top bit
         return np.stack([((outcomes >> shift) & 1).astype(np.uint8) for shift in shifts], axis=1)
 
-    def from_affine_space(self) -> Bits | None:
-        """Where the outcome fixes every variable, as in a Clifford circuit, each setting of them is equally likely."""
-        variables, parities = self._final_state.path_sum.neighbours, self._final_state.wires[: self._qubits]
-        if len(echelon(parity & ~CONSTANT for parity in parities)) < len(variables):
-            return None
-        values = {variable: self.rng.integers(0, 2, self.shots, np.uint8) for variable in variables}
-        values[highest(CONSTANT)] = np.ones(self.shots, np.uint8)
-        bits = np.zeros((self._qubits, self.shots), np.uint8)
-        for row, parity in zip(bits, parities, strict=True):
-            for variable in ones(parity):
-                row ^= values[variable]
-        return bits.T
-
-    def by_tree(self, budget: float = math.inf) -> Bits | None:
-        """Down a tree that is contracted once, unless that passes the budget or the memory."""
-        return self._tree_sampler.draw(budget, self.rng)
-
-    def by_marginals(self) -> Bits:
-        """One qubit after another, each given those before."""
-        bits = np.zeros((self.shots, self._qubits), np.uint8)
-        self._marginals.draw(self.runner, bits, self.rng)
-        return bits
-
     def gate_by_gate(self) -> Bits:
         """Bravyi, Gosset and Liu (arXiv:2112.08499): keep a sample of the state so far, and redraw a bit at each H."""
         bits = np.zeros((self.shots, self.circuit.wires), np.uint8)
@@ -251,38 +340,9 @@ class Sampler:
                     bits[:, a] = toss(self.runner, step.conditional(bits), 2, self.rng)
         return bits[:, : self._qubits]
 
-    def by_prefixes(self) -> Bits:
-        """One qubit after another, with one probability for each different prefix that the shots have drawn so far.
-
-        It is the only sampler that can use cuts, so it wins where a few of those do what no contraction could.
-        """
-        bits = np.zeros((self.shots, self._qubits), np.uint8)
-        prefixes = [_Prefix("", ONE, np.arange(self.shots))]
-        for wire in range(self._qubits):
-            parents, prefixes = prefixes, []
-            for number, (prefix, probability, shots) in enumerate(parents):
-                with self.runner.part(wire * len(parents) + number, self._qubits * len(parents)):
-                    pattern = f"{prefix}1".ljust(self._qubits, ".")
-                    one = marginal(self.runner, f"{self.stage} {pattern} ", self.circuit, self.initial, pattern).value
-                mantissa, exponent = (one / probability).frexp()
-                drawn = self.rng.random(len(shots)) < math.ldexp(mantissa.real, max(exponent, _MIN_EXPONENT))
-                bits[shots, wire] = drawn
-                children = (
-                    _Prefix(f"{prefix}0", probability - one, shots[~drawn]),
-                    _Prefix(f"{prefix}1", one, shots[drawn]),
-                )
-                prefixes += [child for child in children if len(child.shots)]
-        return bits
-
     @property
     def _qubits(self) -> int:
-        """The circuit's other wires are scratch."""
         return len(self.initial)
-
-    @cached_property
-    def _resources(self) -> Resources:
-        # A probability is rounded to a float to be drawn from, so exact tensors would buy nothing.
-        return replace(self.runner.resources, exact=False)
 
     @cached_property
     def _step_cost(self) -> float:
@@ -303,22 +363,14 @@ class Sampler:
         builder.compact()
         return builder
 
-    @cached_property
-    def _tree_sampler(self) -> TreeSampler:
-        return TreeSampler(self.runner, self._final_state, self._qubits, self.shots)
+    def _probability(self, stage: str, pattern: str) -> Scalar:
+        return marginal(self.runner, stage, self.circuit, self.initial, pattern).value
 
-    @cached_property
     def _joint_path_sum(self) -> tuple[PathSum, list[int]]:
-        """The probability of a whole outcome, and the parameter of each qubit."""
         builder = self._final_state.copy()
         parameters = builder.open_parameters(range(self._qubits))
         builder.apply(adjoint(self.circuit.primitives))
         return builder.project(self.initial), parameters
-
-    @cached_property
-    def _marginals(self) -> MarginalChain:
-        """A step for each qubit. Its path sum is the probability of that qubit and those before, up to a factor."""
-        return MarginalChain(*self._joint_path_sum, [], self._resources.memory)
 
     def _gate_steps(self) -> Iterator[ChainStep]:
         """One for each Hadamard. Its path sum is an amplitude of the state just after."""
@@ -331,17 +383,40 @@ class Sampler:
                 *known, asked = opened.open_parameters([*others, wire])
                 yield ChainStep(opened.path_sum, asked, dict(zip(known, others, strict=True)))
 
-    def _chain_cost(self, steps: Iterable[ChainStep], length: int) -> float:
-        """The predicted operations, from a few evenly spaced steps with made-up samples."""
-        probed = {(length - 1) * (probe + 1) // _PROBES for probe in range(_PROBES)}
-        probing_shots, probed_cost = min(self.shots, _MAX_PROBING_SHOTS), 0.0
-        for number, step in enumerate(steps):
-            if number in probed:
-                values = np.random.default_rng(0).integers(0, 2, (probing_shots, self.circuit.wires), np.uint8)
-                values = np.concatenate([values, 1 - values[:1]])  # a made-up constant could make the path sum zero
-                probed_cost += step.conditional(values).rough_cost(self._resources)
-        contracting = probed_cost / _PROBES * max(1, self.shots / _MAX_PROBING_SHOTS)
-        return length * (self._step_cost + contracting)
+
+class DiagramSampler(StateSampler):
+    """Shots of the outputs of a diagram."""
+
+    def __init__(self, runner: Runner, state: DiagramState, shots: int, rng: np.random.Generator) -> None:
+        super().__init__(runner, "outputs", shots, rng)
+        self._state = state
+
+    def draw(self) -> Bits:
+        if not self.runner.settings.strategy.allows(CONTRACTION):
+            return self.by_prefixes()
+        return self._cheapest(self._step_cost * self._qubits + costs.NEGLIGIBLE, {})()
+
+    @property
+    def _qubits(self) -> int:
+        return self._state.qubits
+
+    @cached_property
+    def _step_cost(self) -> float:
+        return costs.sampling_step(self._qubits, len(self._final_state.path_sum.phase_terms))
+
+    @cached_property
+    def _final_state(self) -> PathSumBuilder:
+        return diagram_builder(self._state.diagram)
+
+    def _probability(self, stage: str, pattern: str) -> Scalar:
+        return self._state.probability(stage, pattern).value
+
+    def _joint_path_sum(self) -> tuple[PathSum, list[int]]:
+        conjugate, qubits = self._state.diagram.adjoint(), self._qubits
+        conjugate.inputs, conjugate.outputs = [], conjugate.inputs
+        builder = diagram_builder(self._state.diagram.tensor(conjugate))
+        builder.apply((CNOT, wire, qubits + wire) for wire in range(qubits))  # which is 0 just where the two agree
+        return builder.project_with_parameters(range(qubits))
 
 
 def _attempt(draw: Callable[[], Bits | None]) -> Candidate[_Draw]:

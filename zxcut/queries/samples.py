@@ -10,6 +10,7 @@ import numpy as np
 from networkx.utils import UnionFind
 
 from zxcut.algebra.gf2 import Bits
+from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.validation import check_string
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.deferred_measurement import DeferredCircuit, defer_measurements
@@ -18,20 +19,24 @@ from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.runner import Runner
 from zxcut.limits import MAX_SAMPLED_BITS, MAX_SHOTS, check_limit
+from zxcut.queries.diagram_states import DiagramState, plugged
 from zxcut.queries.marginals import NoisySampler
 from zxcut.queries.probabilities import need_measurements
 from zxcut.queries.problems import LightCone, light_cone, need_circuit
 from zxcut.queries.runs import open_runner
-from zxcut.queries.samplers import Sampler
+from zxcut.queries.samplers import DiagramSampler, Sampler
 
 _SEED_BITS = 63
 # What drawing and counting hold at once. Shots that would pass the budget are drawn in batches, but not in tiny ones.
 _BYTES_PER_SHOT, _BYTES_PER_BIT, _MIN_BATCH = 100, 8, 1000
 
+# Takes the number of shots, and gives the bits of each wire.
+_Draw = Callable[[int, np.random.Generator], dict[int, Bits]]
+
 
 @takes_run_options
 def sample(
-    circuit: Circuit,
+    circuit: Circuit | Diagram,
     shots: int,
     *,
     initial: str | None = None,
@@ -43,8 +48,9 @@ def sample(
 
     Parameters
     ----------
-    circuit : Circuit
-        The circuit to run. It may measure, reset, branch and be noisy.
+    circuit : Circuit or Diagram
+        A circuit may measure, reset, branch and be noisy. A diagram stands for its state, normalised: its outputs are
+        the qubits, and `initial` is for any inputs.
     shots : int
         How many outcomes to draw, up to 10,000,000.
     initial : str, optional
@@ -64,7 +70,8 @@ def sample(
     Raises
     ------
     ZxcutError
-        If an argument, an option or a checkpoint is not valid, or `measured` is given and nothing is measured.
+        If an argument, an option or a checkpoint is not valid, a diagram is zero, or `measured` is given and nothing is
+        measured.
     LimitError
         If there are too many shots, or the run is predicted to take over a day and is not forced.
 
@@ -73,6 +80,8 @@ def sample(
     >>> sorted(zxcut.sample(zxcut.Circuit(2).add("h", 0).add("cx", 0, 1), 100, seed=1))
     ['00', '11']
     """
+    if isinstance(circuit, Diagram):
+        return _of_diagram(plugged(circuit, initial, "sample", measured), shots, seed, options)
     need_circuit(circuit, "sample")
     initial = check_string(initial, circuit.num_qubits, "initial")
     deferred = defer_measurements(circuit)
@@ -91,6 +100,24 @@ def sample(
         return counts
 
 
+def _of_diagram(diagram: Diagram, shots: int, seed: int | None, options: RunOptions) -> Counter[str]:
+    width = len(diagram.outputs)
+    shots, seed = checked_shots(shots, seed, width)
+    with open_runner(options, "sample", diagram, shots, seed) as runner:
+        with runner.unreported():
+            state = DiagramState(runner, diagram)
+        if not shots or not width:
+            return Counter({"": shots} if shots else {})
+
+        def draw(size: int, rng: np.random.Generator) -> dict[int, Bits]:
+            return dict(enumerate(DiagramSampler(runner, state, size, rng).draw().T))
+
+        counts: Counter[str] = Counter()
+        for size, columns in _drawn_in_batches(runner, draw, _generator(runner, seed), shots, width):
+            counts.update(_counted(columns, size, width))
+        return counts
+
+
 def checked_shots(shots: int, seed: int | None, width: int) -> tuple[int, int | None]:
     """The number of shots and the seed as plain integers, once they are known to be valid and within the limits."""
     for name, number in (("shots", shots), ("seed", 0 if seed is None else seed)):
@@ -105,15 +132,21 @@ def batches(
     runner: Runner, deferred: DeferredCircuit, initial: str, wires: list[int], shots: int, seed: int | None, width: int
 ) -> Iterator[tuple[int, dict[int, Bits]]]:
     """The size and each wire's bits, for batches that fit the memory beside `width` more bits for each shot."""
-    rng = np.random.default_rng(_fresh_seed(runner) if seed is None else seed)
-    draw: Callable[[int, np.random.Generator], dict[int, Bits]]
+    rng = _generator(runner, seed)
+    draw: _Draw
     if deferred.is_noisy or deferred.detectors:
         sampler = NoisySampler(runner, deferred.instructions, deferred.padded(initial), wires)
         draw, held = sampler.draw, sampler.columns
     else:
         cones = list(_independent_cones(deferred.gates, set(wires)))
         draw, held = partial(_drawn_columns, runner, cones, deferred.padded(initial)), deferred.wires
-    batch = max(runner.resources.memory // (_BYTES_PER_SHOT + _BYTES_PER_BIT * max(width, held)), _MIN_BATCH)
+    yield from _drawn_in_batches(runner, draw, rng, shots, max(width, held))
+
+
+def _drawn_in_batches(
+    runner: Runner, draw: _Draw, rng: np.random.Generator, shots: int, width: int
+) -> Iterator[tuple[int, dict[int, Bits]]]:
+    batch = max(runner.resources.memory // (_BYTES_PER_SHOT + _BYTES_PER_BIT * width), _MIN_BATCH)
     sizes = [min(batch, shots - start) for start in range(0, shots, batch)]
     for number, size in enumerate(sizes):
         with runner.part(number, len(sizes)):
@@ -133,14 +166,16 @@ def _drawn_columns(
     return columns
 
 
-def _fresh_seed(runner: Runner) -> int:
-    """It is saved, so that a resumed run asks for the same probabilities."""
-    return runner.resume(
-        "seed",
-        partial(secrets.randbits, _SEED_BITS),
-        encode=lambda seed: {"value": seed},
-        decode=lambda saved: int(saved["value"]),
-    )
+def _generator(runner: Runner, seed: int | None) -> np.random.Generator:
+    """A fresh seed is saved, so that a resumed run asks for the same probabilities."""
+    if seed is None:
+        seed = runner.resume(
+            "seed",
+            partial(secrets.randbits, _SEED_BITS),
+            encode=lambda seed: {"value": seed},
+            decode=lambda saved: int(saved["value"]),
+        )
+    return np.random.default_rng(seed)
 
 
 def _counted(columns: dict[int, Bits], shots: int, width: int) -> Counter[str]:

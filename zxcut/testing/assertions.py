@@ -3,6 +3,7 @@
 A failure says in words how the two differ, and gives Python that builds the counterexample again.
 """
 
+import math
 import random
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -17,12 +18,13 @@ from networkx.utils import UnionFind
 from zxcut.algebra.scalar import ONE, Scalar
 from zxcut.algebra.symbols import Expression
 from zxcut.calculus.diagram import Diagram
-from zxcut.calculus.rules.rule import Rule
+from zxcut.calculus.rules.rule import Rule, terms_returned
+from zxcut.calculus.rules.subgraph_rule import SubgraphRule
 from zxcut.calculus.validation import BOUNDARY, X, Z, numbering
 from zxcut.equivalence.query import equivalent
-from zxcut.errors import ZxcutError, one_line, require
+from zxcut.errors import ZxcutError, one_line, require, warn
 from zxcut.formats.pyzx.objects import from_pyzx, pyzx_multigraph, to_pyzx
-from zxcut.testing.strategies import Script, all_places, diagrams, following
+from zxcut.testing.strategies import Script, all_places, diagrams, following, graph_like_diagrams, in_context, phases
 
 if TYPE_CHECKING:
     import hypothesis
@@ -35,6 +37,9 @@ else:
 _CONTEXTS, _FEW_COMBINATIONS = 2, 8**3
 # Hypothesis takes a while to start, so several combinations are drawn as one example.
 _COMBINATIONS_PER_EXAMPLE = 8
+# Coverage is thin if it reaches neither.
+_ENOUGH_EXAMPLES, _ENOUGH_SHARE = 20, 1 / 3
+_MATCHES_TRIED = 4
 _PHASES = hypothesis.Phase.generate, hypothesis.Phase.shrink
 
 _TOLERANCE = 1e-9
@@ -109,15 +114,19 @@ def assert_sound(
     Random examples come first. Then the phases that the strategy draws from `phases` go through every combination of
     multiples of pi/4, if there are at most four of them, or more that are Pauli or Clifford.
 
+    An example tests something only if the rewrite changes it, and its tensor is not zero. If there were fewer than 20
+    such, and they were under a third of all, a `UserWarning` says so.
+
     Parameters
     ----------
     rewrite : Rule or callable
-        A callable is given a diagram. It changes that in place, or returns a new one, or returns a list of terms. A
-        rule is applied at its first match. `on_pyzx` adapts a rewrite of PyZX graphs.
+        A callable is given a diagram. It changes that in place, or returns a new one, or returns or yields its terms. A
+        rule is tried at up to four of its matches in each. `on_pyzx` adapts a rewrite of PyZX graphs.
     examples : hypothesis strategy of Diagram, optional
-        By default `diagrams()`. Use `in_context` for a pattern that is rare.
+        By default both `diagrams()` and `graph_like_diagrams()`, and for a rule from `prove_rule` its left side too.
+        Use `in_context` for a pattern that is rare.
     max_examples : int, default 200
-        How many random ones to try.
+        How many random ones to try. Where too few of the default examples change, as many again are drawn of each kind.
 
     Raises
     ------
@@ -149,9 +158,9 @@ def sound_coverage(
     rewrite : Rule or callable
         As for `assert_sound`.
     examples : hypothesis strategy of Diagram, optional
-        By default `diagrams()`.
+        As for `assert_sound`.
     max_examples : int, default 200
-        How many random ones to try.
+        As for `assert_sound`.
 
     Returns
     -------
@@ -169,26 +178,54 @@ def sound_coverage(
     >>> sound_coverage(zxcut.rules.colour_change, max_examples=20).examples
     20
     """
-    trial = _Trial(rewrite, diagrams() if examples is None else examples)
-    trial.search([()], max_examples, shrinks=True)
+    kinds, trial = _default_examples(rewrite) if examples is None else [examples], _Trial(rewrite)
+    strategy = st.one_of(kinds)
+    trial.search(strategy, [()], max_examples, shrinks=True)
+    for kind in kinds if examples is None else ():
+        if trial.is_thin:
+            trial.search(kind, [()], max_examples, shrinks=True)
     combinations = all_places(trial.sizes)
     tries = 1 + _CONTEXTS * (len(combinations) <= _FEW_COMBINATIONS)
     for start in range(0, len(combinations), _COMBINATIONS_PER_EXAMPLE):
-        trial.search(combinations[start : start + _COMBINATIONS_PER_EXAMPLE], tries, seed=start)
+        trial.search(strategy, combinations[start : start + _COMBINATIONS_PER_EXAMPLE], tries, seed=start)
     if not trial.changed:
         raise AssertionError(f"the rewrite changed no example of {trial.examples}; plant its pattern with in_context")
+    if trial.is_thin:
+        warn(
+            f"only {trial.telling} of {trial.examples} examples were changed by the rewrite and not zero, which is too "
+            "few to show that it is sound; plant its pattern with in_context"
+        )
     return Coverage(trial.examples, trial.changed, len(combinations))
 
 
-class _Trial:
-    """`sizes` has the most choices that each draw of a phase has had."""
+def _default_examples(rewrite: Rule | Callable[[Diagram], object]) -> list[st.SearchStrategy[Diagram]]:
+    kinds = [diagrams(), graph_like_diagrams()]
+    if isinstance(rewrite, SubgraphRule):
+        values = {own.name: phases("pauli" if own.boolean else "any") for own in rewrite.lhs.symbols}
+        kinds.insert(0, in_context(st.fixed_dictionaries(values).map(rewrite.lhs.bind)))
+    return kinds
 
-    def __init__(self, rewrite: Rule | Callable[[Diagram], object], strategy: st.SearchStrategy[Diagram]) -> None:
-        self._rewrite, self._strategy = rewrite, strategy
-        self.examples = self.changed = 0
+
+class _Trial:
+    """`telling` counts the changed examples that are not zero. `sizes` has the most choices that each phase has had."""
+
+    def __init__(self, rewrite: Rule | Callable[[Diagram], object]) -> None:
+        self._rewrite = rewrite
+        self.examples = self.changed = self.telling = 0
         self.sizes: list[int] = []
 
-    def search(self, scripts: Sequence[tuple[int, ...]], count: int, shrinks: bool = False, seed: int = 0) -> None:
+    @property
+    def is_thin(self) -> bool:
+        return self.telling < min(_ENOUGH_EXAMPLES, _ENOUGH_SHARE * self.examples)
+
+    def search(
+        self,
+        strategy: st.SearchStrategy[Diagram],
+        scripts: Sequence[tuple[int, ...]],
+        count: int,
+        shrinks: bool = False,
+        seed: int = 0,
+    ) -> None:
         """Draw a diagram for each script, so many times over, and raise at any that is wrong."""
 
         @st.composite
@@ -196,7 +233,7 @@ class _Trial:
             batch = []
             for places in scripts:
                 with following(Script(places)) as script:
-                    batch.append(draw(self._strategy))
+                    batch.append(draw(strategy))
                 self.sizes = list(map(max, zip_longest(self.sizes, script.sizes, fillvalue=0)))
             return batch
 
@@ -221,23 +258,29 @@ class _Trial:
     def _check(self, before: Diagram) -> None:
         self.examples += 1
         try:
-            terms = self._terms(before.copy())
+            results = self._results(before)
         except Exception as error:
             raise AssertionError(
                 f"The rewrite raised {one_line(error)}\n\nA counterexample:\n{source(before)}"
             ) from error
-        if len(terms) != 1 or source(terms[0]) != source(before):
-            self.changed += 1
-        if problem := difference(before, terms):
-            raise AssertionError(f"The rewrite is unsound: {problem}\n\nA counterexample:\n{source(before)}")
+        changes = {place: terms for place, terms in results.items() if list(map(source, terms)) != [source(before)]}
+        self.changed += bool(changes)
+        for place, terms in changes.items():
+            if problem := difference(before, terms):
+                raise AssertionError(f"The rewrite is unsound: {problem}{place}\n\nA counterexample:\n{source(before)}")
+        self.telling += bool(changes) and not _is_zero(before)
 
-    def _terms(self, diagram: Diagram) -> list[Diagram]:
-        if isinstance(self._rewrite, Rule):
-            return next((self._rewrite.apply(diagram, match) for match in self._rewrite.matches(diagram)), [diagram])
-        answer = self._rewrite(diagram)
-        if isinstance(answer, list | tuple) and answer and all(isinstance(term, Diagram) for term in answer):
-            return list(answer)
-        return [answer if isinstance(answer, Diagram) else diagram]
+    def _results(self, before: Diagram) -> dict[str, list[Diagram]]:
+        """The terms of each try, by the words that say where it was made."""
+        if not isinstance(rewrite := self._rewrite, Rule):
+            return {"": terms_returned(rewrite(copy := before.copy()), copy)}
+        matches = rewrite.matches(before.copy())
+        tried = matches[:: math.ceil(len(matches) / _MATCHES_TRIED) or 1]
+        return {f"\nThe match was {match}.": rewrite.apply(before.copy(), match) for match in tried}
+
+
+def _is_zero(diagram: Diagram) -> bool:
+    return not diagram.symbols and bool(np.abs(diagram.to_matrix()).max() <= _NOISE * _typical_entry(diagram))
 
 
 def difference(expected: Diagram, terms: Sequence[Diagram]) -> str | None:

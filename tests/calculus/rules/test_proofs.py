@@ -100,5 +100,8 @@ def test_full_reduce_fuses_symbols_and_pivots_on_boolean_ones():
     spiders = [chain.add_z(A), chain.add_z(J), chain.add_z(1), chain.add_z(0.25)]
     for pair in zip([chain.add_input(), *spiders], [*spiders, chain.add_output()], strict=True):
         chain.connect(*pair, hadamard=True)
+    for spider in spiders[1:3]:  # a third leg, so that neither is an identity
+        chain.connect(spider, outer := chain.add_z(0.25), hadamard=True)
+        chain.connect(outer, chain.add_output())
     full_reduce(chain, trace := [])
     assert "pivot" in dict(trace)

@@ -1,6 +1,6 @@
 """Path sums of circuits and of diagrams.
 
-A circuit is read one primitive at a time, by `PathSumBuilder`. A closed diagram is read from the definition of a spider
+A circuit is read one primitive at a time, by `PathSumBuilder`. A diagram is read from the definition of a spider
 alone: each spider is a bit that is summed over, and an edge either makes two bits equal or gives them the factor
 (-1)^(xy) / sqrt(2). No rewrite rule is used, so the engine stays independent of the calculus.
 """
@@ -16,6 +16,7 @@ from zxcut.algebra.gf2 import CONSTANT, highest, low_bits, ones
 from zxcut.algebra.phase import to_eighths
 from zxcut.algebra.scalar import log2_ceiling
 from zxcut.calculus.diagram import Diagram
+from zxcut.calculus.validation import X
 from zxcut.circuit.primitives import CNOT, CZ, HADAMARD, NOT, PHASE, PROJECT, Primitive, preparation
 from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.engine.pathsum.reduction import reduce_path_sum
@@ -113,6 +114,14 @@ class PathSumBuilder:
             parameters.append(highest(parameter))
         return parameters
 
+    def project_with_parameters(self, wires: Iterable[int], outcome: str = "") -> tuple[PathSum, list[int]]:
+        """`project`, with a parameter in place of the state of each of these wires. Also returns the parameters."""
+        opened = list(wires)
+        parameters = self.open_parameters(opened)
+        for wire in opened:
+            self.wires[wire] = 0  # it has been projected already
+        return self.project(outcome.replace(".", "0")), parameters
+
     def copy(self) -> "PathSumBuilder":
         duplicate = copy.copy(self)
         duplicate.path_sum = self.path_sum.copy()
@@ -159,7 +168,22 @@ class PathSumBuilder:
 
 
 def diagram_path_sum(diagram: Diagram, snapping: AngleSnapping = AngleSnapping.ROUNDING) -> PathSum:
-    """The reduced path sum of a closed, valid diagram. Spiders that must carry the same bit share a variable."""
+    """The reduced path sum of a closed, valid diagram."""
+    path_sum, _ = _unreduced(diagram, snapping)
+    reduce_path_sum(path_sum)
+    return path_sum
+
+
+def diagram_builder(diagram: Diagram, snapping: AngleSnapping = AngleSnapping.ROUNDING) -> PathSumBuilder:
+    """The compacted builder of a valid diagram with no inputs. Its wires are the outputs."""
+    builder = PathSumBuilder("", len(diagram.outputs), snapping)
+    builder.path_sum, builder.wires = _unreduced(diagram, snapping)
+    builder.compact()
+    return builder
+
+
+def _unreduced(diagram: Diagram, snapping: AngleSnapping) -> tuple[PathSum, list[int]]:
+    """With the parity of each output. Vertices that must carry the same bit share a variable."""
     roots, crossings = _bits_and_crossings(diagram)
     distinct = dict.fromkeys(roots.values())
     check_limit(len(distinct), MAX_VARIABLES, "unfused spiders")
@@ -171,22 +195,21 @@ def diagram_path_sum(diagram: Diagram, snapping: AngleSnapping = AngleSnapping.R
     for u, v in crossings:
         path_sum.add_product(parity[roots[u]], parity[roots[v]])
     path_sum.sqrt2_power -= len(crossings)
-    reduce_path_sum(path_sum)
-    return path_sum
+    return path_sum, [parity[roots[output]] for output in diagram.outputs]
 
 
 def log2_sum_of_moduli(diagram: Diagram) -> float:
-    """A bound on the value of a closed, valid diagram, whatever its phases."""
+    """A bound on every entry of a valid diagram, whatever its phases."""
     roots, crossings = _bits_and_crossings(diagram)
     return log2_ceiling(diagram.scalar) + len(set(roots.values())) - len(crossings) / 2
 
 
 def _bits_and_crossings(diagram: Diagram) -> tuple[dict[int, int], list[tuple[int, int]]]:
-    """For each spider, the one that stands for all with the same bit; and the edges that cross."""
+    """For each vertex, the one that stands for all with the same bit; and the edges that cross."""
     graph = diagram.graph
     same_bit, crossings = UnionFind(graph), []
     for u, v, hadamard in graph.edges(data="hadamard"):
-        if hadamard == (diagram.kind(u) == diagram.kind(v)):
+        if hadamard == ((diagram.kind(u) == X) == (diagram.kind(v) == X)):  # a boundary is as a Z spider
             crossings.append((u, v))
         else:
             same_bit.union(u, v)

@@ -16,7 +16,7 @@ from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit, assemble, instructions_of
 from zxcut.circuit.ends import split_for_writing
 from zxcut.circuit.gates import Gate, expand
-from zxcut.circuit.instructions import Instruction, Measure, Reset, description, plainly_measured
+from zxcut.circuit.instructions import Instruction, Measure, Reset, description, is_plain, plainly_measured
 from zxcut.circuit.qasm_writer import cannot_say, is_beyond_qasm
 from zxcut.errors import ZxcutError, errors_naming, quoted, require
 from zxcut.formats.pyzx.json_numbers import read_phase
@@ -294,7 +294,7 @@ def _simple_instructions(instructions: Sequence[Instruction], qubits: int) -> It
             simple += [Gate("p", (qubit,), (Fraction(0),)) for qubit in instruction.qubits]
         elif isinstance(instruction, Gate) and not _is_known(instruction):
             pending += reversed(_simpler(instruction))
-        elif isinstance(instruction, Gate | Reset) or (isinstance(instruction, Measure) and instruction.is_plain):
+        elif isinstance(instruction, Gate | Reset) or (isinstance(instruction, Measure) and is_plain(instruction)):
             simple.append(instruction)
         elif isinstance(instruction, Measure) and not is_beyond_qasm(instruction):
             pending += reversed(plainly_measured(instruction))

@@ -11,7 +11,7 @@ from zxcut.algebra.symbols import Expression
 from zxcut.circuit.circuit import Circuit, instructions_of
 from zxcut.circuit.ends import split_for_writing
 from zxcut.circuit.gates import NAMES, Gate, expand
-from zxcut.circuit.instructions import IfElse, Instruction, Measure, Reset, plainly_measured
+from zxcut.circuit.instructions import IfElse, Instruction, Measure, Reset, is_plain, plainly_measured
 from zxcut.circuit.qasm_writer import cannot_say, is_beyond_qasm
 from zxcut.errors import ZxcutError, quoted, require
 
@@ -70,7 +70,7 @@ class _Writer:
                 self._if_else(instruction)
             elif not isinstance(instruction, Measure) or is_beyond_qasm(instruction):
                 raise cannot_say(instruction, "Qiskit")
-            elif not instruction.is_plain:
+            elif not is_plain(instruction):
                 self.add(plainly_measured(instruction))
             elif instruction.bit is None:
                 raise ZxcutError("this circuit has a measurement without a bit, which Qiskit cannot say")
