@@ -132,7 +132,7 @@ def test_the_users_graph_keeps_its_identity_and_its_attributes():
 
 def test_an_edge_that_no_rule_touches_keeps_its_attributes():
     diagram = Circuit(2).t(0).t(1).cz(0, 1).to_diagram()
-    calculus.to_graph_like(diagram)
+    calculus.full_reduce(diagram)
     diagram.graph.edges[(*diagram.spiders(), 0)]["weight"] = 7
     diagram.add_z()
     calculus.full_reduce(diagram)

@@ -74,7 +74,7 @@ SIDES = {
     "a loop": (with_a_loop(), line(("Z", A + 1))),
     "a state": (state("X", 2 * T + K), state("Z", -2 * T + K)),
     "two components": (beside_a_spider(A), line(("Z", B))),
-    "a factor that is no phase": (supplementary_pair(), line(("X", B + 1))),
+    "a factor that is no phase": (supplementary_pair(), line(("X", B))),
     "thirds": (line(("Z", Fraction(1, 3)), ("Z", A)), line(("Z", A + Fraction(1, 3)))),
     "floats": (line(("Z", 0.3), ("X", 1)), line(("X", 1), ("Z", -0.3))),
 }

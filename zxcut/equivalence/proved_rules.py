@@ -76,8 +76,7 @@ def prove_rule(name: str, lhs: Diagram, rhs: Diagram, **options: Unpack[RunOptio
     >>> lhs = zxcut.Circuit(1).add("p", 0, phases=[a]).x(0).to_diagram()
     >>> rhs = zxcut.Circuit(1).x(0).add("p", 0, phases=[-a]).to_diagram()
     >>> rule, diagram = zxcut.prove_rule("past a NOT", lhs, rhs), zxcut.Circuit(1).t(0).x(0).to_diagram()
-    >>> zxcut.calculus.simplify(diagram, [rule])
-    1
+    >>> _ = rule.apply(diagram, rule.matches(diagram)[0])
     >>> print([str(diagram.phase(spider)) for spider in diagram.spiders()], diagram.scalar == zxcut.Scalar.phase(0.25))
     ['1', '7/4'] True
     """

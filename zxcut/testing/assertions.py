@@ -21,10 +21,20 @@ from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.rules.rule import Rule, terms_returned
 from zxcut.calculus.rules.subgraph_rule import SubgraphRule
 from zxcut.calculus.validation import BOUNDARY, X, Z, numbering
+from zxcut.circuit.circuit import Circuit
 from zxcut.equivalence.query import equivalent
 from zxcut.errors import ZxcutError, one_line, require, warn
 from zxcut.formats.pyzx.objects import from_pyzx, pyzx_multigraph, to_pyzx
-from zxcut.testing.strategies import Script, all_places, diagrams, following, graph_like_diagrams, in_context, phases
+from zxcut.testing.strategies import (
+    Script,
+    all_places,
+    circuits,
+    diagrams,
+    following,
+    graph_like_diagrams,
+    in_context,
+    phases,
+)
 
 if TYPE_CHECKING:
     import hypothesis
@@ -123,7 +133,7 @@ def assert_sound(
         A callable is given a diagram. It changes that in place, or returns a new one, or returns or yields its terms. A
         rule is tried at up to four of its matches in each. `on_pyzx` adapts a rewrite of PyZX graphs.
     examples : hypothesis strategy of Diagram, optional
-        By default both `diagrams()` and `graph_like_diagrams()`, and for a rule from `prove_rule` its left side too.
+        By default `diagrams()`, `graph_like_diagrams()`, small circuits, and the left side of a rule from `prove_rule`.
         Use `in_context` for a pattern that is rare.
     max_examples : int, default 200
         How many random ones to try. Where too few of the default examples change, as many again are drawn of each kind.
@@ -199,7 +209,7 @@ def sound_coverage(
 
 
 def _default_examples(rewrite: Rule | Callable[[Diagram], object]) -> list[st.SearchStrategy[Diagram]]:
-    kinds = [diagrams(), graph_like_diagrams()]
+    kinds = [diagrams(), graph_like_diagrams(), circuits(max_qubits=2, max_gates=8).map(Circuit.to_diagram)]
     if isinstance(rewrite, SubgraphRule):
         values = {own.name: phases("pauli" if own.boolean else "any") for own in rewrite.lhs.symbols}
         kinds.insert(0, in_context(st.fixed_dictionaries(values).map(rewrite.lhs.bind)))

@@ -275,7 +275,7 @@ def graph_like_diagrams(
     Examples
     --------
     >>> from zxcut.testing import graph_like_diagrams, sound_coverage
-    >>> sound_coverage(zxcut.rules.pivot, graph_like_diagrams(), max_examples=50).changed > 0
+    >>> sound_coverage(zxcut.rules.local_complementation, graph_like_diagrams()).changed > 20
     True
     """
     own_phases = _phases("pauli" if kind == "pauli" else "clifford") | _phases(_checked_kind(kind))

@@ -29,7 +29,7 @@ Leg = tuple[int, bool]
 
 
 class Factor(NamedTuple):
-    """The left side is `scalar` e^(i pi `phase`) times the right side, where both are taken without their scalars."""
+    """The left side is `scalar` e^(i pi `phase`) times the right side."""
 
     scalar: Scalar
     phase: Phase = ZERO_PHASE
@@ -67,7 +67,7 @@ def _is_linear(monomial: tuple[Variable, ...]) -> bool:
 class SubgraphRule(Rule):
     """A match is the spiders that stand for those of the left side, in the order of `lhs.spiders()`.
 
-    Both sides must be valid, and the left side must pass `check_matchable`.
+    Both sides must be valid. The left side must have the scalar 1, and pass `check_matchable`.
     """
 
     def __init__(self, name: str, lhs: Diagram, rhs: Diagram, factor_at: FactorAt) -> None:
@@ -183,7 +183,8 @@ class SubgraphRule(Rule):
         for boundary in ends.values():
             _dissolve(editor, new[boundary])
 
-        editor.multiply(inexact(instance.factor.scalar) if has_floats else instance.factor.scalar)
+        scalar = instance.factor.scalar * right.scalar
+        editor.multiply(inexact(scalar) if has_floats else scalar)
         editor.add_global_phase(instance.factor.phase)
 
     def _place(self, editor: MultigraphEditor, match: Match, new: Mapping[int, int]) -> None:

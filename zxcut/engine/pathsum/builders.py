@@ -16,7 +16,6 @@ from zxcut.algebra.gf2 import CONSTANT, highest, low_bits, ones
 from zxcut.algebra.phase import to_eighths
 from zxcut.algebra.scalar import log2_ceiling
 from zxcut.calculus.diagram import Diagram
-from zxcut.calculus.validation import X
 from zxcut.circuit.primitives import CNOT, CZ, HADAMARD, NOT, PHASE, PROJECT, Primitive, preparation
 from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.engine.pathsum.reduction import reduce_path_sum
@@ -209,7 +208,7 @@ def _bits_and_crossings(diagram: Diagram) -> tuple[dict[int, int], list[tuple[in
     graph = diagram.graph
     same_bit, crossings = UnionFind(graph), []
     for u, v, hadamard in graph.edges(data="hadamard"):
-        if hadamard == ((diagram.kind(u) == X) == (diagram.kind(v) == X)):  # a boundary is as a Z spider
+        if hadamard == ((diagram.kind(u) == "X") == (diagram.kind(v) == "X")):  # a boundary is as a Z spider
             crossings.append((u, v))
         else:
             same_bit.union(u, v)
