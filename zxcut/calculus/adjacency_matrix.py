@@ -7,7 +7,8 @@ once, and a copy is that of one dict.
 `fast_copy` makes one from a multigraph, and `write_to` puts the result back.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from zxcut.algebra.gf2 import highest, mask_of, ones
 from zxcut.algebra.phase import EIGHTHS, Eighths, Phase, from_eighths, is_clifford, is_pauli, to_eighths
@@ -20,6 +21,17 @@ from zxcut.calculus.validation import BOUNDARY, Z
 
 # The rows of n vertices take up to n^2 / 8 bytes however sparse they are, and each edit takes time in proportion to n.
 MAX_MATRIX_VERTICES = 1 << 15
+# The terms of a decomposition share most of their rows, so for small diagrams the members of each are remembered.
+_MAX_VERTICES_REMEMBERED, _ROWS_REMEMBERED = 400, 1 << 14
+
+
+def _rising(mask: int) -> Sequence[int]:
+    return ones(mask)[::-1]
+
+
+@lru_cache(_ROWS_REMEMBERED)
+def _remembered(mask: int) -> Sequence[int]:
+    return _rising(mask)
 
 
 class MatrixEditor(Editor):
@@ -32,6 +44,7 @@ class MatrixEditor(Editor):
         self._names, self._first_new_name = sorted(source.vertices()), source.first_unused_vertex()
         number = {name: place for place, name in enumerate(self._names)}
         self._next_vertex = len(number)
+        self._members = _remembered if len(number) <= _MAX_VERTICES_REMEMBERED else _rising
         self._rows = {own: mask_of(map(number.__getitem__, source.neighbours(name))) for name, own in number.items()}
         self.inputs, self.outputs = ([number[name] for name in side] for side in (source.inputs, source.outputs))
         boundaries = [*source.inputs, *source.outputs]
@@ -120,7 +133,7 @@ class MatrixEditor(Editor):
         return total & (self._spiders | self._boundaries)
 
     def members(self, vertices: int) -> list[int]:
-        return ones(vertices)[::-1]
+        return list(self._members(vertices))
 
     def last(self, vertices: int) -> int:
         return highest(vertices)
@@ -145,7 +158,7 @@ class MatrixEditor(Editor):
 
     def with_few_neighbours(self, vertices: int, most: int) -> list[int]:
         rows = self._rows
-        return [vertex for vertex in reversed(ones(vertices)) if rows[vertex].bit_count() <= most]
+        return [vertex for vertex in self._members(vertices) if rows[vertex].bit_count() <= most]
 
     # ---- Reading one vertex.
 
@@ -169,8 +182,8 @@ class MatrixEditor(Editor):
     def position(self, vertex: int) -> Position | None:
         return self._positions.get(vertex)
 
-    def neighbours(self, vertex: int) -> list[int]:
-        return ones(self._rows[vertex])
+    def neighbours(self, vertex: int) -> Sequence[int]:
+        return self._members(self._rows[vertex])
 
     def neighbourhood(self, vertex: int) -> int:
         return self._rows[vertex]
@@ -180,7 +193,7 @@ class MatrixEditor(Editor):
 
     def leaves(self, hub: int) -> list[int]:
         rows, row_of_a_leaf = self._rows, 1 << hub
-        return [vertex for vertex in reversed(ones(rows[hub] & self._spiders)) if rows[vertex] == row_of_a_leaf]
+        return [vertex for vertex in self._members(rows[hub] & self._spiders) if rows[vertex] == row_of_a_leaf]
 
     def legs(self, vertex: int) -> list[tuple[int, bool]]:
         plain = self._plain_ends
@@ -210,7 +223,7 @@ class MatrixEditor(Editor):
     def remove(self, vertex: int) -> None:
         rows, bit = self._rows, 1 << vertex
         if row := rows.pop(vertex):
-            for neighbour in ones(row):
+            for neighbour in self._members(row):
                 rows[neighbour] ^= bit
             self._sqrt2_power += row.bit_count()
         if self._spiders & bit:
@@ -249,17 +262,17 @@ class MatrixEditor(Editor):
         rows = self._rows
         if common := first & second:
             either = first ^ second
-            for spider in ones(common):
+            for spider in self._members(common):
                 rows[spider] ^= either
             self.add_eighths(common, 4)
-        for spider in ones(first ^ common):
+        for spider in self._members(first ^ common):
             rows[spider] ^= second
-        for spider in ones(second ^ common):
+        for spider in self._members(second ^ common):
             rows[spider] ^= first
 
     def toggle_clique(self, spiders: int) -> None:
         rows = self._rows
-        for spider in ones(spiders):
+        for spider in self._members(spiders):
             rows[spider] ^= spiders ^ (1 << spider)
 
     # ---- Editing phases and the scalar.
@@ -297,7 +310,7 @@ class MatrixEditor(Editor):
             if eighths & 4:
                 self._pi ^= spiders
         if one_by_one and eighths % 8:
-            for spider in ones(one_by_one):
+            for spider in self._members(one_by_one):
                 self.store_phase(spider, self._settled(to_eighths(self.phase(spider)) + eighths))
 
     def is_zero(self) -> bool:

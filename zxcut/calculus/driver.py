@@ -36,12 +36,16 @@ def rewrites(
     history = [editor.vertex_set() if changed is None else changed]
     swept = [0] * len(rules)  # how much of the history each rule has seen
     paused: dict[int, Iterator[Match]] = {}
-    place = 0
+    place, union_from, unseen = 0, -1, history[0]
     while place < len(rules):
         rule, touched = rules[place], []
         if is_new := place not in paused:
-            sweep = rule.sweep(editor, editor.union(history[swept[place] :]))
-            swept[place] = len(history)
+            if (seen := swept[place]) != union_from:  # neighbouring rules have mostly seen the same
+                union_from, unseen = seen, editor.union(history[seen:])
+            sweep, swept[place] = rule.sweep(editor, unseen) if unseen else None, len(history)
+            if sweep is None:
+                place += 1
+                continue
         else:
             sweep = paused.pop(place)
         for match in sweep:
@@ -54,7 +58,7 @@ def rewrites(
             if not editor.vertex_count():
                 return
             history.append(editor.union(touched))
-            place = 0
+            place, union_from = 0, -1
         elif is_new:
             place += 1
 

@@ -35,6 +35,8 @@ FEW_T_GATES = 2
 _TIES_TRIED, _MAX_T_GATES_FOR_TIES = 4, 100
 # One cut seldom removes more T gates than this, so above it none is tried for finishing the job.
 _FINISHABLE = 28
+# The branches at one depth mostly differ by Pauli phases alone, and so have the same weights.
+_WEIGHINGS_KEPT = 128
 
 
 def gamma(weight: Fraction) -> Fraction:
@@ -313,11 +315,16 @@ def root_of(partial: Diagram) -> Simplified:
 
 
 def weigh(partial: Editor) -> tuple[Tiers, list[list[int]]]:
-    """The weights, computed afresh, and the best spiders of each tier from the highest down."""
+    """The weights, computed afresh, and the best spiders of each tier from the highest down. Neither may be changed."""
     vertices = partial.vertex_set()
-    t_spiders = set(partial.members(partial.non_clifford_among(vertices)))
     interior = filter(partial.is_graph_like_at, pauli_spiders(partial, vertices))
-    tiers = tier_weights([partial.neighbours(parity_spider) for parity_spider in interior], t_spiders)
+    parity_spiders = tuple(tuple(partial.neighbours(parity_spider)) for parity_spider in interior)
+    return _weighed(parity_spiders, frozenset(partial.members(partial.non_clifford_among(vertices))))
+
+
+@functools.lru_cache(_WEIGHINGS_KEPT)
+def _weighed(parity_spiders: Sequence[Collection[int]], t_spiders: frozenset[int]) -> tuple[Tiers, list[list[int]]]:
+    tiers = tier_weights(parity_spiders, t_spiders)
     return tiers, best_by_tier(tiers, t_spiders)
 
 

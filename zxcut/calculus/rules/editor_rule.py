@@ -51,10 +51,17 @@ class EditorRule:
         """Whether a tuple that starts with a vertex is a match."""
         return match in self.find(editor, match[0])
 
-    def sweep(self, editor: Editor, changed: VertexSet) -> Iterator[Match]:
-        """Pass once over some vertices, and yield matches there. The diagram may be rewritten between two of them."""
+    def sweep(self, editor: Editor, changed: VertexSet) -> Iterator[Match] | None:
+        """Pass once over some vertices, and yield matches there. The diagram may be rewritten between two of them.
+
+        Most sweeps have nowhere to start, and are None, which is quicker than an empty generator.
+        """
+        starts = self.starts(editor, changed)
+        return self._first_matches(editor, starts) if starts else None
+
+    def _first_matches(self, editor: Editor, starts: Iterable[int]) -> Iterator[Match]:
         find = self.find
-        for vertex in self.starts(editor, changed):
+        for vertex in starts:
             if vertex in editor:
                 for match in find(editor, vertex):
                     yield match
