@@ -22,10 +22,23 @@ RULE_EXAMPLES = {
     ),
     "state_copy": ("X 1 0,.5; Z 1/4 1,.5; B 0 2,0; B 0 2,1", "0-1 1-2 1-3", (0, 1), "1,0 1,1"),
     "identity_removal": ("Z 0 1,0; B 0 0,0; B 0 2,0", "1-0 0-2", (0,), ""),
+    "identity_insertion": ("Z 1/4 1,0; B 0 0,0; B 0 3,0", "1-0 0-2", (0, 2), "2,0"),
     "hadamard_cancellation": ("Z 0 1,0; B 0 0,0; B 0 2,0", "1~0 0~2", (0,), ""),
     "euler_decomposition": ("B 0 0,0; B 0 3,0", "0~1", (0, 1, "Z"), ".75,0 1.5,0 2.25,0"),
     "hopf": ("Z 0 1,0; X 0 2,0; B 0 0,0; B 0 3,0", "2-0 0-1 0-1 1-3", (0, 1), ""),
     "loop_removal": ("Z 1/4 1,0; B 0 0,0; B 0 2,0", "1-0 0~0 0-2", (0, True), ""),
+    "graph_like_state_copy": (
+        "Z 1 0,.5; Z 1/4 1,.5; Z 0 2,0; Z 1/2 2,1; B 0 3,0; B 0 3,1",
+        "0~1 1~2 1~3 2-4 3-5",
+        (0, 1),
+        "",
+    ),
+    "identity_fusion": (
+        "Z 1 2,.5; Z 1/2 1,.5; Z 1/4 3,.5; Z 0 4,0; Z 0 4,1; B 0 0,.5; B 0 5,0; B 0 5,1",
+        "0~1 0~2 2~3 2~4 1-5 3-6 4-7",
+        (0, 1, 2),
+        "",
+    ),
     "local_complementation": (
         "Z 1/2 2,1; Z 0 1,0; Z 1/4 1,2; Z 0 3,1; B 0 0,0; B 0 0,2; B 0 4,1",
         "0~1 0~2 0~3 1-4 2-5 3-6",
@@ -57,6 +70,19 @@ RULE_EXAMPLES = {
         "",
     ),
     "supplementarity": ("Z 1/4 2,0; Z 5/4 2,1; Z 0 1,.5; B 0 0,.5", "0~2 1~2 2-3", (0, 1), ""),
+    "graph_state_complementation": (
+        "Z 0 1,1; Z 0 0,0; Z 0 0,2; B 0 3,1; B 0 3,0; B 0 3,2",
+        "0~1 0~2 0-3 1-4 2-5",
+        (0,),
+        "2,1",
+    ),
+    "graph_state_pivot": (
+        "Z 0 1.5,.7; Z 0 1.5,1.4; Z 0 0,0; Z 0 0,2.1; B 0 3,.7; B 0 3,1.4; B 0 3,0; B 0 3,2.1",
+        "0~1 0~2 1~3 0-4 1-5 2-6 3-7",
+        (0, 1),
+        "",
+    ),
+    "global_phase_fusion": ("Z 1 0,0; Z a 1,0; Z 1 0,1; Z b 1,1", "0~1 2~3", (0, 2), "0,0 1,0"),
     "lone_spider": ("Z 1/2 0,0", "", (0,), ""),
     "spider_pair": ("Z 1/4 0,0; X 1 1,0", "0-1", (0, 1), ""),
     "cut": ("Z 1/4 1,0; B 0 0,0; B 0 2,0", "1-0 0-2", (0,), ".6,0 1.4,0"),
@@ -71,9 +97,8 @@ def rule_picture(name):
     vertices, edges, match, new_places = RULE_EXAMPLES[name]
     before = Diagram()
     for kind, phase, place in map(str.split, vertices.split(";")):
-        vertex = (
-            before.add_output() if kind == "B" else (before.add_z if kind == "Z" else before.add_x)(Fraction(phase))
-        )
+        angle = zxcut.Symbol(phase) if phase.isalpha() else Fraction(phase)
+        vertex = before.add_output() if kind == "B" else (before.add_z if kind == "Z" else before.add_x)(angle)
         before.graph.nodes[vertex]["pos"] = point(place)
     for u, style, v in re.findall(r"(\d)([-~])(\d)", edges):
         before.connect(int(u), int(v), style == "~")

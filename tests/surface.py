@@ -47,6 +47,8 @@ def fields(kind):
         return [field.name for field in dataclasses.fields(kind)]
     if issubclass(kind, tuple | dict):
         return list(kind.__annotations__)
+    if kind is zxcut.rules.Rule:
+        return list(vars(zxcut.rules.cut))
     return list(vars(kind())) if kind is zxcut.Diagram else []
 
 
