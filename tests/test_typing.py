@@ -26,7 +26,7 @@ MISUSES = [
     "zxcut.amplitude(zxcut.Circuit(1), worker=2)",
     "zxcut.amplitude('a file.qasm')",
     "zxcut.amplitude(zxcut.load('a file.qasm')).valve",
-    "zxcut.sample(zxcut.Diagram(), 10)",
+    "zxcut.logical_error_rate(zxcut.Diagram())",
 ]
 
 

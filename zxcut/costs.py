@@ -167,12 +167,12 @@ def split_by_cuts(phase_terms: int) -> float:
 
 def split_of_diagram(vertices: int, legs: int) -> float:
     """Making and reducing the terms of one split of a diagram. Measured: `bss_step` on a reduced circuit."""
-    return 60_000.0 * vertices + 6_000.0 * legs
+    return 35_000.0 * vertices + 3_500.0 * legs
 
 
 def weighing(t_count: int) -> float:
     """What choosing a cut by tiers adds to a split. Measured: `next_cut`, together with `split_of_diagram`."""
-    return 1_000.0 * t_count**2
+    return 500.0 * t_count**2
 
 
 def sampling_step(wires: int, t_count: int) -> float:

@@ -37,7 +37,7 @@ from zxcut.execution.resources import Resources, WorkerState
 from zxcut.queries.problems import CircuitProblem
 from zxcut.queries.runs import open_runner
 from zxcut.queries.samplers import Sampler
-from zxcut.tiered.procedure import Simplified, next_cut
+from zxcut.tiered.procedure import next_cut, root_of
 from zxcut.tiered.simplification import partly_simplified
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -247,7 +247,7 @@ def python_prices():
     )
     yield "split_by_cuts", costs.split_by_cuts(len(path_sum.phase_terms)), seconds(lambda: best_split(path_sum))
 
-    node = Simplified.of(partly_simplified(generators.structured(10, 50, 7).to_diagram().plug("0" * 10, "0" * 10)))
+    node = root_of(partly_simplified(generators.structured(10, 50, 7).to_diagram().plug("0" * 10, "0" * 10)))
     t_count = node.t_count
     yield "split_of_diagram", Bss().split_cost(node.reduced), seconds(lambda: bss_step(node.reduced))
     with_split = Bss().split_cost(node.partial) + costs.weighing(t_count)

@@ -96,9 +96,8 @@ class IfElse(NamedTuple):
 
     Examples
     --------
-    >>> conditional = zxcut.Circuit(2).measure(0, 0).add("x", 1, when={0: 1}).instructions[1]
-    >>> conditional.bits, conditional.values, conditional.then[0].name
-    ((0,), '1', 'x')
+    >>> zxcut.Circuit(2).measure(0, 0).add("x", 1, when={0: 1}).instructions[1]
+    IfElse(bits=(0,), values='1', then=(Gate(name='x', qubits=(1,), phases=(), controls=''),), otherwise=())
     """
 
     bits: tuple[int, ...]
