@@ -87,7 +87,7 @@ def test_a_rewrite_of_pyzx_is_checked_directly():
         graph.scalar.power2 = 0
 
     graph_like = graph_like_diagrams(kind="clifford+t")
-    assert zxcut.testing.sound_coverage(on_pyzx(pyzx.simplify.lcomp_simp, multigraph=False), graph_like, 50).changed
+    assert zxcut.testing.sound_coverage(on_pyzx(pyzx.simplify.lcomp_simp, multigraph=False), graph_like).changed
     with pytest.raises(AssertionError, match="multiplied"):
         assert_sound(on_pyzx(lose_the_scalar, multigraph=False), graph_like, 50)
     with pytest.raises(AssertionError, match="changed no example"):

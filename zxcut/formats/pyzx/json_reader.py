@@ -186,7 +186,7 @@ def box_of(vertex: dict[str, Any], booleans: Booleans, symbolic_labels: bool) ->
 def replace_box(diagram: Diagram, vertex: int, box: Box) -> None:
     """The box is held as a Z spider until now."""
     editor = editor_of(diagram)
-    for hadamard in editor.edge_types(vertex, vertex) if vertex in editor.neighbours(vertex) else ():
+    for hadamard in list(editor.edge_types(vertex, vertex)) if vertex in editor.neighbours(vertex) else ():
         diagram.disconnect(vertex, vertex, hadamard)
         editor.add_vertex(Z, ZERO_PHASE, [(vertex, False), (vertex, hadamard)])
     legs, centre = diagram.legs(vertex), editor.position(vertex)
