@@ -39,6 +39,7 @@ from zxcut.queries.probabilities import probability
 from zxcut.queries.runs import Result
 from zxcut.queries.samples import sample
 from zxcut.queries.state_vectors import statevector
+from zxcut.tiered.custom import Strategy
 from zxcut.version import __version__ as __version__
 
 __all__ = [
@@ -62,6 +63,7 @@ __all__ = [
     "Result",
     "RunOptions",
     "Scalar",
+    "Strategy",
     "Symbol",
     "Verdict",
     "Witness",

@@ -175,6 +175,31 @@ def weighing(t_count: int) -> float:
     return 500.0 * t_count**2
 
 
+def tiered_term(t_count: int) -> float:
+    """Each term of the tiered procedure, from the T-count at the start. Measured: a whole run, by the term."""
+    return 400_000 + 30_000.0 * t_count
+
+
+def stabiliser_term(vertices: int, legs: int) -> float:
+    """Making and reducing one branch of a parametric graph. Measured: that, on a reduced circuit."""
+    return 40_000 + 8_000.0 * vertices + 300.0 * legs
+
+
+def parametric_cut(t_count: int) -> float:
+    """Choosing one cut of a parametric graph, and reducing it. Measured: all the cuts of a circuit."""
+    return 200_000 + 20_000.0 * t_count + 100.0 * t_count**2
+
+
+def closing_a_wire(vertices: int, parities: int, words: int) -> float:
+    """One step on so many words of branches, side by side. Measured: a whole sum of some millions of terms."""
+    return 80_000 + 4000 * parities + words * (2.5 * vertices**2 + 20 * vertices + 8 * parities + 60)
+
+
+def counting_a_term(other_angles: int) -> float:
+    """Adding a term to a sum: exactly, or in floats with so many angles. Measured: with `closing_a_wire`."""
+    return 3 + (20 + 2 * other_angles if other_angles else 0)
+
+
 def sampling_step(wires: int, t_count: int) -> float:
     """Reducing and compiling one conditional. Measured: one shot by marginals, over the number of qubits."""
     return 100_000 * (wires + t_count)
@@ -260,6 +285,8 @@ def cancellation_effort(blocks: int) -> float:
 
 # Operations. A tree of terms is split into tasks for this long, and probed for as long again: under a second each.
 SPLITTING_EFFORT = 4e8
+# Operations. Other orders of parametric cuts are tried for no longer, so that a plan takes well under a second.
+SEARCH_FOR_CUTS = 1.5e8
 # Shares of a run's cost to spend on its search, each with the operations that it adds. Returns fall with effort, so the
 # least of them counts: a run of 20 s gets about 3 s, one of an hour 90 s, and one of a day half an hour.
 SEARCH_SHARE_IF_SHORT, SEARCH_SHARE_IF_LONG = 0.25, 0.1

@@ -9,7 +9,7 @@ from zxcut.circuit.circuit import Circuit
 from zxcut.errors import ZxcutError, quoted
 from zxcut.limits import MAX_GATES, check_limit
 
-__all__ = ["clifford_t", "hidden_shift", "iqp", "lattice", "pauli", "structured"]
+__all__ = ["clifford_t", "hidden_shift", "iqp", "lattice", "pauli", "structured", "toffoli_chains"]
 
 _QUBITS_OF = {"h": 1, "s": 1, "t": 1, "z": 1, "cx": 2, "cz": 2, "ccx": 3, "ccz": 3}
 _EIGHTH_TURNS = ("", "t", "s", "s t", "z", "z t", "sdg", "tdg")
@@ -51,14 +51,59 @@ def structured(qubits: int, size: int, seed: int = 0, *, toffolis: bool = True) 
         [kind] = rng.choices(("sandwich", "cx", "phase", "ccx"), weights=(2, 2, 2, 3 if toffolis else 0))
         target, *others = rng.sample(range(qubits), min(qubits, 3))
         if kind == "sandwich":
-            circuit.add("t", target)
-            for _ in range(rng.randint(1, 3)):
-                control = (target + rng.randrange(1, qubits)) % qubits
-                circuit.add("cx", control, target).add("t", target)
+            _add_sandwich(circuit, target, rng)
         elif kind == "phase":
             _add_t_power(circuit, target, rng.randrange(1, 8))
         else:
             circuit.add(kind, *others[: _QUBITS_OF[kind] - 1], target)
+    return _hadamards(circuit)
+
+
+def toffoli_chains(qubits: int, size: int, seed: int = 0) -> Circuit:
+    """Make a circuit like the worked example of Sutcliffe and Kissinger, between layers of Hadamards.
+
+    Its Toffolis come in chains, in which the target of one is a control of the next. Each is followed by a CNOT onto
+    its first control. Between the chains lie T-CNOT-T sandwiches and phases.
+
+    Parameters
+    ----------
+    qubits : int
+        At least 3.
+    size : int
+        The number of components: Toffolis with their CNOTs, which are half of them, sandwiches and phases.
+    seed : int, default 0
+        The same seed gives the same circuit.
+
+    Returns
+    -------
+    Circuit
+        A new Clifford+T circuit. It starts with a Hadamard on every qubit.
+
+    Raises
+    ------
+    ZxcutError
+        If an argument is out of range.
+    LimitError
+        If the circuit would be past a limit on size.
+
+    Examples
+    --------
+    >>> zxcut.generators.toffoli_chains(6, 12, seed=1).num_qubits
+    6
+    """
+    circuit, rng = _begin(qubits, size, seed, min_qubits=3, gates=3 * size)
+    last_target = None
+    for _ in range(size):
+        [kind] = rng.choices(("ccx", "sandwich", "phase"), weights=(3, 2, 1))
+        if kind == "ccx":
+            drawn = rng.sample(range(qubits), 3)
+            second, first, target = list(dict.fromkeys(drawn if last_target is None else [last_target, *drawn]))[:3]
+            circuit.add("ccx", first, second, target).add("cx", _another(first, qubits, rng), first)
+        elif kind == "sandwich":
+            _add_sandwich(circuit, rng.randrange(qubits), rng)
+        else:
+            _add_t_power(circuit, rng.randrange(qubits), rng.randrange(1, 8))
+        last_target = target if kind == "ccx" else None
     return _hadamards(circuit)
 
 
@@ -285,7 +330,7 @@ def clifford_t(qubits: int, size: int, seed: int = 0) -> Circuit:
 
 
 FAMILIES: dict[str, Callable[[int, int, int], Circuit]] = {
-    family.__name__: family for family in (clifford_t, hidden_shift, iqp, lattice, pauli, structured)
+    family.__name__: family for family in (clifford_t, hidden_shift, iqp, lattice, pauli, structured, toffoli_chains)
 }
 
 
@@ -304,6 +349,16 @@ def _hadamards(circuit: Circuit) -> Circuit:
     for qubit in range(circuit.num_qubits):
         circuit.add("h", qubit)
     return circuit
+
+
+def _another(qubit: int, qubits: int, rng: random.Random) -> int:
+    return (qubit + rng.randrange(1, qubits)) % qubits
+
+
+def _add_sandwich(circuit: Circuit, target: int, rng: random.Random) -> None:
+    circuit.add("t", target)
+    for _ in range(rng.randint(1, 3)):
+        circuit.add("cx", _another(target, circuit.num_qubits, rng), target).add("t", target)
 
 
 def _add_t_power(circuit: Circuit, qubit: int, eighths: int) -> None:

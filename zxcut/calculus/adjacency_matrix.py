@@ -88,6 +88,12 @@ class MatrixEditor(Editor):
         duplicate.inputs, duplicate.outputs = self.inputs.copy(), self.outputs.copy()
         return duplicate
 
+    def part(self, spiders: int) -> "MatrixEditor":
+        part = self.copy()
+        part._rows, part._spiders = {own: self._rows[own] for own in self._members(spiders)}, spiders
+        part.scalar = ONE
+        return part
+
     def name(self, vertex: int) -> int:
         past_the_end = vertex - len(self._names)
         return self._names[vertex] if past_the_end < 0 else self._first_new_name + past_the_end

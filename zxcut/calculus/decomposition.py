@@ -1,8 +1,8 @@
 """Stabiliser decomposition of diagrams: replacing some T spiders by a sum of Clifford terms.
 
 The decompositions themselves are data, in `algebra.decompositions`. This module applies one to a diagram, reduces each
-term, and repeats until no T spider is left, as Kissinger and van de Wetering do (arXiv:2109.01076). `Bss` offers the
-same step to the runner, as strategy `bss`.
+term, and repeats until no T spider is left, as Kissinger and van de Wetering do (arXiv:2109.01076). `Bss` and `Cats`
+offer such steps to the runner, as strategies.
 """
 
 from collections import Counter
@@ -130,8 +130,7 @@ def stabiliser_terms(diagram: Diagram, cats: bool = False) -> Iterator[Diagram]:
     """
     reduced = checked_copy(diagram)
     need_values(reduced.symbols, "a decomposition")
-    reduce_in_place(reduced)
-    terms = stabiliser_leaves(fast_copy(editor_of(reduced)), cat_step if cats else bss_step)
+    terms = stabiliser_leaves(reduced_editor(reduced), cat_step if cats else bss_step)
     return (diagram_of(term, reduced) for term in terms)
 
 
@@ -261,13 +260,25 @@ class Bss(Splitter[Editor]):
         return fast_copy(editor_of(diagram))
 
 
+class Cats(Bss):
+    method = strategies.CATS
+
+    def split(self, component: Editor) -> list[Branch[Editor]]:
+        return [as_branch(term) for term in cat_step(component)]
+
+
 def as_branch(closed: Editor) -> Branch[Editor]:
     """Take the scalar out of a closed diagram. One with no spiders left is a leaf."""
     scalar, closed.scalar = closed.scalar, ONE
     return scalar, [closed] if closed.vertex_count() else []
 
 
-def bss_job(diagram: Diagram) -> Job:
-    """The job of strategy `bss` for a valid closed diagram, which it takes over."""
+def reduced_editor(diagram: Diagram) -> Editor:
+    """A valid diagram, which it takes over, fully reduced and in the fast storage."""
     reduce_in_place(diagram)
-    return stabiliser_sum_job(Bss(), as_branch(fast_copy(editor_of(diagram))))
+    return fast_copy(editor_of(diagram))
+
+
+def decomposition_job(splitter: Bss, diagram: Diagram) -> Job:
+    """The job of strategy `bss` or `cats` for a valid closed diagram, which it takes over."""
+    return stabiliser_sum_job(splitter, as_branch(reduced_editor(diagram)))

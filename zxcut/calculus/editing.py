@@ -40,6 +40,10 @@ class Editor(ABC):
         """An independent copy, with the same numbers on its vertices."""
 
     @abstractmethod
+    def part(self, spiders: VertexSet) -> Self:
+        """A copy of some connected components of a closed, graph-like diagram, with the scalar 1."""
+
+    @abstractmethod
     def name(self, vertex: int) -> int:
         """Its number in the user's diagram. Names rise with the editor's own numbers."""
 

@@ -42,6 +42,15 @@ class MultigraphEditor(Editor):
         duplicate.inputs, duplicate.outputs = list(self.inputs), list(self.outputs)
         return duplicate
 
+    def part(self, spiders: frozenset[int]) -> "MultigraphEditor":
+        part = MultigraphEditor()
+        for spider in sorted(spiders):
+            earlier = [leg for leg in self.legs(spider) if leg[0] < spider]
+            part.add_vertex_as(spider, self.kind(spider), self.phase(spider))
+            for leg in earlier:
+                part.connect(spider, *leg)
+        return part
+
     def name(self, vertex: int) -> int:
         return vertex
 

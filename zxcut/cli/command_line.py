@@ -234,7 +234,7 @@ def build_parser() -> argparse.ArgumentParser:
         type=int,
         required=True,
         help="T gates (clifford_t, pauli), CCZs in an oracle (hidden_shift), per cent of pairs (iqp), "
-        "layers (lattice) or components (structured)",
+        "layers (lattice) or components (structured, toffoli_chains)",
     )
     sub.add_argument("--seed", type=int, default=0, help="default: 0")
     _add_output(sub)

@@ -40,7 +40,8 @@ class CostEstimate:
     """The predicted cost of a subproblem, all its tasks together.
 
     `memory` is the peak bytes of its tensors, and `width` is log2 of the entries of the largest, or None if it has
-    none. `terms` counts stabiliser terms, and `slices` the runs of a sliced contraction.
+    none. `terms` counts stabiliser terms, and `slices` the runs of a sliced contraction. `cuts` are those that
+    planning made within it; only a `Plan` reads them, so they are not stored.
     """
 
     operations: float
@@ -48,6 +49,7 @@ class CostEstimate:
     memory: int = 0
     width: int | None = None
     slices: int = 0
+    cuts: int = 0
 
     def record(self) -> Record:
         return {
@@ -175,7 +177,8 @@ class Job:
     @property
     def splits(self) -> int:
         """How many were made in planning."""
-        return sum(entry.action == SUM for entry in self.formula)
+        within = sum(subproblem.cost_estimate.cuts for subproblem in self.subproblems)
+        return within + sum(entry.action == SUM for entry in self.formula)
 
     @property
     def terms(self) -> float:

@@ -11,7 +11,7 @@ from typing import TypedDict, TypeVar
 from zxcut import costs
 from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.resources import Resources
-from zxcut.execution.strategies import AUTO, STRATEGIES, Strategy
+from zxcut.execution.strategies import AUTO, STRATEGIES, CheckedStrategy, CustomStrategy
 from zxcut.files import PathLike
 
 Query = TypeVar("Query", bound=Callable[..., object])
@@ -34,10 +34,10 @@ class RunOptions(TypedDict, total=False):
 
     Attributes
     ----------
-    strategy : {"auto", "contract", "cuts", "tiered", "bss"}, default "auto"
+    strategy : {"auto", "contract", "cuts", "tiered", "parametric", "bss", "cats"} or Strategy, default "auto"
         "auto" takes whichever of the engine's methods is predicted to be fastest. "contract" makes no cuts, and "cuts"
-        only those. "tiered" and "bss" decompose the ZX diagram, and are far slower. They give the same value, up to any
-        rounding.
+        only those. The others decompose the ZX diagram into stabiliser terms, and are slower. All give the same value,
+        up to any rounding.
     exact : bool, default True
         Compute exactly wherever the angles allow. False computes in floats, which is faster.
     workers : int, default 1
@@ -61,7 +61,7 @@ class RunOptions(TypedDict, total=False):
     False
     """
 
-    strategy: str
+    strategy: str | CustomStrategy
     exact: bool
     workers: int
     executor: Executor | None
@@ -85,7 +85,7 @@ def takes_run_options(query: Query) -> Query:
 class Settings:
     """Run options, checked and with their defaults."""
 
-    strategy: Strategy
+    strategy: CheckedStrategy
     exact: bool
     workers: int
     executor: Executor | None
@@ -100,8 +100,7 @@ class Settings:
             raise TypeError(f"unknown option {name!r}; the run options are {', '.join(RunOptions.__annotations__)}")
         strategy, workers = options.get("strategy", AUTO.name), options.get("workers", 1)
         executor, progress, checkpoint = options.get("executor"), options.get("progress"), options.get("checkpoint")
-        if not isinstance(strategy, str) or strategy not in STRATEGIES:
-            raise ZxcutError(f"unknown strategy {quoted(strategy)}; choose from {', '.join(STRATEGIES)}")
+        checked = checked_strategy(strategy)
         if not hasattr(workers, "__index__") or not 1 <= workers <= MAX_WORKERS:
             raise ZxcutError(f"workers must be a whole number from 1 to {MAX_WORKERS}, not {quoted(workers)}")
         if executor is not None and not isinstance(executor, Executor):
@@ -112,9 +111,11 @@ class Settings:
             raise ZxcutError("progress must be a function, which is called with the fraction done")
         if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
             raise ZxcutError(f"checkpoint must be a path, not {quoted(checkpoint)}")
+        if checked.custom is not None and (workers > 1 or executor is not None):
+            checked.custom._check_can_travel(to_a_new_process=executor is None)
         exact, force = bool(options.get("exact", True)), bool(options.get("force", False))
         memory = _bytes(options.get("memory"))
-        return Settings(STRATEGIES[strategy], exact, int(workers), executor, memory, progress, checkpoint, force)
+        return Settings(checked, exact, int(workers), executor, memory, progress, checkpoint, force)
 
     @property
     def resources(self) -> Resources:
@@ -131,6 +132,15 @@ class Settings:
         if self.workers > 1:
             return _TASKS_PER_WORKER * self.workers
         return 1 if self.checkpoint is None and self.progress is None else _TASKS_IF_WATCHED
+
+
+def checked_strategy(strategy: object) -> CheckedStrategy:
+    if isinstance(strategy, CustomStrategy):
+        return CheckedStrategy.of(strategy)
+    if not isinstance(strategy, str) or strategy not in STRATEGIES:
+        hint = "; a function of your own goes into a zxcut.Strategy" if callable(strategy) else ""
+        raise ZxcutError(f"unknown strategy {quoted(strategy)}; choose from {', '.join(STRATEGIES)}{hint}")
+    return STRATEGIES[strategy]
 
 
 def _bytes(memory: int | str | None) -> int:

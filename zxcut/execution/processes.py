@@ -20,6 +20,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache, partial
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import IO, Any, NoReturn, TypeVar
 
@@ -237,6 +238,14 @@ def with_process_state(memory: int, task: Callable[[WorkerState], Answer]) -> An
 @cache
 def _process_state(memory: int) -> WorkerState:
     return WorkerState(memory)
+
+
+def import_whole_package() -> None:
+    """Fill in a child's stand-in for the top package, since a user's code needs the public names."""
+    package = sys.modules["zxcut"]
+    if not hasattr(package, "__file__"):
+        package.__file__ = str(Path(__file__).parents[1] / "__init__.py")
+        SourceFileLoader("zxcut", package.__file__).exec_module(package)
 
 
 def _load(module: str) -> None:

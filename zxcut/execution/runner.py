@@ -81,7 +81,7 @@ class Runner:
         self._checkpoint: Checkpoint | None = None
         if settings.checkpoint is not None:
             self._checkpoint = Checkpoint(
-                settings.checkpoint, digest([identity(), settings.strategy.name, settings.exact])
+                settings.checkpoint, digest([identity(), settings.strategy.fingerprint, settings.exact])
             )
         if resources.workers > 1:
             resources = replace(resources, spread=self._spread)

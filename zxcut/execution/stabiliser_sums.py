@@ -1,8 +1,9 @@
-"""Jobs for the methods that sum stabiliser terms: cuts, the tiered procedure and BSS.
+"""Jobs for the methods that sum stabiliser terms: cuts, the tiered procedure, BSS, cats, and a user's own.
 
-All three split a component into branches, each a scalar times smaller components, until no T gate is left. They differ
-only in their `Splitter`. Planning makes the first splits, so that there are enough tasks to share, and estimates the
-rest of the tree of terms from a few random walks down it. Each task then sums its own subtree, depth first.
+All of them split a component into branches, each a scalar times smaller components, until no T gate is left. They
+differ only in their `Splitter`. Planning makes the first splits, so that there are enough tasks to share. Unless the
+method has a prediction of its own, it estimates the rest of the tree of terms from a few random walks down it. Each
+task then sums its own subtree, depth first.
 """
 
 import heapq
@@ -135,29 +136,50 @@ class _Node(Generic[Component]):
 
 
 class _Growth(NamedTuple):
-    """A component of T-count t is predicted to have 2^(alpha t) terms, of `term_cost` operations each."""
+    """A component of T-count t is predicted to have `factor` 2^(alpha t) terms, of `term_cost` operations each."""
 
     alpha: float
     term_cost: float
+    factor: float = 1
 
 
-def stabiliser_sum_job(splitter: Splitter[Component], root: Branch[Component]) -> Job:
-    """Split for a bounded effort, and make a task of each component that is left."""
+def stabiliser_sum_job(
+    splitter: Splitter[Component], root: Branch[Component], predicted: CostEstimate | None = None, in_tasks: bool = True
+) -> Job:
+    """Split for a bounded effort, and make a task of each component that is left.
+
+    `predicted` is for the whole tree, and is shared among the tasks. With that, nothing is split unless `in_tasks`.
+    """
     scalar, components = root
     tops = [_Node(component, splitter.size(component)) for component in components]
-    growth = _split_largest_first(splitter, tops)
+    if predicted is None:
+        growth = _split_largest_first(splitter, tops, may_give_up=True)
+        growth = growth if isinstance(growth, _Growth) else _probed_growth(splitter, growth)
+    else:
+        left = _split_largest_first(splitter, tops, may_give_up=False) if in_tasks else components
+        assert isinstance(left, list)
+        alpha = math.log2(predicted.terms) / max(sum(top.size for top in tops), 1)
+        unscaled = sum(costs.power_of_two(alpha * splitter.size(component)) for component in left)
+        growth = _Growth(
+            alpha, predicted.operations / predicted.terms, max(predicted.terms, len(left)) / (unscaled or 1)
+        )
 
     def resolve(node: _Node[Component]) -> Subproblem | list[Branch[_Node[Component]]]:
         if node.component is None:
             return node.branches
-        terms = costs.power_of_two(growth.alpha * node.size)
+        terms = growth.factor * costs.power_of_two(growth.alpha * node.size)
         return StabiliserSum(splitter, node.component, CostEstimate(terms * growth.term_cost, terms))
 
     return Job.of_tree((scalar, tops), resolve)
 
 
-def _split_largest_first(splitter: Splitter[Component], tops: list[_Node[Component]]) -> _Growth:
-    """Grow the tree below these nodes, and estimate how the components that are left will grow."""
+def _split_largest_first(
+    splitter: Splitter[Component], tops: list[_Node[Component]], may_give_up: bool
+) -> list[Component] | _Growth:
+    """Grow the tree below these nodes, and return the components that are left.
+
+    Or give up, where the first split shows the job to be far out of reach, and return the growth that it points to.
+    """
     frontier: list[tuple[int, int, _Node[Component]]] = []
     tie_breaker = count()
 
@@ -175,10 +197,10 @@ def _split_largest_first(splitter: Splitter[Component], tops: list[_Node[Compone
             children = [_Node(part, splitter.size(part)) for part in parts]
             node.branches.append((scalar, children))
             add_to_frontier(children)
-        if not spent and (alpha := _alpha_of_one_split(node)) * node.size > _ABSURD_EXPONENT:
+        if may_give_up and not spent and (alpha := _alpha_of_one_split(node)) * node.size > _ABSURD_EXPONENT:
             return _Growth(alpha, splitter.split_cost(component) / _TERMS_PER_FIRST_SPLIT)
         spent += splitter.split_cost(component)
-    return _probed_growth(splitter, [node.component for _, _, node in sorted(frontier) if node.component is not None])
+    return [node.component for _, _, node in sorted(frontier) if node.component is not None]
 
 
 def _alpha_of_one_split(node: _Node[Component]) -> float:

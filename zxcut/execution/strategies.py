@@ -1,13 +1,14 @@
 """The one table of strategies, and the methods that each may use.
 
 A *strategy* is what the user asks for with `strategy=`. A *method* is a way to compute an answer. The selector takes
-the cheapest of the methods that the strategy allows, and `Result.method` reports it. Code asks a `Strategy` what it
-allows, and never compares its name.
+the cheapest of the methods that the strategy allows, and `Result.method` reports it. Code asks a `CheckedStrategy` what
+it allows, and never compares its name.
 """
 
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-# ---- Methods for one number. Users see these words, and checkpoints store the last three.
+# ---- Methods for one number. Users see these words, and checkpoints store those from `CUTS` on.
 
 # Sum out all that is Clifford. That comes before the next three, and is the whole method if it leaves nothing.
 REDUCTION = "reduction"
@@ -19,6 +20,9 @@ BRUTE_FORCE = "brute_force"
 STATE_VECTOR = "state_vector"
 # Sum stabiliser terms: by cuts of the path sum, by the tiered procedure on the diagram, or by BSS on the diagram.
 CUTS, TIERED, BSS = "cuts", "tiered", "bss"
+# Or, on the diagram too: by cats and magic-5; by cuts that are made once for all branches; or as a user chooses.
+CATS, PARAMETRIC, CUSTOM = "cats", "parametric", "custom"
+ON_DIAGRAMS = (TIERED, PARAMETRIC, BSS, CATS)
 
 # ---- Methods for many numbers, and for samples.
 
@@ -31,11 +35,34 @@ AFFINE_SPACE, TREE_STATE, MARGINALS, GATE_BY_GATE = "affine_space", "tree_state"
 PREFIXES = "prefixes"
 
 
-class Strategy(NamedTuple):
-    """A row of the table: the name that users give, and the methods that it allows."""
+class CustomStrategy(ABC):
+    """What this package needs to know of a `zxcut.Strategy`, which holds a user's functions on diagrams."""
+
+    name: str
+
+    @abstractmethod
+    def _check_can_travel(self, to_a_new_process: bool) -> None:
+        """Refuse functions that cannot be pickled, or that one of our workers could not import."""
+
+    @abstractmethod
+    def _fingerprint(self) -> str:
+        """What tells it from any other in a checkpoint."""
+
+
+class CheckedStrategy(NamedTuple):
+    """A row of the table, or else a `custom` strategy: its name, and the methods that it allows."""
 
     name: str
     methods: frozenset[str]
+    custom: CustomStrategy | None = None
+
+    @staticmethod
+    def of(custom: CustomStrategy) -> "CheckedStrategy":
+        return CheckedStrategy(custom.name, frozenset({*_ONE_NUMBER_AT_A_TIME, CUSTOM}), custom)
+
+    @property
+    def fingerprint(self) -> str:
+        return self.name if self.custom is None else self.custom._fingerprint()
 
     def allows(self, method: str) -> bool:
         return method in self.methods
@@ -57,18 +84,17 @@ _WITH_TENSORS = {
     MARGINALS,
     GATE_BY_GATE,
 }
-# These hold no parameters, so they compute every number by itself, even for a sample.
+# These compute every number by itself, even for a sample.
 _ONE_NUMBER_AT_A_TIME = {SEPARATELY, PREFIXES}
 
-AUTO = Strategy("auto", frozenset({*_WITH_TENSORS, BRUTE_FORCE, CUTS}))
-CONTRACT = Strategy("contract", frozenset(_WITH_TENSORS))
+AUTO = CheckedStrategy("auto", frozenset({*_WITH_TENSORS, BRUTE_FORCE, CUTS}))
+CONTRACT = CheckedStrategy("contract", frozenset(_WITH_TENSORS))
 STRATEGIES = {
     strategy.name: strategy
     for strategy in (
         AUTO,
         CONTRACT,
-        Strategy("cuts", frozenset({*_ONE_NUMBER_AT_A_TIME, REDUCTION, CUTS})),
-        Strategy("tiered", frozenset({*_ONE_NUMBER_AT_A_TIME, TIERED})),
-        Strategy("bss", frozenset({*_ONE_NUMBER_AT_A_TIME, BSS})),
+        CheckedStrategy("cuts", frozenset({*_ONE_NUMBER_AT_A_TIME, REDUCTION, CUTS})),
+        *(CheckedStrategy(method, frozenset({*_ONE_NUMBER_AT_A_TIME, method})) for method in ON_DIAGRAMS),
     )
 }

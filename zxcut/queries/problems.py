@@ -10,6 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
@@ -17,7 +18,7 @@ from zxcut import costs
 from zxcut.algebra.rounding import NO_ERROR, log2
 from zxcut.algebra.scalar import Scalar, inexact
 from zxcut.algebra.symbols import need_values
-from zxcut.calculus.decomposition import bss_job
+from zxcut.calculus.decomposition import Bss, Cats, decomposition_job
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.validation import check_string
 from zxcut.circuit.bindings import Binding
@@ -38,12 +39,17 @@ from zxcut.execution.job import Job
 from zxcut.execution.resources import Memo, Resources, memoised
 from zxcut.execution.strategies import (
     BSS,
+    CATS,
+    CUSTOM,
+    PARAMETRIC,
     REDUCTION,
     STATE_VECTOR,
     STRATEGIES,
     TIERED,
-    Strategy,
+    CheckedStrategy,
 )
+from zxcut.tiered.custom import Custom
+from zxcut.tiered.parametric_sum import parametric_job
 from zxcut.tiered.strategy import tiered_job
 
 GateOrNoise = TypeVar("GateOrNoise", bound=Gate | Noise)
@@ -199,7 +205,7 @@ class Problem(ABC):
             return whole, NO_ERROR
         return snapped, log2(snapped.dropped) + self.log2_ceiling()
 
-    def plan(self, strategy: Strategy, resources: Resources, reduction: Reduction | None = None) -> PlannedJob:
+    def plan(self, strategy: CheckedStrategy, resources: Resources, reduction: Reduction | None = None) -> PlannedJob:
         """The job by the cheapest method that the strategy allows. Pass the `reduction` if it has been made already."""
         state_vector = self.state_vector(resources, reduction) if strategy.allows(STATE_VECTOR) else None
         rival = math.inf if state_vector is None else state_vector.cost_estimate.operations
@@ -225,7 +231,15 @@ class Problem(ABC):
             yield job.operations
             return job
 
-        candidates = {REDUCTION: by_reduction(), TIERED: by_diagram(tiered_job), BSS: by_diagram(bss_job)}
+        candidates = {
+            REDUCTION: by_reduction(),
+            TIERED: by_diagram(partial(tiered_job, resources=resources)),
+            PARAMETRIC: by_diagram(partial(parametric_job, resources=resources)),
+            BSS: by_diagram(partial(decomposition_job, Bss())),
+            CATS: by_diagram(partial(decomposition_job, Cats())),
+        }
+        if strategy.custom is not None:
+            candidates[CUSTOM] = by_diagram(Custom(strategy.custom).job)
         if state_vector is not None:
             candidates[STATE_VECTOR] = costing(rival, Job.of_subproblem(state_vector))
         job = select(candidates, strategy).plan
@@ -234,7 +248,7 @@ class Problem(ABC):
     def plan_within(
         self,
         budget: float,
-        strategy: Strategy,
+        strategy: CheckedStrategy,
         resources: Resources,
         reduction: Reduction | None = None,
     ) -> tuple[PlannedJob | None, Reduction | None]:
@@ -313,8 +327,8 @@ class NoisyProblem(Problem):
         self._initial, self._endings, self._crossed = initial, endings, crossed
 
     def diagram(self) -> Diagram:
-        names = " and ".join(sorted(name for name, strategy in STRATEGIES.items() if not strategy.takes_noise))
-        raise ZxcutError(f"the strategies {names} work on diagrams, which hold no noise or channels; use auto")
+        names = ", ".join(name for name, strategy in STRATEGIES.items() if strategy.takes_noise)
+        raise ZxcutError(f"this strategy works on diagrams, which hold no noise or channels; use one of {names}")
 
     def path_sum(self, snapping: AngleSnapping, most_variables: int = MAX_VARIABLES) -> PathSum:
         return density_matrix_path_sum(

@@ -8,12 +8,12 @@ import time
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from zxcut.algebra.records import scalar_record
 from zxcut.algebra.scalar import Scalar, error_of, inexact
-from zxcut.calculus.decomposition import Bss
+from zxcut.calculus.decomposition import Bss, Cats
 from zxcut.calculus.diagram import Diagram, checked_copy
 from zxcut.circuit.circuit import Circuit, binding_of, instructions_of
 from zxcut.circuit.instructions import stored_text
@@ -27,17 +27,20 @@ from zxcut.execution.resources import Memo
 from zxcut.execution.runner import Runner, StageName
 from zxcut.execution.stabiliser_sums import Splitter, StabiliserSum
 from zxcut.execution.strategies import (
-    BSS,
+    CUSTOM,
     CUTS,
+    ON_DIAGRAMS,
+    PARAMETRIC,
     REDUCTION,
     STATE_VECTOR,
-    TIERED,
-    Strategy,
+    CheckedStrategy,
 )
 from zxcut.queries.problems import CircuitProblem, PlannedJob, Problem, memo_of
+from zxcut.tiered.custom import Custom
+from zxcut.tiered.parametric_sum import ParametricSum
 from zxcut.tiered.strategy import Tiered
 
-_SPLITTERS: dict[str, Splitter[Any]] = {splitter.method: splitter for splitter in (Cuts(), Bss(), Tiered())}
+_SPLITTERS: dict[str, Splitter[Any]] = {splitter.method: splitter for splitter in (Cuts(), Bss(), Cats(), Tiered())}
 
 
 def open_runner(
@@ -58,9 +61,8 @@ def open_runner(
     binding = binding_of(arguments[0]) if arguments and isinstance(arguments[0], Circuit) else None
     memo = memo_of(binding) if binding is not None else Memo() if shares_plans else None
     resources = replace(settings.resources, sharp=sharp, memo=memo, may_cut=may_cut, search_effort=search_effort)
-    return Runner(
-        settings, resources, lambda: [query, *map(_identity, arguments)], _read_subproblem, Contraction.__module__
-    )
+    read = partial(_read_subproblem, settings.strategy)
+    return Runner(settings, resources, lambda: [query, *map(_identity, arguments)], read, Contraction.__module__)
 
 
 def _identity(argument: object) -> object:
@@ -79,9 +81,11 @@ def _identity(argument: object) -> object:
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
-def _read_subproblem(record: Record) -> Subproblem:
-    if record["kind"] in _SPLITTERS:
-        splitter = _SPLITTERS[record["kind"]]
+def _read_subproblem(strategy: CheckedStrategy, record: Record) -> Subproblem:
+    """A checkpoint holds no code. A user's functions come from the call, which has the same fingerprint."""
+    if record["kind"] == PARAMETRIC:
+        return ParametricSum.from_record(record)
+    if splitter := _SPLITTERS.get(record["kind"]) if strategy.custom is None else Custom(strategy.custom):
         return StabiliserSum(
             splitter, splitter.from_record(record["problem"]), CostEstimate.from_record(record["forecast"])
         )
@@ -134,8 +138,9 @@ class Result:
         The work that was counted, in the units of `Plan.operations`.
     method : str
         How the value was computed: "reduction", where Clifford reduction left nothing to sum; "contraction";
-        "brute_force"; "state_vector"; "batch", for one contraction that several amplitudes share; "cuts"; "tiered"; or
-        "bss". Where the parts of a value took different methods, it is that of the most expensive part.
+        "brute_force"; "state_vector"; "batch", for one contraction that several amplitudes share; "cuts"; the name of
+        a strategy on diagrams; or "custom", for a `Strategy`. Where the parts of a value took different methods, it is
+        that of the most expensive part.
 
     Examples
     --------
@@ -196,13 +201,13 @@ def solve(runner: Runner, stage: str, problem: Problem, planned: PlannedJob | No
     return Result(value, total.terms, strategy.name, 0.0, total.operations, method, ran.job.contracts, t_count)
 
 
-def method_of(job: Job, strategy: Strategy) -> str:
+def method_of(job: Job, strategy: CheckedStrategy) -> str:
     """The method of a job's most expensive subproblem. Reading it from the job lets a resumed run report it too."""
     if job.subproblems:
         return max(job.subproblems, key=lambda subproblem: subproblem.cost_estimate.operations).method
     if strategy.allows(REDUCTION):  # planning has finished the job
         return CUTS if job.splits else REDUCTION
-    return TIERED if strategy.allows(TIERED) else BSS
+    return next(filter(strategy.allows, ON_DIAGRAMS), CUSTOM)
 
 
 def t_count_of(problem: Problem, planned: PlannedJob) -> int | DeferredTCount:

@@ -5,15 +5,17 @@ lets many T spiders fuse into Clifford ones. The procedure gives each spider a w
 would remove (tier 1), or for the good cuts that it would make possible (higher tiers). It cuts the best spider,
 simplifies, and repeats; BSS decomposes what is left.
 
-Start at `procedure`. `simplification` is its partial simplification, and `strategy` runs it as a job. The appendices
-are `parametric`, which makes all the cuts on one graph, and `term_counts`, which predicts the number of terms from
-that.
+Start at `procedure`. `simplification` is its partial simplification, and `strategy` runs it as a job, as `custom`
+does with a user's own functions.
+
+The appendices make all the cuts on one `parametric_graph`. `parametric` chooses them, and `term_counts` predicts the
+number of terms from that. `parametric_sum` computes with it, by summing many `branches` side by side.
 
 May import: `algebra`, `calculus`, `execution`.
 """
 
 from zxcut.tiered.parametric import ParametricDiagram
-from zxcut.tiered.procedure import CutTree, Weights, cut_tree, terms, weights
+from zxcut.tiered.procedure import CutTree, Weights, as_printed, cut_tree, terms, weights
 from zxcut.tiered.term_counts import Estimate, Optimum, estimate, optimum
 
 __all__ = [
@@ -22,6 +24,7 @@ __all__ = [
     "Optimum",
     "ParametricDiagram",
     "Weights",
+    "as_printed",
     "cut_tree",
     "estimate",
     "optimum",

@@ -7,24 +7,28 @@ of the pair. Nothing here needs to know which two lie on a qubit's wire.
 
 import functools
 import math
+import numbers
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from zxcut import costs
 from zxcut.algebra.decompositions import BSS_ALPHA
+from zxcut.algebra.phase import is_clifford
 from zxcut.calculus.adjacency_matrix import fast_copy
 from zxcut.calculus.decomposition import bss_step, stabiliser_leaves
 from zxcut.calculus.diagram import Diagram, diagram_of, editor_of
 from zxcut.calculus.editing import Editor
 from zxcut.calculus.rules.editor_rule import pauli_spiders
 from zxcut.calculus.simplification import reduce_graph_like
+from zxcut.errors import ZxcutError, quoted
 from zxcut.limits import MAX_NESTING
 from zxcut.tiered.simplification import Pinned, cut_and_tidy, partly_simplified
 
 Tiers = list[dict[int, Fraction]]
+Function = TypeVar("Function")
 
 THRESHOLD = 2
 _CERTAIN = Fraction(1)
@@ -117,17 +121,18 @@ def best_by_tier(tiers: Tiers, t_spiders: Collection[int]) -> list[list[int]]:
 
 @dataclass(frozen=True)
 class Weights:
-    """The weights of a diagram's spiders, as `weights` returns them.
+    """The weights of a diagram's spiders, as `weights` returns them, and as a heuristic is given them.
 
     Attributes
     ----------
     diagram : Diagram
-        The partly simplified copy, whose spiders the other attributes name.
+        The partly simplified copy, whose spiders the other attributes name. It is graph-like. That of a heuristic has
+        no attributes but kinds and phases to count on.
     tiers : list of dict of int to Fraction
         `tiers[0]` maps spiders to their positive weights in the first tier, and so on. A first-tier weight is about the
         T gates that cutting the spider removes.
     choice : int or None
-        The spider to cut, or None where BSS takes over at once.
+        The spider that our own heuristic cuts, or None where BSS takes over at once.
 
     Examples
     --------
@@ -141,6 +146,63 @@ class Weights:
     choice: int | None
 
 
+# A heuristic in place of step 5. It gives the spider to cut, or None to hand over to BSS.
+Choose = Callable[[Weights], int | None]
+
+
+class _LazyWeights(Weights):
+    """What a heuristic is given. It pays only for the attributes that it reads."""
+
+    _partial: Editor
+    _t_count: int
+
+    def __init__(self, partial: Editor, t_count: int) -> None:
+        vars(self).update(_partial=partial, _t_count=t_count)  # the class is frozen
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        return diagram_of(self._partial)
+
+    @cached_property
+    def tiers(self) -> Tiers:
+        return _named_tiers(self._partial)
+
+    @cached_property
+    def choice(self) -> int | None:
+        return None if self.own_cut is None else self._partial.name(self.own_cut.spider)
+
+    @cached_property
+    def own_cut(self) -> "Cut | None":
+        return next_cut(self._partial, self._t_count)
+
+
+def as_printed(weights: Weights) -> int | None:
+    """Choose a cut by step 5 exactly as the paper has it. Give this as `choose`, to compare with our own choice.
+
+    In the highest tier that has one, it takes the heaviest spider of weight 2 or more, where a T spider gains 1. A tie
+    goes to the lowest number.
+
+    Parameters
+    ----------
+    weights : Weights
+        Of the diagram that is to be cut.
+
+    Returns
+    -------
+    int or None
+        The spider, or None if none is heavy enough.
+
+    Examples
+    --------
+    >>> circuit = zxcut.Circuit(3).t(1).cx(0, 1).t(1).t(2).cx(0, 2).t(2)
+    >>> zxcut.tiered.as_printed(zxcut.tiered.weights(circuit.to_diagram()))
+    4
+    """
+    weighted = {spider for tier in weights.tiers for spider in tier}
+    groups = best_by_tier(weights.tiers, {own for own in weighted if not is_clifford(weights.diagram.phase(own))})
+    return groups[0][0] if groups else None
+
+
 @dataclass(frozen=True)
 class CutTree:
     """A node of the tree of cuts, as `cut_tree` returns it.
@@ -152,7 +214,7 @@ class CutTree:
     spider : int or None
         The spider that is cut, or None at a leaf, where BSS takes over.
     tier : int
-        The highest tier in which that spider has weight, from 1; or 0 at a leaf.
+        The highest tier in which that spider has weight, from 1; or 0 if it has none, and at a leaf.
     weight : Fraction
         Its greatest weight in any tier.
     children : tuple of CutTree
@@ -203,7 +265,6 @@ class Simplified:
 
 class Cut(NamedTuple):
     spider: int
-    tiers: Tiers
     branches: list[Simplified]
 
     @property
@@ -240,12 +301,11 @@ def weights(diagram: Diagram) -> Weights:
     (4, [{4: Fraction(4, 1)}])
     """
     root = root_of(partial := partly_simplified(diagram))
-    cut, name = _cut_of(root), root.partial.name
-    tiers = [{name(spider): weight for spider, weight in tier.items()} for tier in weigh(root.partial)[0]]
-    return Weights(partial, tiers, None if cut is None else name(cut.spider))
+    cut = _cut_of(root, None)
+    return Weights(partial, _named_tiers(root.partial), None if cut is None else root.partial.name(cut.spider))
 
 
-def cut_tree(diagram: Diagram, depth: int = MAX_NESTING) -> CutTree:
+def cut_tree(diagram: Diagram, depth: int = MAX_NESTING, choose: Choose | None = None) -> CutTree:
     """Follow the procedure, and record the cuts that it makes.
 
     Parameters
@@ -254,6 +314,8 @@ def cut_tree(diagram: Diagram, depth: int = MAX_NESTING) -> CutTree:
         It is left as it is, and may have open wires.
     depth : int, default 100
         The most cuts on a path from the root, and at most 100. The tree can double with each level.
+    choose : callable, optional
+        As for `terms`.
 
     Returns
     -------
@@ -275,16 +337,19 @@ def cut_tree(diagram: Diagram, depth: int = MAX_NESTING) -> CutTree:
     >>> tree.t_count, [child.t_count for child in tree.children]
     (4, [0, 0])
     """
-    return _subtree(root_of(partly_simplified(diagram)), min(depth, MAX_NESTING))
+    return _subtree(root_of(partly_simplified(diagram)), min(depth, MAX_NESTING), checked_function(choose, "choose"))
 
 
-def terms(diagram: Diagram) -> Iterator[Diagram]:
+def terms(diagram: Diagram, choose: Choose | None = None) -> Iterator[Diagram]:
     """Write a diagram as a sum of stabiliser diagrams, by the procedure's cuts and then BSS.
 
     Parameters
     ----------
     diagram : Diagram
         It is left as it is, and may have open wires.
+    choose : callable, optional
+        A heuristic in place of step 5. It is given the `Weights` of each diagram that has over two T gates left, and
+        returns one of its spiders to cut, or None to finish that diagram by BSS.
 
     Yields
     ------
@@ -294,7 +359,7 @@ def terms(diagram: Diagram) -> Iterator[Diagram]:
     Raises
     ------
     ZxcutError
-        If the diagram is not valid. The message names the vertex or edge at fault.
+        If the diagram is not valid, or `choose` returns what is no spider.
 
     Examples
     --------
@@ -306,7 +371,7 @@ def terms(diagram: Diagram) -> Iterator[Diagram]:
     [0, 0]
     """
     partial = partly_simplified(diagram)
-    return (diagram_of(term, partial) for term in _terms([root_of(partial)]))
+    return (diagram_of(term, partial) for term in _terms([root_of(partial)], checked_function(choose, "choose")))
 
 
 def root_of(partial: Diagram) -> Simplified:
@@ -328,12 +393,42 @@ def _weighed(parity_spiders: Sequence[Collection[int]], t_spiders: frozenset[int
     return tiers, best_by_tier(tiers, t_spiders)
 
 
+def _named_tiers(partial: Editor) -> Tiers:
+    return [{partial.name(spider): weight for spider, weight in tier.items()} for tier in weigh(partial)[0]]
+
+
+def checked_function(function: Function, role: str) -> Function:
+    if function is not None and not callable(function):
+        raise ZxcutError(f"{role} must be a function, not {quoted(function)}")
+    return function
+
+
+def chosen_cut(partial: Editor, t_count: int, choose: Choose | None) -> Cut | None:
+    """Step 5, by a user's heuristic if there is one."""
+    if choose is None:
+        return next_cut(partial, t_count)
+    if (name := choose(weights := _LazyWeights(partial, t_count))) is None:
+        return None
+    is_integer = isinstance(name, numbers.Integral) and not isinstance(name, bool)
+    spider = next((own for own in partial.spiders() if is_integer and partial.name(own) == name), None)
+    if spider is None:
+        raise ZxcutError(f"choose returned {quoted(name)}, but must return a spider of weights.diagram, or None")
+    neighbours = partial.neighbourhood(spider)
+    if neighbours and partial.boundaries_among(neighbours) == neighbours and partial.is_pauli(spider):
+        raise ZxcutError(f"choose returned spider {name}, which is on open wires alone, so its terms are no smaller")
+    # Our own choice comes with its branches. Using those makes the counts the same as with no heuristic.
+    own_cut: Cut | None = vars(weights).get("own_cut")
+    if own_cut is not None and own_cut.spider == spider:
+        return own_cut
+    return Cut(spider, _branches(partial, spider, Pinned(partial, [spider])))
+
+
 def next_cut(partial: Editor, t_count: int) -> Cut | None:
     """Step 5, with two additions: ties go to the cut that leaves least, and a lower tier's cut that ends the job wins.
 
     A higher tier's cut only prepares a lower one, so it is wasted where that one already leaves no T gates.
     """
-    tiers, groups = weigh(partial)
+    _, groups = weigh(partial)
     if not groups:
         return None
     ties_tried = _TIES_TRIED if t_count <= _MAX_T_GATES_FOR_TIES else 1
@@ -341,42 +436,40 @@ def next_cut(partial: Editor, t_count: int) -> Cut | None:
     in_lower_tiers = [spider for group in groups[1:] for spider in group[:ties_tried]] if t_count <= _FINISHABLE else []
     spiders = list(dict.fromkeys(ties + in_lower_tiers))
     pinned = Pinned(partial, spiders)
-    cuts = [Cut(spider, tiers, _branches(partial, spider, pinned)) for spider in spiders]
+    cuts = [Cut(spider, _branches(partial, spider, pinned)) for spider in spiders]
     for cut in cuts:
         if not any(branch.t_count for branch in cut.branches):
             return cut
     return min(cuts[: len(ties)], key=lambda cut: cut.terms_left)
 
 
-def cut_branches(partial: Editor, spider: int) -> list[Simplified]:
-    """Step 6."""
-    return _branches(partial, spider, Pinned(partial, [spider]))
-
-
 def _branches(partial: Editor, spider: int, pinned: Pinned) -> list[Simplified]:
+    """Step 6."""
     return [
         Simplified(functools.partial(pinned.term, spider, bit), functools.partial(cut_and_tidy, partial, spider, bit))
         for bit in (0, 1)
     ]
 
 
-def _cut_of(node: Simplified) -> Cut | None:
-    return None if node.is_for_bss else next_cut(node.partial, node.t_count)
+def _cut_of(node: Simplified, choose: Choose | None) -> Cut | None:
+    return None if node.is_for_bss else chosen_cut(node.partial, node.t_count, choose)
 
 
-def _terms(pending: list[Simplified]) -> Iterator[Editor]:
+def _terms(pending: list[Simplified], choose: Choose | None) -> Iterator[Editor]:
     while pending:
         node = pending.pop()
-        if cut := _cut_of(node):
+        if cut := _cut_of(node, choose):
             pending += reversed(cut.branches)
         else:
             yield from stabiliser_leaves(node.reduced, bss_step)
 
 
-def _subtree(node: Simplified, depth: int) -> CutTree:
+def _subtree(node: Simplified, depth: int, choose: Choose | None) -> CutTree:
     t_count = node.t_count
-    if (cut := _cut_of(node)) is None:
+    if (cut := _cut_of(node, choose)) is None:
         return CutTree(t_count)
-    own = {tier: weights[cut.spider] for tier, weights in enumerate(cut.tiers, 1) if cut.spider in weights}
-    children = tuple(_subtree(branch, depth - 1) for branch in cut.branches) if depth > 0 else ()
-    return CutTree(t_count, node.partial.name(cut.spider), max(own), max(own.values()), children)
+    own = {tier: weights[cut.spider] for tier, weights in enumerate(weigh(node.partial)[0], 1) if cut.spider in weights}
+    children = tuple(_subtree(branch, depth - 1, choose) for branch in cut.branches) if depth > 0 else ()
+    return CutTree(
+        t_count, node.partial.name(cut.spider), max(own, default=0), max(own.values(), default=Fraction(0)), children
+    )

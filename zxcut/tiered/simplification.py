@@ -10,7 +10,9 @@ No phase here holds a symbol.
 from collections.abc import Sequence
 
 from zxcut.algebra.phase import PI, ZERO_PHASE
+from zxcut.algebra.scalar import ONE, Scalar
 from zxcut.algebra.symbols import need_values
+from zxcut.calculus.adjacency_matrix import fast_copy
 from zxcut.calculus.diagram import Diagram, checked_copy, editor_of
 from zxcut.calculus.driver import run
 from zxcut.calculus.editing import Editor
@@ -42,6 +44,26 @@ def partly_simplified(diagram: Diagram) -> Diagram:
     run(editor_of(copy), GRAPH_LIKE)
     run(editor_of(copy), _BEFORE_CUTS, by_priority=True)  # its conditions hold only of a graph-like diagram
     return copy
+
+
+def partial_editor(diagram: Diagram) -> Editor:
+    """`partly_simplified`, in the fast storage."""
+    return fast_copy(editor_of(partly_simplified(diagram)))
+
+
+def components_of(closed: Editor) -> tuple[Scalar, list[Editor]]:
+    """The scalar of a closed diagram, which it takes over, and its connected components with the scalar 1."""
+    scalar, closed.scalar = closed.scalar, ONE
+    components: list[Editor] = []
+    left = closed.vertex_set()
+    while left:
+        reached = frontier = closed.only(closed.last(left))
+        while frontier:
+            around = closed.union(map(closed.neighbourhood, closed.members(frontier)))
+            reached, frontier = reached | around, around ^ (around & reached)
+        left ^= reached
+        components.append(closed.part(reached) if left or components else closed)
+    return scalar, components
 
 
 def cut_and_tidy(partial: Editor, spider: int, bit: int) -> Editor:

@@ -1,5 +1,6 @@
 """Strategy `tiered`, as a splitter of closed diagrams."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -7,13 +8,15 @@ from zxcut import costs
 from zxcut.calculus.decomposition import Bss, as_branch, bss_step
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.editing import Editor
-from zxcut.execution.job import Branch, Job, Record
+from zxcut.execution.job import Branch, CostEstimate, Job, Record
+from zxcut.execution.resources import Resources
 from zxcut.execution.stabiliser_sums import Splitter, stabiliser_sum_job
 from zxcut.execution.strategies import (
     TIERED,
 )
-from zxcut.tiered.procedure import Simplified, next_cut, root_of
+from zxcut.tiered.procedure import Choose, Simplified, chosen_cut, root_of
 from zxcut.tiered.simplification import partly_simplified
+from zxcut.tiered.term_counts import predicted_log2_terms
 
 _BSS = Bss()
 # Larger diagrams seldom recur, and would fill the memory.
@@ -27,6 +30,10 @@ class TieredComponent:
     diagram: Editor
     t_count: int
     cutting: bool
+    # The lowest T-count above it in the tree, and the splits since that. Only a user's decomposition can fail to lower
+    # it.
+    lowest_so_far: float = math.inf
+    splits_since: int = 0
 
 
 class Tiered(Splitter[TieredComponent]):
@@ -34,10 +41,17 @@ class Tiered(Splitter[TieredComponent]):
 
     def split(self, component: TieredComponent) -> list[Branch[TieredComponent]]:
         if not component.cutting:
-            return [_for_bss(term) for term in bss_step(component.diagram)]
-        if cut := next_cut(component.diagram, component.t_count):
+            return self._decomposed(component)
+        if cut := chosen_cut(component.diagram, component.t_count, self._choose):
             return [branch_of(branch) for branch in cut.branches]
-        return [_for_bss(Simplified.of(component.diagram).reduced)]
+        return [for_decomposition(Simplified.of(component.diagram).reduced)]
+
+    @property
+    def _choose(self) -> Choose | None:
+        return None
+
+    def _decomposed(self, component: TieredComponent) -> list[Branch[TieredComponent]]:
+        return [for_decomposition(term) for term in bss_step(component.diagram)]
 
     def size(self, component: TieredComponent) -> int:
         return component.t_count
@@ -63,18 +77,27 @@ class Tiered(Splitter[TieredComponent]):
         return TieredComponent(_BSS.from_record(record), record["t_count"], record["cutting"])
 
 
-def tiered_job(diagram: Diagram) -> Job:
-    """The job of strategy `tiered` for a closed diagram."""
-    return stabiliser_sum_job(Tiered(), branch_of(root_of(partly_simplified(diagram))))
+def tiered_job(diagram: Diagram, resources: Resources) -> Job:
+    """The job of strategy `tiered` for a closed diagram. Its cost is predicted on the parametric graph."""
+    root = root_of(partly_simplified(diagram))
+    if root.is_for_bss:
+        return stabiliser_sum_job(Tiered(), branch_of(root))
+    terms = costs.power_of_two(predicted_log2_terms(root.partial))
+    predicted = CostEstimate(terms * costs.tiered_term(root.t_count), terms)
+    is_shared = resources.tasks > 1 and not resources.refuses(predicted.operations)
+    # A small tree is finished in planning, which makes its count exact.
+    return stabiliser_sum_job(
+        Tiered(), branch_of(root), predicted, is_shared or predicted.operations < costs.NEGLIGIBLE
+    )
 
 
 def branch_of(node: Simplified) -> Branch[TieredComponent]:
     if node.is_for_bss:
-        return _for_bss(node.reduced)
+        return for_decomposition(node.reduced)
     scalar, parts = as_branch(node.partial)
     return scalar, [TieredComponent(part, node.t_count, cutting=True) for part in parts]
 
 
-def _for_bss(reduced: Editor) -> Branch[TieredComponent]:
+def for_decomposition(reduced: Editor) -> Branch[TieredComponent]:
     scalar, parts = as_branch(reduced)
     return scalar, [TieredComponent(part, part.t_count(), cutting=False) for part in parts]

@@ -1,18 +1,22 @@
 """Counts of terms that are not made: the estimate of the paper's Appendix C, and the optimum by brute force."""
 
 import random
-from dataclasses import dataclass
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+from functools import cache
 
 from zxcut.algebra.decompositions import BSS_ALPHA
 from zxcut.algebra.gf2 import echelon, mask_of, ones
-from zxcut.calculus.adjacency_matrix import fast_copy
-from zxcut.calculus.diagram import Diagram, checked_copy, editor_of
+from zxcut.calculus.diagram import Diagram, checked_copy
 from zxcut.calculus.driver import run
-from zxcut.calculus.simplification import FULL_REDUCE, reduce_in_place
+from zxcut.calculus.editing import Editor
+from zxcut.calculus.simplification import FULL_REDUCE, reduce_graph_like
 from zxcut.calculus.validation import Z
 from zxcut.limits import check_limit
-from zxcut.tiered.parametric import ParametricDiagram
+from zxcut.tiered.parametric import tiered_cuts
+from zxcut.tiered.parametric_graph import ParametricGraph
 from zxcut.tiered.procedure import FEW_T_GATES
+from zxcut.tiered.simplification import partial_editor
 
 _BRANCHES_TRIED = 3
 
@@ -84,25 +88,35 @@ def estimate(diagram: Diagram) -> Estimate:
     >>> zxcut.tiered.estimate(diagram).log2_terms
     1.0
     """
-    parametric, rng = ParametricDiagram(diagram), random.Random(0)
-    reduce_in_place(whole := parametric._branch(0))
-    start = left = whole.t_count()
-    while left > FEW_T_GATES and (spider := parametric._next_cut()) is not None:
-        parametric.cut(spider)
-        parametric.simplify()
-        left = _reduced_t_count(parametric, rng)
-    return Estimate(start, parametric.num_parameters, left)
+    return blind_estimate(partial_editor(diagram))
 
 
-def _reduced_t_count(parametric: ParametricDiagram, rng: random.Random) -> int:
+def blind_estimate(partial: Editor) -> Estimate:
+    """The cuts end where few T gates are left. Each cut leaves fewer, so that is found by bisection."""
+    reduce_graph_like(whole := partial.copy())
+    if (start := whole.t_count()) <= FEW_T_GATES:
+        return Estimate(start, 0, start)
+    graphs = list(tiered_cuts(partial))
+    left_after = cache(lambda cuts: _reduced_t_count(graphs[cuts]) if cuts else start)
+    end = len(graphs) - 1
+    if left_after(end) <= FEW_T_GATES:
+        end = bisect_left(range(end), True, key=lambda cuts: left_after(cuts) <= FEW_T_GATES)
+    return Estimate(start, graphs[end].cuts, left_after(end))
+
+
+def predicted_log2_terms(partial: Editor) -> float:
+    return blind_estimate(partial).log2_terms
+
+
+def _reduced_t_count(graph: ParametricGraph) -> int:
     """The largest of a few branches, since one may be lucky.
 
     After many cuts, nearly every branch is zero. Such a branch differs from the others only in multiples of pi, so its
     graph still tells what they have left, as long as its reduction is not ended by the zero.
     """
-    counts = []
-    for number in {rng.getrandbits(parametric.num_parameters) for _ in range(_BRANCHES_TRIED)}:
-        run(branch := fast_copy(editor_of(parametric._branch(number))), FULL_REDUCE)
+    rng, counts = random.Random(0), []
+    for setting in {rng.getrandbits(graph.cuts) for _ in range(_BRANCHES_TRIED)}:
+        run(branch := graph.branch(setting), FULL_REDUCE)
         counts.append(branch.t_count())
     return max(counts)
 
@@ -165,18 +179,18 @@ def optimum(diagram: Diagram) -> Optimum:
     >>> zxcut.tiered.optimum(diagram).terms
     2.0
     """
-    start = ParametricDiagram(diagram)
-    candidates = z_spiders(diagram, start)
+    start = ParametricGraph(partial_editor(diagram))
+    candidates = z_spiders(diagram, start.editor)
     check_limit(len(candidates), MAX_SPIDERS, "Z spiders for a brute-force search")
     places = {spider: place for place, spider in enumerate(candidates)}
     # A parity spider whose neighbours are all cut is left legless, and so removes a parameter.
     parity_spiders = [
         (
-            mask_of(places[neighbour] for neighbour in neighbours),
+            mask_of(places[neighbour] for neighbour in start.editor.neighbours(parity_spider)),
             1 << places[parity_spider] if parity_spider in places else 0,
         )
-        for parity_spider, neighbours in start._parity_spiders().items()
-        if all(neighbour in places for neighbour in neighbours)
+        for parity_spider in start.parity_spiders()
+        if all(neighbour in places for neighbour in start.editor.neighbours(parity_spider))
     ]
     by_cuts: dict[int, list[int]] = {}
     for chosen in range(1 << len(candidates)):
@@ -193,22 +207,23 @@ def optimum(diagram: Diagram) -> Optimum:
     return best
 
 
-def z_spiders(diagram: Diagram, fused: ParametricDiagram) -> list[int]:
+def z_spiders(diagram: Diagram, partial: Editor) -> list[int]:
     """The spiders of the partly simplified diagram that were Z spiders of the original."""
     original = checked_copy(diagram)
-    return [spider for spider in fused._phases if spider in original.graph and original.kind(spider) == Z]
+    names = {spider: partial.name(spider) for spider in partial.spiders()}
+    return [spider for spider, name in names.items() if name in original.graph and original.kind(name) == Z]
 
 
-def _better(start: ParametricDiagram, spiders: tuple[int, ...], best: Optimum) -> Optimum:
+def _better(start: ParametricGraph, spiders: tuple[int, ...], best: Optimum) -> Optimum:
     """The score of cutting these spiders, or `best` as soon as that is seen to be no worse."""
-    parametric = start._copy()
+    graph = start.copy()
     for spider in spiders:
-        parametric.cut(spider)
-    parametric.correct_cut_order()
-    found = Optimum(spiders, parametric.num_parameters, 0)
-    for branch in parametric.terms():
-        reduce_in_place(branch)
-        found = Optimum(spiders, found.cuts, max(found.t_count, branch.t_count()))
+        graph.cut(spider)
+    graph.simplify(most_legs=0)
+    found = Optimum(tuple(map(graph.editor.name, spiders)), graph.cuts, 0)
+    for branch in graph.branches():
+        reduce_graph_like(branch)
+        found = replace(found, t_count=max(found.t_count, branch.t_count()))
         if found.terms >= best.terms:
             return best
     return found

@@ -30,14 +30,14 @@ def _bit_of(pauli_phase: Phase) -> Phase | None:
     return as_bit(pauli_phase) if isinstance(pauli_phase, Expression) else 1 if pauli_phase else 0
 
 
-def _move_boundaries_off(editor: Editor, spider: int) -> None:
+def move_boundaries_off(editor: Editor, spider: int) -> None:
     for boundary in boundaries_of(editor, spider):
         insert_identity(editor, spider, boundary)
 
 
 def fix_bit(editor: Editor, spider: int, bit: Phase) -> VertexSet:
     """Keep one of the two terms of a spider that is graph-like, but for any boundaries. Returns what that changes."""
-    _move_boundaries_off(editor, spider)
+    move_boundaries_off(editor, spider)
     neighbours = editor.neighbourhood(spider)
     if bit:
         editor.add_global_phase(editor.phase(spider) if bit == 1 else bit * editor.phase(spider))
@@ -106,7 +106,7 @@ def fuse_through_identity(editor: Editor, spider: int, kept: int, absorbed: int)
     bit, phase = _bit_of(editor.phase(spider)), editor.phase(absorbed)
     assert bit is not None
     editor.remove(spider)
-    _move_boundaries_off(editor, absorbed)
+    move_boundaries_off(editor, absorbed)
     editor.add_phase(kept, phase if not bit else -phase if bit == 1 else (1 - 2 * bit) * phase)
     editor.toggle_edges(editor.only(kept), editor.neighbourhood(absorbed))
     return fix_bit(editor, absorbed, bit) | editor.only(kept)
@@ -230,7 +230,7 @@ def find_boundary_pivot(editor: Editor, u: int) -> Iterator[Match]:
 
 
 def pivot_at_boundary(editor: Editor, u: int, v: int) -> VertexSet:
-    _move_boundaries_off(editor, v)
+    move_boundaries_off(editor, v)
     return pivot_on(editor, u, v) if editor.is_pauli(v) else pivot_with_gadget(editor, u, v)
 
 

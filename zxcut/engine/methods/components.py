@@ -21,7 +21,7 @@ from zxcut.engine.rank_decomposition.search import SearchBudget, TreeSearch
 from zxcut.execution.job import Branch, Job, Subproblem
 from zxcut.execution.resources import Resources
 from zxcut.execution.stabiliser_sums import stabiliser_sum_job
-from zxcut.execution.strategies import BRUTE_FORCE, CONTRACTION, CUTS, Strategy
+from zxcut.execution.strategies import BRUTE_FORCE, CONTRACTION, CUTS, CheckedStrategy
 
 # A cut lowers the width by one at most, as a slice does, unless T gates cancel: so it must remove a good share of them.
 _MIN_SHARE_REMOVED = 1 / 8
@@ -47,7 +47,7 @@ class _Component:
 
 
 def job_of_components(
-    scalar: Scalar, parts: list[PathSum], strategy: Strategy, resources: Resources, rival: float = math.inf
+    scalar: Scalar, parts: list[PathSum], strategy: CheckedStrategy, resources: Resources, rival: float = math.inf
 ) -> Job:
     """The job for a scalar times some reduced components: mostly by contraction, or by cuts all the way down.
 
@@ -98,11 +98,11 @@ def may_fit(parts: list[PathSum], budget: float, resources: Resources) -> bool:
     return is_search_affordable and first_trees <= costs.MOST_GAINED_BY_SEARCH * budget
 
 
-def _brute_force_sum(path_sum: PathSum, strategy: Strategy, resources: Resources) -> Subproblem | None:
+def _brute_force_sum(path_sum: PathSum, strategy: CheckedStrategy, resources: Resources) -> Subproblem | None:
     return plan_brute_force_sum(path_sum, resources.memory) if strategy.allows(BRUTE_FORCE) else None
 
 
-def least_operations(parts: list[PathSum], strategy: Strategy, resources: Resources) -> float:
+def least_operations(parts: list[PathSum], strategy: CheckedStrategy, resources: Resources) -> float:
     """What some components take, however narrow they are."""
     total = 0.0
     for part in parts:
@@ -122,7 +122,7 @@ def _suits_cuts(path_sum: PathSum) -> bool:
 def _cut_then_contract(
     scalar: Scalar,
     parts: list[PathSum],
-    strategy: Strategy,
+    strategy: CheckedStrategy,
     splits: int,
     resources: Resources,
     budget_of: Callable[[TreeSearch], SearchBudget],

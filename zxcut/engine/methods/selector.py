@@ -12,7 +12,7 @@ import heapq
 from collections.abc import Generator, Mapping
 from typing import Generic, NamedTuple, TypeVar
 
-from zxcut.execution.strategies import Strategy
+from zxcut.execution.strategies import CheckedStrategy
 
 Planned = TypeVar("Planned")
 # Its last estimate is its cost, or 0 if it yields none. It returns None if its method does not apply.
@@ -27,7 +27,7 @@ class Choice(NamedTuple, Generic[Planned]):
     plan: Planned
 
 
-def select(candidates: Mapping[str, Candidate[Planned]], strategy: Strategy) -> Choice[Planned]:
+def select(candidates: Mapping[str, Candidate[Planned]], strategy: CheckedStrategy) -> Choice[Planned]:
     """The cheapest of the candidates whose methods the strategy allows. A tie goes to the earlier one.
 
     Examples
