@@ -14,7 +14,7 @@ from zxcut.calculus.multigraph import MultigraphEditor
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES_FACTOR = int(os.environ.get("ZXCUT_EXAMPLES_FACTOR", "1"))
-STRATEGIES = ("auto", "contract", "cuts", "tiered", "bss")
+STRATEGIES = ("auto", "contract", "cuts", "tiered", "parametric", "bss", "cats")
 # Each copies a graph-like diagram's editor into one of the two storages.
 STORAGES = (MultigraphEditor.copy, MatrixEditor)
 

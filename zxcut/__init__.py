@@ -39,6 +39,7 @@ from zxcut.queries.probabilities import probability
 from zxcut.queries.runs import Result
 from zxcut.queries.samples import sample
 from zxcut.queries.state_vectors import statevector
+from zxcut.queries.trials import Trial, compare
 from zxcut.tiered.custom import Strategy
 from zxcut.version import __version__ as __version__
 
@@ -65,12 +66,14 @@ __all__ = [
     "Scalar",
     "Strategy",
     "Symbol",
+    "Trial",
     "Verdict",
     "Witness",
     "ZxcutError",
     "amplitude",
     "amplitudes",
     "calculus",
+    "compare",
     "crosscheck",
     "dumps",
     "equivalent",

@@ -110,6 +110,8 @@ GATE_INTO_BLOCK = 1500
 TRACED_PRIMITIVE = 1500
 # Operations for a problem, however small. Measured: each Pauli string of a sum, on idle qubits.
 SMALLEST_PROBLEM = 400_000
+# Operations for each stabiliser term of BSS. Measured: a whole run, by the term.
+BSS_TERM = 200_000
 # Pairs of phase terms are weighed among this many phase terms at most, since their number is quadratic.
 MAX_PAIRED_PHASE_TERMS = 400
 
@@ -170,14 +172,9 @@ def split_of_diagram(vertices: int, legs: int) -> float:
     return 35_000.0 * vertices + 3_500.0 * legs
 
 
-def weighing(t_count: int) -> float:
-    """What choosing a cut by tiers adds to a split. Measured: `next_cut`, together with `split_of_diagram`."""
-    return 500.0 * t_count**2
-
-
-def tiered_term(t_count: int) -> float:
-    """Each term of the tiered procedure, from the T-count at the start. Measured: a whole run, by the term."""
-    return 400_000 + 30_000.0 * t_count
+def tiered_cut(t_count: int) -> float:
+    """Weighing, trying and making one cut of the tiered procedure. Measured: a whole run, by the cut."""
+    return 3_000_000 + 70_000.0 * t_count
 
 
 def stabiliser_term(vertices: int, legs: int) -> float:

@@ -8,7 +8,10 @@ import zxcut
 from tests.support import examples
 from tests.tiered.families import tiered_circuit
 from zxcut import Circuit, LimitError, ZxcutError, generators, tiered
+from zxcut.calculus.diagram import diagram_of
 from zxcut.testing import assert_same_tensor, circuits, diagrams
+from zxcut.tiered.parametric import tiered_cuts
+from zxcut.tiered.simplification import partial_editor
 
 
 def test_five_cuts_in_the_bad_order_come_down_to_two_parameters():
@@ -66,13 +69,25 @@ def test_the_optimum_refuses_a_large_diagram():
 
 def test_the_estimate_goes_on_past_branches_that_are_zero():
     closed = generators.structured(20, 70, seed=1).to_diagram().plug("0" * 20, "0" * 20)
-    parametric, estimate = tiered.ParametricDiagram(closed), tiered.estimate(closed)
-    for _ in range(6):
-        parametric.cut(parametric._next_cut())
-        parametric.simplify()
-    for term in (reduced := list(parametric.terms())):
+    graph, estimate = list(tiered_cuts(partial_editor(closed)))[6], tiered.estimate(closed)
+    for term in (reduced := list(map(diagram_of, graph.branches()))):
         zxcut.calculus.full_reduce(term)
     # Most of these are zero, but the others are far from done.
     assert sum(not term.scalar for term in reduced) >= len(reduced) / 2
     assert max(term.t_count() for term in reduced) > 40
     assert estimate.cuts > 12
+
+
+@pytest.mark.parametrize(
+    "circuit", [generators.structured(12, 40, 1), generators.toffoli_chains(10, 22, 1), generators.pauli(10, 22, 1)]
+)
+def test_the_plan_of_tiered_is_near_its_run_and_splits_nothing(circuit):
+    plan, result = zxcut.plan(circuit, strategy="tiered"), zxcut.amplitude(circuit, strategy="tiered")
+    assert 1 / 8 < plan.terms / result.terms < 8 and 1 / 8 < plan.operations / result.operations < 8
+    assert plan.cuts == 0 or plan.seconds < 0.2
+    assert zxcut.plan(circuit, strategy="tiered", workers=2).terms < 2 * max(plan.terms, result.terms)
+
+
+def test_far_out_of_reach_the_plan_of_tiered_is_below_that_of_bss():
+    circuit = generators.structured(50, 120, seed=1)
+    assert 2**15 < zxcut.plan(circuit, strategy="tiered").terms < zxcut.plan(circuit, strategy="bss").terms / 1e6

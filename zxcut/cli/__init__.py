@@ -4,8 +4,8 @@ Start at `command_line`, which declares the subcommands and turns every failure 
 function in `query_commands`, `detector_commands` or `diagram_commands`. It takes its files and run options from
 `inputs`, calls the library, and returns a `Report` from `reports`, which is printed as text or as JSON.
 
-May import: `algebra`, `calculus`, `circuit`, `cross_checking`, `equivalence`, `execution`, `formats`, `generators`,
-`queries`, `tiered`.
+May import: `algebra`, `calculus`, `circuit`, `cross_checking`, `drawing`, `equivalence`, `execution`, `formats`,
+`generators`, `queries`, `tiered`.
 """
 
 from zxcut.cli.command_line import main

@@ -21,6 +21,7 @@ from zxcut.execution.strategies import STRATEGIES
 from zxcut.formats.qasm.grammar import Grammar, Tokens
 from zxcut.formats.stim.writer import SHOT_FORMATS
 from zxcut.generators import FAMILIES
+from zxcut.queries.trials import DEFAULT_STRATEGIES, DEFAULT_TIME_LIMIT
 from zxcut.version import __version__
 
 # The last two are 128 plus the number of the signal, as in a shell.
@@ -139,7 +140,8 @@ def build_parser() -> argparse.ArgumentParser:
                     metavar="NAME=VALUE",
                     help="as in theta=pi/3",
                 )
-            _add_run_options(sub, strategies, resumes)
+            if strategies:
+                _add_run_options(sub, strategies, resumes)
         return sub
 
     _add_states(add(query_commands.amplitude, "the amplitude of one outcome", "file"), "outcome", "initial")
@@ -191,6 +193,19 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "--step", action="append", default=[], metavar="MODULE:FUNCTION", help="also check this rewrite of a PyZX graph"
     )
+
+    sub = add(query_commands.compare, "the terms and the time of several strategies on several circuits", strategies=())
+    sub.add_argument("files", nargs="+", help=_FILE_HELP)
+    sub.add_argument(
+        "--strategies",
+        default=",".join(DEFAULT_STRATEGIES),
+        metavar="NAMES",
+        help="with commas between them; MODULE:NAME is a zxcut.Strategy of your own; default: %(default)s",
+    )
+    sub.add_argument(
+        "--time-limit", type=float, default=DEFAULT_TIME_LIMIT, metavar="SECONDS", help="for each run; default: 60"
+    )
+    sub.add_argument("--plot", metavar="FILE", help="draw terms and alpha as .svg, .png or .pdf (needs the extra plot)")
 
     sub = add(
         detector_commands.error_rate,

@@ -1,6 +1,5 @@
 """The subcommands that ask about detectors and observables, and their plot of error rates."""
 
-import io
 import os
 import sys
 from argparse import Namespace
@@ -12,15 +11,14 @@ import numpy as np
 from zxcut.algebra.scalar import log2_error_of
 from zxcut.algebra.scalar_text import bound_text
 from zxcut.cli.inputs import ask, check_output, name_of
-from zxcut.cli.reports import Report, digits_that_hold, result_report, scalar_data, table
-from zxcut.errors import ZxcutError, require
+from zxcut.cli.reports import Report, columns, digits_that_hold, result_report, scalar_data, table
+from zxcut.drawing.plots import check_plot, new_figure, printable, save_figure
+from zxcut.errors import ZxcutError
 from zxcut.files import write_atomically
 from zxcut.formats.documents import check_ending, format_by_ending
 from zxcut.formats.stim.writer import SHOT_FORMATS, shots_in
 from zxcut.queries import detectors as detector_queries
 from zxcut.queries.detectors import ErrorRate
-
-_FORMATS = ("svg", "png", "pdf")
 
 
 def error_rate(arguments: Namespace) -> Report:
@@ -33,7 +31,7 @@ def error_rate(arguments: Namespace) -> Report:
         report = Report(table(_texts(only) | {"time": f"{only.seconds:.3f} s"}), _data(only))
     else:
         rows = [{"scale": f"{rate.scale:g}"} | _texts(rate) for rate in found]
-        report = Report(_columns(rows), {"rates": [_data(rate) for rate in found]})
+        report = Report(columns(rows), {"rates": [_data(rate) for rate in found]})
     if arguments.plot is not None:
         try:
             save_plot(found, os.path.basename(name_of(arguments.file)), arguments.plot)
@@ -97,42 +95,20 @@ def _data(found: ErrorRate) -> dict[str, Any]:
     }
 
 
-def _columns(rows: list[dict[str, object]]) -> str:
-    """A heading, and a line for each row."""
-    lines = [list(rows[0]), *(list(map(str, row.values())) for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-
-
-def check_plot(path: str) -> None:
-    """Refuse what `save_plot` would."""
-    if _format_of(path) not in _FORMATS:
-        raise ZxcutError(f"a plot's name must end in .svg, .png or .pdf, and {path} does not")
-    require("matplotlib.figure", "plot")
-
-
 def save_plot(rates: Sequence[ErrorRate], title: str, path: str) -> None:
     """The rate above, and the share of the runs that is discarded below."""
     ordered = sorted(rates, key=lambda found: found.scale)
     scales = [found.scale for found in ordered]
-    figure = require("matplotlib.figure", "plot").Figure(figsize=(6, 5.5), layout="constrained")
+    figure = new_figure(6, 5.5)
     above, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
     values, errors = [float(found.rate) for found in ordered], [float(found.error) for found in ordered]
     above.errorbar(scales, values, errors, marker="o")
     above.set(ylabel="logical error rate", yscale="log" if all(map(float.__gt__, values, errors)) else "linear")
-    # A file's name is no formula, and one that cannot be printed would spoil an SVG.
-    above.set_title("".join(own if own.isprintable() else "?" for own in title), parse_math=False)
+    above.set_title(printable(title), parse_math=False)  # a file's name is no formula
     below.plot(scales, [1 - float(found.accepted) for found in ordered], marker="o")
     below.set(xlabel="scale of the noise", ylabel="share discarded", xscale="log" if scales[0] > 0 else "linear")
     below.set_xticks(scales, [f"{scale:g}" for scale in scales])
     below.set_xticks([], minor=True)
     for axes in (above, below):
         axes.grid(alpha=0.3)
-    picture = io.BytesIO()
-    with require("matplotlib", "plot").rc_context({"svg.fonttype": "none"}):  # so that its words can be searched
-        figure.savefig(picture, format=_format_of(path))
-    write_atomically(path, picture.getvalue())
-
-
-def _format_of(path: str) -> str:
-    return os.path.splitext(path)[1].lower().removeprefix(".")
+    save_figure(figure, path)

@@ -14,17 +14,27 @@ import numpy as np
 from zxcut.algebra.rounding import log2
 from zxcut.algebra.scalar_text import digits_that_hold
 from zxcut.cli.inputs import ask, check_output, name_of, parsed, read, read_and_bind, run_options, text_of
-from zxcut.cli.reports import Report, proof_report, result_report, scalar_data, scalar_line, verdict_report
+from zxcut.cli.reports import (
+    Report,
+    proof_report,
+    result_report,
+    scalar_data,
+    scalar_line,
+    trials_report,
+    verdict_report,
+)
 from zxcut.cross_checking.checks import Check, crosscheck_text, summary_of
+from zxcut.drawing.plots import check_plot
 from zxcut.equivalence import query as equivalence
 from zxcut.equivalence.query import verify_text
 from zxcut.errors import LimitError, ZxcutError, errors_naming, one_line, quoted
 from zxcut.files import write_atomically
 from zxcut.formats.documents import check_ending
 from zxcut.queries import amplitudes as amplitude_queries
-from zxcut.queries import batches, expectations, plans, probabilities, state_vectors
+from zxcut.queries import batches, expectations, plans, probabilities, state_vectors, trials
 from zxcut.queries import samples as sampling
 from zxcut.queries.problems import wire_counts
+from zxcut.tiered.custom import Strategy
 
 # A longer state is written as an array, and not printed.
 _MAX_PRINTED_QUBITS = 20
@@ -97,7 +107,7 @@ def plan(arguments: Namespace) -> Report:
 
 def crosscheck(arguments: Namespace) -> Report:
     text = text_of(arguments.file)
-    ours, steps = parsed(text, arguments.file), {name: _function_named(name) for name in arguments.step}
+    ours, steps = parsed(text, arguments.file), {name: _imported(name, "--step") for name in arguments.step}
 
     def show(check: Check) -> None:
         factor = "" if check.factor is None else f"; factor {scalar_line(check.factor)}"
@@ -114,13 +124,42 @@ def crosscheck(arguments: Namespace) -> Report:
     )
 
 
-def _function_named(name: str) -> Any:
+def compare(arguments: Namespace) -> Report:
+    if arguments.files.count("-") > 1:
+        raise ZxcutError("only one of the files can be standard input")
+    if arguments.plot is not None:
+        for file in arguments.files:
+            check_output(arguments.plot, file)
+        check_plot(arguments.plot)
+    names = [name.strip() for name in arguments.strategies.split(",")]
+    strategies = [_strategy_named(name) if ":" in name else name for name in names]
+    circuits, found = [(name_of(file), read(file)) for file in arguments.files], []
+    try:
+        for own in trials.trials_by_circuit(circuits, strategies, arguments.time_limit):
+            found += own
+        if arguments.plot is not None:
+            trials.save_trials(found, arguments.plot)
+    except (KeyboardInterrupt, ZxcutError):
+        if found and not arguments.json:
+            print(trials_report(found).text)  # so that the runs are not lost
+        raise
+    return trials_report(found)
+
+
+def _strategy_named(name: str) -> Strategy:
+    strategy = _imported(name, "the strategy")
+    if not isinstance(strategy, Strategy):
+        raise ZxcutError(f"{quoted(name)} is no zxcut.Strategy; name one that your module makes of its functions")
+    return strategy
+
+
+def _imported(name: str, what: str) -> Any:
     """As with `python -m`, a module in the current directory is found too."""
     sys.path.append(os.getcwd())
     try:
         return pkgutil.resolve_name(name)
     except Exception as error:  # importing runs the user's code
-        raise ZxcutError(f"cannot import --step {quoted(name)} ({one_line(error)})") from None
+        raise ZxcutError(f"cannot import {what} {quoted(name)} ({one_line(error)})") from None
 
 
 def amplitudes(arguments: Namespace) -> Report:

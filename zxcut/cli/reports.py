@@ -11,6 +11,7 @@ from zxcut.circuit.gates import Gate
 from zxcut.equivalence.verdict import Location, Verdict, Witness
 from zxcut.errors import RangeError
 from zxcut.queries.runs import Result
+from zxcut.queries.trials import Trial
 
 _DIGITS_IN_A_LINE, _DIGITS_OF_A_FLOAT = 12, 17
 _LONG_EXACT_FORM = 50  # characters
@@ -28,13 +29,20 @@ _MOST_QUBITS_SHOWN = 8
 @dataclass(frozen=True)
 class Report:
     text: str
-    data: dict[str, Any] = field(default_factory=dict)
+    data: dict[str, Any] | list[dict[str, Any]] = field(default_factory=dict)
     is_negative: bool = False
 
 
 def table(rows: dict[str, object]) -> str:
     """Labelled lines. A row whose value is None is left out."""
     return "\n".join(f"{label:12}{value}" for label, value in rows.items() if value is not None)
+
+
+def columns(rows: list[dict[str, object]]) -> str:
+    """A heading, and a line for each row."""
+    lines = [list(rows[0]), *(list(map(str, row.values())) for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
 def scalar_line(scalar: Scalar) -> str:
@@ -199,3 +207,23 @@ def _witness_data(witness: Witness | None) -> dict[str, Any] | None:
         "b": scalar_data(witness.b),
         "values": {name: str(value) for name, value in witness.values.items()},
     }
+
+
+def trials_report(trials: list[Trial]) -> Report:
+    def shown(number: float | None, spec: str) -> str:
+        return "-" if number is None else format(number, spec)
+
+    rows: list[dict[str, object]] = [
+        {
+            "file": trial.file,
+            "strategy": trial.strategy,
+            "T-count": trial.t_count,
+            "terms": shown(trial.terms, "d"),
+            "alpha": shown(trial.alpha, ".3f"),
+            "seconds": shown(trial.seconds, ".3f"),
+            "status": ": ".join(filter(None, (trial.status, trial.detail))),
+        }
+        for trial in trials
+    ]
+    data = [vars(trial) | {"value": scalar_data(trial.value)} for trial in trials]
+    return Report(columns(rows), data, is_negative=any(trial.status in ("differs", "failed") for trial in trials))

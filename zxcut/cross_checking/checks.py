@@ -16,7 +16,7 @@ from zxcut.cross_checking.pyzx_steps import Change, Input, Simulation, Skipped, 
 from zxcut.equivalence.query import equivalent
 from zxcut.errors import LimitError, ZxcutError, errors_naming, quoted, require
 from zxcut.execution.options import RunOptions, Settings, takes_run_options
-from zxcut.execution.processes import CallFailedError, call_within
+from zxcut.execution.processes import CallFailedError, call_within, checked_time_limit
 from zxcut.files import PathLike
 from zxcut.formats.documents import dumps, format_of, load_text, loads
 from zxcut.queries.amplitudes import amplitude
@@ -29,7 +29,6 @@ _NOISE = 1e-12
 # Powers of 2 are kept within this, so that they fit a float.
 _MAX_EXPONENT = 1000
 
-_MAX_TIME_LIMIT = 1e6
 # Reading, `full_reduce`, extraction and `teleport_reduce`, and the others.
 _STEP_COUNT = 4 + len(pyzx_steps.SIMULATORS) + len(pyzx_steps.OPTIMISERS)
 
@@ -191,8 +190,7 @@ def crosscheck_text(
     options: RunOptions,
 ) -> list[Check]:
     """`ours` is what we read in the text. `on_check` is called with each check as its step ends."""
-    if not isinstance(time_limit, int | float) or not 0 < time_limit < _MAX_TIME_LIMIT:
-        raise ZxcutError(f"time_limit must be a positive number of seconds below a million, not {quoted(time_limit)}")
+    checked_time_limit(time_limit)
     settings, named = Settings.of(options), _named(functions)
     if settings.checkpoint is not None:
         raise ZxcutError("a cross-check keeps no checkpoint: its time limit bounds each step")

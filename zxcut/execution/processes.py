@@ -24,7 +24,7 @@ from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import IO, Any, NoReturn, TypeVar
 
-from zxcut.errors import ZxcutError, one_line
+from zxcut.errors import ZxcutError, one_line, quoted
 from zxcut.execution.resources import WorkerState
 
 Answer = TypeVar("Answer")
@@ -46,6 +46,7 @@ serve(sys.stdin.buffer, open(os.dup(1), "wb"))
 _INHERITED: list[Callable[[], Any]] = []
 
 _ATTEMPTS = 2
+_MAX_TIME_LIMIT = 1e6
 
 
 class ChildDiedError(Exception):
@@ -254,6 +255,12 @@ def _load(module: str) -> None:
 
 class CallFailedError(Exception):
     """The call raised, or its process died."""
+
+
+def checked_time_limit(seconds: float) -> float:
+    if not isinstance(seconds, int | float) or not 0 < seconds < _MAX_TIME_LIMIT:
+        raise ZxcutError(f"time_limit must be a positive number of seconds below a million, not {quoted(seconds)}")
+    return seconds
 
 
 def call_within(seconds: float, function: Callable[[], Answer]) -> Answer:

@@ -14,9 +14,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-from zxcut import costs
 from zxcut.algebra.decompositions import BSS_ALPHA
 from zxcut.algebra.phase import is_clifford
+from zxcut.algebra.rounding import log2_sum
 from zxcut.calculus.adjacency_matrix import fast_copy
 from zxcut.calculus.decomposition import bss_step, stabiliser_leaves
 from zxcut.calculus.diagram import Diagram, diagram_of, editor_of
@@ -35,10 +35,9 @@ _CERTAIN = Fraction(1)
 
 # Step 7: with this many T gates or fewer, the procedure hands over to BSS.
 FEW_T_GATES = 2
-# Trying a tie costs two reductions, which on a large diagram is more than it saves.
-_TIES_TRIED, _MAX_T_GATES_FOR_TIES = 4, 100
-# One cut seldom removes more T gates than this, so above it none is tried for finishing the job.
-_FINISHABLE = 28
+# Trying a cut costs two reductions. More than these find little better, and a diagram with more T gates is out of
+# reach.
+_CUTS_TRIED, _MAX_T_GATES_FOR_TRYING = 8, 400
 # The branches at one depth mostly differ by Pauli phases alone, and so have the same weights.
 _WEIGHINGS_KEPT = 128
 
@@ -267,10 +266,6 @@ class Cut(NamedTuple):
     spider: int
     branches: list[Simplified]
 
-    @property
-    def terms_left(self) -> float:
-        return sum(costs.power_of_two(BSS_ALPHA * branch.t_count) for branch in self.branches)
-
 
 def weights(diagram: Diagram) -> Weights:
     """Simplify a copy in part, weigh its spiders, and choose the first cut: steps 1 to 5 of the paper.
@@ -379,8 +374,15 @@ def root_of(partial: Diagram) -> Simplified:
     return Simplified.of(fast_copy(editor_of(partial)))
 
 
-def weigh(partial: Editor) -> tuple[Tiers, list[list[int]]]:
-    """The weights, computed afresh, and the best spiders of each tier from the highest down. Neither may be changed."""
+class Weighing(NamedTuple):
+    """`candidates` are the spiders worth trying, the likeliest first, each with its weight above the first tier."""
+
+    tiers: Tiers
+    candidates: dict[int, float]
+
+
+def weigh(partial: Editor) -> Weighing:
+    """Steps 2 to 4, afresh. What it returns must not be changed."""
     vertices = partial.vertex_set()
     interior = filter(partial.is_graph_like_at, pauli_spiders(partial, vertices))
     parity_spiders = tuple(tuple(partial.neighbours(parity_spider)) for parity_spider in interior)
@@ -388,13 +390,24 @@ def weigh(partial: Editor) -> tuple[Tiers, list[list[int]]]:
 
 
 @functools.lru_cache(_WEIGHINGS_KEPT)
-def _weighed(parity_spiders: Sequence[Collection[int]], t_spiders: frozenset[int]) -> tuple[Tiers, list[list[int]]]:
+def _weighed(parity_spiders: Sequence[Collection[int]], t_spiders: frozenset[int]) -> Weighing:
+    """The paper's choice is the first candidate. The others are the heaviest, by their weights in all tiers."""
     tiers = tier_weights(parity_spiders, t_spiders)
-    return tiers, best_by_tier(tiers, t_spiders)
+    totals: dict[int, Fraction] = {}
+    for tier in tiers:
+        for spider, weight in tier.items():
+            totals[spider] = totals.get(spider, spider in t_spiders) + weight
+    heaviest = sorted((-float(total), spider) for spider, total in totals.items() if total >= THRESHOLD)
+    spiders = [*(group[0] for group in best_by_tier(tiers, t_spiders)[:1]), *(spider for _, spider in heaviest)]
+    tried = list(dict.fromkeys(spiders))[:_CUTS_TRIED]
+    prepared = {spider: float(sum(tier.get(spider, 0) for tier in tiers[1:])) for spider in tried}
+    if tried and prepared[tried[0]]:
+        prepared[tried[0]] += 1  # so that a close call goes to the paper's choice
+    return Weighing(tiers, prepared)
 
 
 def _named_tiers(partial: Editor) -> Tiers:
-    return [{partial.name(spider): weight for spider, weight in tier.items()} for tier in weigh(partial)[0]]
+    return [{partial.name(spider): weight for spider, weight in tier.items()} for tier in weigh(partial).tiers]
 
 
 def checked_function(function: Function, role: str) -> Function:
@@ -424,23 +437,24 @@ def chosen_cut(partial: Editor, t_count: int, choose: Choose | None) -> Cut | No
 
 
 def next_cut(partial: Editor, t_count: int) -> Cut | None:
-    """Step 5, with two additions: ties go to the cut that leaves least, and a lower tier's cut that ends the job wins.
+    """Our step 5: try the candidates, and take the cut that would leave BSS the fewest terms.
 
-    A higher tier's cut only prepares a lower one, so it is wasted where that one already leaves no T gates.
+    A cut of a higher tier only prepares others, so its weight there counts as T gates that it has removed. That is
+    wasted if another cut already leaves none.
     """
-    _, groups = weigh(partial)
-    if not groups:
+    candidates = weigh(partial).candidates
+    if not (spiders := list(candidates)[: None if t_count <= _MAX_T_GATES_FOR_TRYING else 1]):
         return None
-    ties_tried = _TIES_TRIED if t_count <= _MAX_T_GATES_FOR_TIES else 1
-    ties = groups[0][:ties_tried]
-    in_lower_tiers = [spider for group in groups[1:] for spider in group[:ties_tried]] if t_count <= _FINISHABLE else []
-    spiders = list(dict.fromkeys(ties + in_lower_tiers))
     pinned = Pinned(partial, spiders)
     cuts = [Cut(spider, _branches(partial, spider, pinned)) for spider in spiders]
     for cut in cuts:
         if not any(branch.t_count for branch in cut.branches):
             return cut
-    return min(cuts[: len(ties)], key=lambda cut: cut.terms_left)
+
+    def log2_terms_left(cut: Cut) -> float:
+        return log2_sum(*(BSS_ALPHA * (branch.t_count - candidates[cut.spider]) for branch in cut.branches))
+
+    return min(cuts, key=log2_terms_left)
 
 
 def _branches(partial: Editor, spider: int, pinned: Pinned) -> list[Simplified]:
@@ -468,7 +482,9 @@ def _subtree(node: Simplified, depth: int, choose: Choose | None) -> CutTree:
     t_count = node.t_count
     if (cut := _cut_of(node, choose)) is None:
         return CutTree(t_count)
-    own = {tier: weights[cut.spider] for tier, weights in enumerate(weigh(node.partial)[0], 1) if cut.spider in weights}
+    own = {
+        tier: weights[cut.spider] for tier, weights in enumerate(weigh(node.partial).tiers, 1) if cut.spider in weights
+    }
     children = tuple(_subtree(branch, depth - 1, choose) for branch in cut.branches) if depth > 0 else ()
     return CutTree(
         t_count, node.partial.name(cut.spider), max(own, default=0), max(own.values(), default=Fraction(0)), children

@@ -8,7 +8,7 @@ from zxcut import costs
 from zxcut.calculus.decomposition import Bss, as_branch, bss_step
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.editing import Editor
-from zxcut.execution.job import Branch, CostEstimate, Job, Record
+from zxcut.execution.job import Branch, Job, Record
 from zxcut.execution.resources import Resources
 from zxcut.execution.stabiliser_sums import Splitter, stabiliser_sum_job
 from zxcut.execution.strategies import (
@@ -16,7 +16,7 @@ from zxcut.execution.strategies import (
 )
 from zxcut.tiered.procedure import Choose, Simplified, chosen_cut, root_of
 from zxcut.tiered.simplification import partly_simplified
-from zxcut.tiered.term_counts import predicted_log2_terms
+from zxcut.tiered.term_counts import predicted_cost
 
 _BSS = Bss()
 # Larger diagrams seldom recur, and would fill the memory.
@@ -57,8 +57,7 @@ class Tiered(Splitter[TieredComponent]):
         return component.t_count
 
     def split_cost(self, component: TieredComponent) -> float:
-        weighing = costs.weighing(component.t_count) if component.cutting else 0
-        return _BSS.split_cost(component.diagram) + weighing
+        return costs.tiered_cut(component.t_count) if component.cutting else _BSS.split_cost(component.diagram)
 
     def key(self, component: TieredComponent) -> Hashable | None:
         """Branches often meet again, where the same spiders were cut and only the scalar keeps a trace of the bits."""
@@ -82,8 +81,7 @@ def tiered_job(diagram: Diagram, resources: Resources) -> Job:
     root = root_of(partly_simplified(diagram))
     if root.is_for_bss:
         return stabiliser_sum_job(Tiered(), branch_of(root))
-    terms = costs.power_of_two(predicted_log2_terms(root.partial))
-    predicted = CostEstimate(terms * costs.tiered_term(root.t_count), terms)
+    predicted = predicted_cost(root.partial)
     is_shared = resources.tasks > 1 and not resources.refuses(predicted.operations)
     # A small tree is finished in planning, which makes its count exact.
     return stabiliser_sum_job(

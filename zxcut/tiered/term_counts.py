@@ -5,6 +5,7 @@ from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cache
 
+from zxcut import costs
 from zxcut.algebra.decompositions import BSS_ALPHA
 from zxcut.algebra.gf2 import echelon, mask_of, ones
 from zxcut.calculus.diagram import Diagram, checked_copy
@@ -12,6 +13,7 @@ from zxcut.calculus.driver import run
 from zxcut.calculus.editing import Editor
 from zxcut.calculus.simplification import FULL_REDUCE, reduce_graph_like
 from zxcut.calculus.validation import Z
+from zxcut.execution.job import CostEstimate
 from zxcut.limits import check_limit
 from zxcut.tiered.parametric import tiered_cuts
 from zxcut.tiered.parametric_graph import ParametricGraph
@@ -19,6 +21,9 @@ from zxcut.tiered.procedure import FEW_T_GATES
 from zxcut.tiered.simplification import partial_editor
 
 _BRANCHES_TRIED = 3
+# The procedure ends zero branches early, and chooses in each branch afresh, so it doubles its terms less often than the
+# blind estimate does. These are fitted to runs at T-counts from 17 to 123, for a cut and for a T gate left to BSS.
+_DOUBLINGS_PER_CUT, _DOUBLINGS_PER_T_GATE = 0.6, 0.43
 
 MAX_SPIDERS = 20
 
@@ -104,8 +109,12 @@ def blind_estimate(partial: Editor) -> Estimate:
     return Estimate(start, graphs[end].cuts, left_after(end))
 
 
-def predicted_log2_terms(partial: Editor) -> float:
-    return blind_estimate(partial).log2_terms
+def predicted_cost(partial: Editor) -> CostEstimate:
+    """That of strategy `tiered`, from the blind estimate."""
+    blind = blind_estimate(partial)
+    branches = costs.power_of_two(_DOUBLINGS_PER_CUT * blind.cuts)
+    terms = costs.power_of_two(_DOUBLINGS_PER_CUT * blind.cuts + _DOUBLINGS_PER_T_GATE * blind.t_count_left)
+    return CostEstimate((branches - 1) * costs.tiered_cut(blind.t_count) + terms * costs.BSS_TERM, terms)
 
 
 def _reduced_t_count(graph: ParametricGraph) -> int:
