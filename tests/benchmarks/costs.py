@@ -37,7 +37,7 @@ from zxcut.execution.resources import Resources, WorkerState
 from zxcut.queries.problems import CircuitProblem
 from zxcut.queries.runs import open_runner
 from zxcut.queries.samplers import Sampler
-from zxcut.tiered.procedure import next_cut, root_of
+from zxcut.tiered.procedure import root_of
 from zxcut.tiered.simplification import partly_simplified
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -54,6 +54,12 @@ from tests.benchmarks.report import markdown_table, publish
 from tests.compiling import compiled, rotations
 from tests.support import layered
 from zxcut import costs, generators
+from zxcut.calculus.driver import run as run_rules
+from zxcut.calculus.simplification import FULL_REDUCE
+from zxcut.tiered import parametric
+from zxcut.tiered.parametric_graph import ParametricGraph
+from zxcut.tiered.parametric_sum import ParametricSum
+from zxcut.tiered.simplification import partial_editor
 
 LARGE_BITS = 20
 LARGE = 1 << LARGE_BITS
@@ -203,6 +209,23 @@ def state_vector_seconds(qubits, t_gates, exact=False, group_wires=0):
     return seconds(run, 2) / plan.steps, run().data.nbytes // costs.tensor_bytes(qubits, exact)
 
 
+def decomposition_prices():
+    circuit = generators.structured(12, 40, 1)
+    run = zxcut.amplitude(circuit, strategy="tiered")
+    yield "tiered_cut", run.terms * costs.tiered_cut(run.t_count), run.seconds
+    run = zxcut.amplitude(generators.pauli(10, 26, 1), strategy="bss")
+    yield "BSS_TERM", costs.BSS_TERM, run.seconds / run.terms
+
+    start = partial_editor(generators.structured(24, 80, 2).to_diagram().plug("0" * 24, "0" * 24))
+    operations = parametric._finish(graph := ParametricGraph(start.copy()))
+    yield "parametric_cut", operations, seconds(lambda: parametric._finish(ParametricGraph(start.copy())))
+    whole = ParametricSum.planned(graph, FLOATS)
+    side_by_side, in_turn = whole._costs(FLOATS.memory)
+    yield "closing_a_wire", side_by_side, seconds(lambda: whole._side_by_side(0, FLOATS.memory))
+    # Past a factor of zero, since the branches that cost the most are the others.
+    yield "stabiliser_term", in_turn / 2**graph.cuts, seconds(lambda: run_rules(graph.branch(0), FULL_REDUCE))
+
+
 def python_prices():
     """The name, the cost at the size measured, and the seconds."""
     clifford = assemble(100, [gate for gate in generators.clifford_t(100, 5000).gates if gate.name != "t"])
@@ -248,10 +271,8 @@ def python_prices():
     yield "split_by_cuts", costs.split_by_cuts(len(path_sum.phase_terms)), seconds(lambda: best_split(path_sum))
 
     node = root_of(partly_simplified(generators.structured(10, 50, 7).to_diagram().plug("0" * 10, "0" * 10)))
-    t_count = node.t_count
     yield "split_of_diagram", Bss().split_cost(node.reduced), seconds(lambda: bss_step(node.reduced))
-    with_split = Bss().split_cost(node.partial) + costs.weighing(t_count)
-    yield "weighing", with_split, seconds(lambda: next_cut(node.partial, t_count))
+    yield from decomposition_prices()
 
     sampled = lower(generators.pauli(40, 24, 7).gates, 40)
     with open_runner({}, "sample") as runner:

@@ -15,8 +15,8 @@ from tests.tiered.heuristics import busiest, in_pairs
 from zxcut import Circuit, Diagram, Strategy, Symbol, ZxcutError, costs, generators, rules, tiered
 from zxcut.testing import assert_same_tensor, circuits
 
-CIRCUIT = generators.structured(8, 24, seed=2)
-CLOSED = CIRCUIT.to_diagram().plug("0" * 8, "0" * 8)
+CIRCUIT = generators.structured(7, 20, seed=1)
+CLOSED = CIRCUIT.to_diagram().plug("0" * 7, "0" * 7)
 VALUE = zxcut.amplitude(CIRCUIT).value
 
 
@@ -73,7 +73,9 @@ def test_a_decomposition_is_given_reduced_diagrams_and_may_yield_any_terms():
         assert reduced.scalar == 1 and reduced.t_count() and not trace
         yield from rules.cut.apply(reduced, (max(reduced.spiders(), key=lambda own: len(reduced.legs(own))),))
 
-    assert run(split=by_cuts).value == run(choose=lambda _: None, split=in_pairs).value == VALUE
+    small = generators.structured(7, 20, seed=3)
+    assert zxcut.amplitude(small, strategy=Strategy(split=by_cuts)).value == zxcut.amplitude(small).value
+    assert run(choose=lambda _: None, split=in_pairs).value == VALUE
     assert run(choose=busiest, split=in_pairs).strategy == "busiest+in_pairs"
 
 

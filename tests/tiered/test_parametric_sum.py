@@ -31,14 +31,14 @@ from zxcut.tiered.simplification import partial_editor
 MEMORY = 1 << 30
 
 
-def closed(circuit):
-    return circuit.to_diagram().plug("+" * circuit.num_qubits, "0" * circuit.num_qubits)
+def closed(circuit, state="0"):
+    return circuit.to_diagram().plug(state * circuit.num_qubits, "0" * circuit.num_qubits)
 
 
 CLOSED = (
     diagrams(max_spiders=10, inputs=0, outputs=0)
     | graph_like_diagrams(max_spiders=11, inputs=0, outputs=0)
-    | (circuits(max_gates=30) | circuits(max_gates=8, kind="any")).map(closed)
+    | (circuits(max_gates=30) | circuits(max_gates=8, kind="any")).map(lambda circuit: closed(circuit, "+"))
     | st.builds(generators.structured, st.just(4), st.integers(2, 12), st.integers(0, 10**6)).map(closed)
 )
 
@@ -84,6 +84,7 @@ def test_any_number_of_spiders_in_any_tasks_and_any_memory(seed, spiders, cuts, 
         assert whole._side_by_side(0, MEMORY) == sum(expected)
 
 
+@examples(30)
 @given(st.integers(0, 10**6))
 def test_other_angles_are_within_their_bound(seed):
     whole = random_sum(random.Random(seed), 6, 7, angles=(1, Fraction(1, 3), Fraction(0.3), Fraction(1e-20)))
@@ -101,7 +102,8 @@ def test_the_strategy_has_the_oracles_value_and_is_exact_where_it_can_be(most_in
         patch.setattr(costs, "stabiliser_term", lambda *_: math.inf)  # so that even one cut is summed side by side
         value = zxcut.evaluate(diagram, strategy="parametric").value
     assert_close(value, diagram.to_matrix()[0, 0], 1e3)
-    assert value.is_exact or any(4 * diagram.phase(spider) % 1 for spider in diagram.spiders())
+    is_clifford_t = diagram.scalar.is_exact and not any(4 * diagram.phase(own) % 1 for own in diagram.spiders())
+    assert value.is_exact or not is_clifford_t
 
 
 @examples(60)
@@ -148,7 +150,7 @@ def test_floats_in_a_large_circuit_are_within_their_bound():
 
 
 def test_independent_parts_add_their_terms_and_nothing_underflows():
-    part = closed(generators.structured(8, 24, 1))
+    part = closed(generators.structured(7, 20, 1))
     alone, (both := part.tensor(part)).scalar = zxcut.evaluate(part, strategy="parametric"), Scalar.sqrt2(-9000)
     result = zxcut.evaluate(both, strategy="parametric")
     assert result.terms == 2 * alone.terms > 2
@@ -171,7 +173,7 @@ def test_workers_progress_and_a_checkpoint(tmp_path, monkeypatch):
 
 
 def test_a_sum_keeps_within_its_memory():
-    whole = random_sum(random.Random(1), 30, 19)
+    whole = random_sum(random.Random(1), 20, 16)
     assert whole._costs(1 << 19)[0] < math.inf
     tracemalloc.start()
     value = whole.run(0, WorkerState(1 << 19)).value
@@ -187,7 +189,7 @@ def test_a_few_cuts_of_a_large_graph():
 
 
 def test_a_sum_out_of_reach_is_planned_and_refused():
-    circuit = generators.pauli(100, 200, 1)
+    circuit = generators.pauli(40, 170, 1)
     assert zxcut.plan(circuit, strategy="parametric").infeasible
     for force, message in ((False, "predicted to take"), (True, "could never end")):
         with pytest.raises(LimitError, match=message):

@@ -29,7 +29,7 @@ _MOST_QUBITS_SHOWN = 8
 @dataclass(frozen=True)
 class Report:
     text: str
-    data: dict[str, Any] | list[dict[str, Any]] = field(default_factory=dict)
+    data: Any = field(default_factory=dict)
     is_negative: bool = False
 
 
