@@ -1,4 +1,4 @@
-"""Reproduce the results of Sutcliffe and Kissinger, and go past them. Rewrites the plot and the tables of docs/tiered.md.
+"""Reproduce and extend the results of Sutcliffe and Kissinger. Rewrites the plot and the tables of docs/tiered.md.
 
 Name some of the parts on the command line to run only those.
 """

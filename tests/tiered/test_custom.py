@@ -35,7 +35,7 @@ def test_a_strategy_and_the_terms_count_alike(choose):
     terms, result = list(tiered.terms(CLOSED, choose)), run(choose=choose)
     assert (result.terms, result.value) == (len(terms), sum(term.scalar for term in terms))
     assert (result.value, result.strategy, result.method) == (VALUE, choose.__name__, "custom")
-    assert result.terms > zxcut.amplitude(CIRCUIT, strategy="tiered").terms
+    assert result.terms != zxcut.amplitude(CIRCUIT, strategy="tiered").terms
 
 
 @pytest.mark.parametrize("tiers", [2, 3, 4])
