@@ -10,6 +10,7 @@ Fusing two spiders through a parameter makes a phase vary by less than pi. That 
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Self, TypeAlias
 
@@ -18,7 +19,7 @@ from zxcut.algebra.scalar import one_plus
 from zxcut.calculus.driver import run
 from zxcut.calculus.editing import Editor, VertexSet
 from zxcut.calculus.rules.basic import lone_spider
-from zxcut.calculus.rules.editor_rule import boundaries_of
+from zxcut.calculus.rules.editor_rule import EditorRule, boundaries_of
 from zxcut.calculus.rules.graph_like import fix_bit, local_complementation, move_boundaries_off, pivot, pivot_on
 from zxcut.calculus.validation import Z
 
@@ -193,17 +194,23 @@ class ParametricGraph:
         That leaves spiders whose phases vary or are not Clifford, and parity spiders among those.
         """
 
-        def are_constant(editor: Editor, *spiders: int) -> bool:
-            return not any(spider in self.varying or editor.only(spider) & self.parameters for spider in spiders)
-
-        rules = [rule.where(are_constant) for rule in (pivot, local_complementation, lone_spider)]
         self.simplify()
         while True:
-            run(self.editor, rules)
+            self._remove_constant_cliffords()
             if not self.simplify():
                 self._expose_short_constraints()
                 if not self.simplify():
                     return
+
+    def _remove_constant_cliffords(self) -> None:
+        editor = self.editor
+        kept = self.parameters | editor.set_of(self.varying)
+
+        def on_the_others(rule: EditorRule) -> EditorRule:
+            others = replace(rule, starts=lambda editor, changed: rule.starts(editor, changed ^ (changed & kept)))
+            return others.where(lambda editor, *match: not editor.only(match[-1]) & kept)
+
+        run(editor, list(map(on_the_others, (pivot, local_complementation, lone_spider))))
 
     def _expose_short_constraints(self) -> None:
         """Add a parity spider for each sum of constraints that has at most two legs, as gadget fusion would find.
