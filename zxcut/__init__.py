@@ -12,6 +12,7 @@ from zxcut.algebra.scalar import Scalar
 from zxcut.algebra.symbols import Symbol
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
+from zxcut.circuit.counts import Counts
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Detector, IfElse, Measure, Noise, Observable, Reset
 from zxcut.cross_checking.checks import Check, crosscheck
@@ -40,12 +41,14 @@ from zxcut.queries.runs import Result
 from zxcut.queries.samples import sample
 from zxcut.queries.state_vectors import statevector
 from zxcut.queries.trials import Trial, compare
+from zxcut.synthesis.extraction import extract_circuit
 from zxcut.tiered.custom import Strategy
 from zxcut.version import __version__ as __version__
 
 __all__ = [
     "Check",
     "Circuit",
+    "Counts",
     "Detector",
     "Diagram",
     "ErrorRate",
@@ -79,6 +82,7 @@ __all__ = [
     "equivalent",
     "evaluate",
     "expectation",
+    "extract_circuit",
     "from_pyzx",
     "from_qiskit",
     "generators",

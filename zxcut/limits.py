@@ -10,6 +10,10 @@ MAX_GATES = 10_000_000
 MAX_STATEMENTS = MAX_GATES
 MAX_VERTICES = 5_000_000
 MAX_BOX_LEGS = 1000
+# Flows and Pauli webs take an elimination over GF(2), whose memory is quadratic in these.
+MAX_FLOW_SPIDERS, MAX_WEB_UNKNOWNS = 20_000, 40_000
+# Synthesis holds a tableau, and may take a gate for each of its entries.
+MAX_SYNTHESIS_QUBITS = 2000
 MAX_NESTING = 100
 # Of a polynomial in symbols, or of a sum of exponentials of them.
 MAX_TERMS, MAX_DEGREE = 100_000, 64

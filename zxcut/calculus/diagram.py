@@ -37,7 +37,7 @@ from zxcut.calculus.validation import (
     numbering,
     phase_of,
 )
-from zxcut.drawing.svg import diagram_svg
+from zxcut.drawing.svg import Web, diagram_svg
 from zxcut.errors import LimitError, ZxcutError, quoted
 
 _ALONG_WIRES, _ACROSS_WIRES = 0, 1  # the axes of a position
@@ -726,13 +726,15 @@ class Diagram:
         need_values(self.symbols, "a matrix")
         return dense_matrix(self._editor.nx_graph, self.inputs, self.outputs, self._editor.scalar)
 
-    def to_svg(self, notes: dict[int, str] | None = None) -> str:
+    def to_svg(self, notes: dict[int, str] | None = None, *, web: Web | None = None) -> str:
         """Draw the diagram. Its boundaries need not be connected yet.
 
         Parameters
         ----------
         notes : dict of int to str, optional
             Text to write beside some vertices.
+        web : PauliWeb, optional
+            One of its `pauli_webs`, to highlight: X in red, Z in green, and Y in both.
 
         Returns
         -------
@@ -752,7 +754,7 @@ class Diagram:
         True
         """
         check_graph(self._editor.nx_graph, self.inputs, self.outputs, complete=False)
-        return diagram_svg(self._editor.nx_graph, self.inputs, self.outputs, self._editor.scalar, notes or {})
+        return diagram_svg(self._editor.nx_graph, self.inputs, self.outputs, self._editor.scalar, notes or {}, web)
 
     def __copy__(self) -> "Diagram":
         """`copy.copy` shares the graph, but a scalar or wires that are assigned to one leave the other alone."""

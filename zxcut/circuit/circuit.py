@@ -10,6 +10,7 @@ from zxcut.algebra.symbols import Expression, Symbol, Value, checked_values, sym
 from zxcut.calculus.diagram import Diagram
 from zxcut.calculus.validation import check_string
 from zxcut.circuit.bindings import Binding, Template
+from zxcut.circuit.counts import Counts, counts_of
 from zxcut.circuit.diagrams import primitives_diagram
 from zxcut.circuit.ends import UnitaryView, unitary_view
 from zxcut.circuit.gate_methods import GateMethods
@@ -429,6 +430,22 @@ class Circuit(GateMethods):
         7
         """
         return lower(self._all_gates(), self._num_qubits).t_count
+
+    def counts(self) -> Counts:
+        """Count the T gates, the two-qubit gates and all the gates, and find the depth and the T-depth.
+
+        Returns
+        -------
+        Counts
+            They include both arms of any conditional. Measurements, resets and noise play no part.
+
+        Examples
+        --------
+        >>> counts = zxcut.Circuit(3).ccx(0, 1, 2).swap(0, 1).counts()
+        >>> counts.t, counts.two_qubit
+        (7, 9)
+        """
+        return counts_of(self._all_gates(), self._num_qubits)
 
     def to_diagram(self) -> Diagram:
         """Make the circuit's ZX diagram.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from zxcut.algebra.phase import PI, PI_OVER_2, PI_OVER_4, Phase
+from zxcut.algebra.phase import PI, PI_OVER_2, PI_OVER_4, Phase, is_clifford_t
 from zxcut.errors import MAX_QUOTED, ZxcutError, quoted
 
 
@@ -164,6 +164,7 @@ VARIADIC = {"mcx": "x", "mcz": "z", "mcp": "p", "mcphase": "p"}
 
 _INVERSE_NAMES = {name: name for name in ("id", "u0", "x", "y", "z", "h", "swap", "ecr", "rccx")}
 _INVERSE_NAMES |= {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t", "sx": "sxdg", "sxdg": "sx"}
+_NAMED_PHASES = ("", "t", "s", "s t", "z", "z t", "sdg", "tdg")
 _ROTATIONS = frozenset(("gphase", "p", "rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx"))
 
 
@@ -232,6 +233,13 @@ def on_qubits(
         Gate(name, (*controls, *(qubits[qubit] for qubit in own)), phases, states + own_states)
         for name, own, phases, own_states in gates
     ]
+
+
+def phase_gates(qubit: int, phase: Phase) -> list[Gate]:
+    """The phase gate, as named gates if it is a multiple of pi/4."""
+    if not is_clifford_t(phase):
+        return [_on("p", qubit, phase)]
+    return [_on(name, qubit) for name in _NAMED_PHASES[int(4 * phase) % 8].split()]
 
 
 def turns_to_z(qubits: Sequence[int], paulis: str) -> list[Gate]:

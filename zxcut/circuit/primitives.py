@@ -55,9 +55,7 @@ class PrimitiveCircuit:
 def lower(gates: Sequence[Gate], qubits: int, lowering: Lowering = Lowering.EXACT) -> PrimitiveCircuit:
     """The primitives of a circuit."""
     different, order = distinct([gate for gate in gates if (gate.name, gate.controls) not in _PLAIN])
-    # A controlled T is exact only by way of a scratch wire, which is wasted if another gate is inexact anyway.
-    if lowering is Lowering.EXACT and not all(_template_of(gate, lowering).is_clifford_t for gate in different):
-        lowering = Lowering.SHORT
+    lowering = _useful(lowering, different)
     placed: list[list[Primitive]] = []
     scratch = 0
     for gate in different:
@@ -73,6 +71,20 @@ def lower(gates: Sequence[Gate], qubits: int, lowering: Lowering = Lowering.EXAC
         else:
             primitives.append((plain[0], wires[0], wires[1] if controls else plain[1]))
     return PrimitiveCircuit(qubits + scratch, primitives)
+
+
+def lowered_apart(gates: Sequence[Gate]) -> list[PrimitiveCircuit]:
+    """What `lower` makes of each gate, on the wires 0, 1 and so on."""
+    different, order = distinct(gates)
+    lowering = _useful(Lowering.EXACT, different)
+    templates = [_template_of(gate, lowering) for gate in different]
+    return [templates[place] for place in order]
+
+
+def _useful(lowering: Lowering, gates: Iterable[Gate]) -> Lowering:
+    """A controlled T is exact only by way of a scratch wire, which is wasted if another gate is inexact anyway."""
+    is_wasted = lowering is Lowering.EXACT and not all(_template_of(gate, lowering).is_clifford_t for gate in gates)
+    return Lowering.SHORT if is_wasted else lowering
 
 
 def wires_of(primitive: Primitive) -> Sequence[int]:

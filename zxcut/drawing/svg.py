@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from html import escape
-from typing import Any
+from itertools import pairwise
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +14,13 @@ from zxcut.algebra.phase import Phase, as_phase, phase_text
 from zxcut.algebra.scalar import Scalar
 from zxcut.algebra.symbols import Expression
 from zxcut.drawing.layout import Point, layout
+from zxcut.errors import ZxcutError, quoted
 from zxcut.limits import check_limit
 
 MAX_DRAWN = 20_000
+
+# The ends of a line, or the four points of a cubic Bézier curve.
+Curve = list[Point]
 
 # Lengths are in pixels.
 _UNIT, _MARGIN, _RADIUS, _PADDING = 50, 44, 10, 8
@@ -27,14 +32,24 @@ _SMALLEST_LOOP = 36
 _MAX_CAPTION, _MAX_LABEL = 60, 7
 _FILLS = {"Z": "#ccffcc", "X": "#ff8888"}
 _PLAIN, _HADAMARD = 'stroke="#000"', 'stroke="#2277ff" stroke-dasharray="5 3"'
+_WEB_COLOURS = {"Z": "#6cd66c", "X": "#ff7070"}
+_WEB_STROKES = {"X": [("X", 8)], "Z": [("Z", 8)], "Y": [("Z", 12), ("X", 6)]}
 _NOT_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
+class Web(Protocol):
+    """What is drawn of a Pauli web."""
+
+    @property
+    def edges(self) -> Mapping[tuple[int, int, int], str]: ...
+
+
 def diagram_svg(
-    graph: Any, inputs: Sequence[int], outputs: Sequence[int], scalar: Scalar, notes: Mapping[int, str]
+    graph: Any, inputs: Sequence[int], outputs: Sequence[int], scalar: Scalar, notes: Mapping[int, str], web: Web | None
 ) -> str:
     """The picture of a checked graph. A vertex shows its note, or else its label."""
     check_limit(len(graph) + graph.number_of_edges(), MAX_DRAWN, "vertices and edges to draw")
+    paulis = {} if web is None else _checked_paulis(web, graph)
     units = layout(graph, inputs, outputs)
     left, top = (min((point[axis] for point in units.values()), default=0) for axis in (0, 1))
     points = {vertex: (_MARGIN + _UNIT * (x - left), _MARGIN + _UNIT * (y - top)) for vertex, (x, y) in units.items()}
@@ -43,20 +58,57 @@ def diagram_svg(
     width = max([2 * _MARGIN, caption_width, *(x + _MARGIN for x, _ in points.values())])
     height = max([_MARGIN, *(y + _MARGIN for _, y in points.values())]) + (_PADDING if caption else 0)
     obstacles = np.array(list(points.values()))
-    parts = []
+    highlights, parts = [], []
     order = {vertex: position for position, vertex in enumerate(graph)}
     for u, row in graph.adjacency():
         for v, edges in row.items():
             if order[u] <= order[v]:
-                paths = _loops(points[u], len(edges)) if u == v else _arcs(points[u], points[v], len(edges), obstacles)
-                for path, edge in zip(paths, edges.values(), strict=True):
+                curves = _loops(points[u], len(edges)) if u == v else _arcs(points[u], points[v], len(edges), obstacles)
+                for curve, (key, edge) in zip(curves, edges.items(), strict=True):
                     style = _HADAMARD if edge.get("hadamard") else _PLAIN
-                    parts.append(f'<path d="{path}" fill="none" stroke-width="1.4" {style}/>')
+                    parts.append(f'<path d="{_path(curve)}" fill="none" stroke-width="1.4" {style}/>')
+                    if pauli := paulis.get((min(u, v), max(u, v), key)):
+                        highlights += _highlights(curve if u <= v else curve[::-1], pauli, bool(edge.get("hadamard")))
     for vertex, attributes in graph.nodes(data=True):
         parts += _vertex(points[vertex], attributes, notes.get(vertex, attributes.get("label", "")))
     if caption:
         parts.append(text_at(_PADDING, height - _PADDING, caption, ' text-anchor="start" fill="#555"'))
-    return framed(parts, width, height)
+    return framed(highlights + parts, width, height)
+
+
+def _checked_paulis(web: Web, graph: Any) -> Mapping[tuple[int, int, int], str]:
+    if not isinstance(paulis := getattr(web, "edges", None), dict):
+        raise ZxcutError(f"a web is one of those that pauli_webs returns, not {quoted(web)}")
+    for edge, pauli in paulis.items():
+        if not (isinstance(edge, tuple) and len(edge) == 3 and graph.has_edge(*edge)) or pauli not in ("X", "Y", "Z"):
+            raise ZxcutError(f"the web is not of this diagram, which has no edge {quoted(edge)} for {quoted(pauli)}")
+    return paulis
+
+
+def _highlights(curve: Curve, pauli: str, hadamard: bool) -> list[str]:
+    """Y has both colours. Halfway along a Hadamard edge, X and Z are exchanged."""
+    pieces = [(curve, pauli)]
+    if hadamard and pauli != "Y":
+        pieces = [(_first_half(curve), pauli), (_first_half(curve[::-1]), "Z" if pauli == "X" else "X")]
+    return [
+        f'<path d="{_path(piece)}" fill="none" stroke-width="{width}" stroke="{_WEB_COLOURS[colour]}"/>'
+        for piece, letter in pieces
+        for colour, width in _WEB_STROKES[letter]
+    ]
+
+
+def _first_half(curve: Curve) -> Curve:
+    """By de Casteljau's construction."""
+    half = []
+    while curve:
+        half.append(curve[0])
+        curve = [((x + next_x) / 2, (y + next_y) / 2) for (x, y), (next_x, next_y) in pairwise(curve)]
+    return half
+
+
+def _path(curve: Curve) -> str:
+    start, *others = (f"{x:.1f},{y:.1f}" for x, y in curve)
+    return f"M{start} {'L' if len(others) == 1 else 'C'}{' '.join(others)}"
 
 
 def framed(parts: Sequence[str], width: float, height: float) -> str:
@@ -105,31 +157,27 @@ def text_at(x: float, y: float, text: str, style: str = "") -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}"{style}>{escape(_NOT_XML.sub("�", text))}</text>'
 
 
-def _arcs(start: Point, end: Point, count: int, obstacles: NDArray[np.float64]) -> list[str]:
+def _arcs(start: Point, end: Point, count: int, obstacles: NDArray[np.float64]) -> list[Curve]:
     """Parallel edges fan out, and an edge that would pass through another vertex bends round it."""
     length = math.dist(start, end) or 1
     dx, dy = (end[0] - start[0]) / length, (end[1] - start[1]) / length
     along, across = ((obstacles - start) @ [[dx, -dy], [dy, dx]]).T
     blocked = bool(((along > 1) & (along < length - 1) & (abs(across) < _RADIUS)).any())
-    paths = []
+    curves = []
     for place in range(count):
         if blocked:
             bend = _EDGE_SPACING * place + _DETOUR + length / _LENGTH_PER_DETOUR
         else:
             bend = _EDGE_SPACING * (place - (count - 1) / 2)
-        controls = (
-            f"{start[0] + share * length * dx + bend * dy:.1f},{start[1] + share * length * dy - bend * dx:.1f}"
+        controls = [
+            (start[0] + share * length * dx + bend * dy, start[1] + share * length * dy - bend * dx)
             for share in (0.2, 0.8)
-        )
-        middle = f"C{' '.join(controls)} " if bend else "L"
-        paths.append(f"M{start[0]:.1f},{start[1]:.1f} {middle}{end[0]:.1f},{end[1]:.1f}")
-    return paths
+        ]
+        curves.append([start, *controls, end] if bend else [start, end])
+    return curves
 
 
-def _loops(point: Point, count: int) -> list[str]:
+def _loops(point: Point, count: int) -> list[Curve]:
     x, y = point
     sizes = (_SMALLEST_LOOP + _EDGE_SPACING * place / max(count - 1, 1) for place in range(count))
-    return [
-        f"M{x:.1f},{y:.1f} C{x - size:.1f},{y - size:.1f} {x + size:.1f},{y - size:.1f} {x:.1f},{y:.1f}"
-        for size in sizes
-    ]
+    return [[point, (x - size, y - size), (x + size, y - size), point] for size in sizes]
