@@ -33,8 +33,8 @@ class PauliWeb:
     Attributes
     ----------
     edges : dict of (int, int, int) to str
-        "X", "Y" or "Z" for each edge of the web. An edge is (u, v, key) as in `Diagram.graph`, with u <= v. The Pauli is
-        that at u; at the other end of a Hadamard edge, X and Z are exchanged.
+        "X", "Y" or "Z" for each edge of the web. An edge is (u, v, key) as in `Diagram.graph`, with u <= v. The Pauli
+        is that at u; at the other end of a Hadamard edge, X and Z are exchanged.
     inputs, outputs : str
         The Pauli strings that it has on the wires. A *closed* web has only I in both.
     sign : int or None

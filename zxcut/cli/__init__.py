@@ -5,7 +5,7 @@ function in `query_commands`, `detector_commands` or `diagram_commands`. It take
 `inputs`, calls the library, and returns a `Report` from `reports`, which is printed as text or as JSON.
 
 May import: `algebra`, `calculus`, `circuit`, `cross_checking`, `drawing`, `equivalence`, `execution`, `formats`,
-`generators`, `queries`, `tiered`.
+`generators`, `queries`, `synthesis`, `tiered`.
 """
 
 from zxcut.cli.command_line import main

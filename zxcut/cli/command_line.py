@@ -234,6 +234,9 @@ def build_parser() -> argparse.ArgumentParser:
     _add_states(sub, "outcome", "initial", default="leave the wires open")
     sub.add_argument("--reduce", action="store_true", help="reduce the diagram fully first")
     _add_output(sub)
+    sub = add(diagram_commands.extract, "reduce a diagram or a circuit fully, and extract a circuit from it", "file")
+    sub.add_argument("--no-reduce", action="store_true", help="extract from the diagram as it is")
+    _add_output(sub)
     sub = add(diagram_commands.convert, "write a circuit as OpenQASM or Stim, or anything as PyZX JSON or TikZ", "file")
     sub.add_argument(
         "--to",

@@ -8,13 +8,15 @@ from typing import Any
 from zxcut import tiered
 from zxcut.calculus import full_reduce
 from zxcut.calculus.diagram import Diagram
-from zxcut.circuit.circuit import Circuit
+from zxcut.circuit.circuit import Circuit, assemble, layout_of
+from zxcut.circuit.instructions import Measure, Reset
 from zxcut.cli.inputs import check_output, read
-from zxcut.cli.reports import Report
+from zxcut.cli.reports import Report, counts_rows, table
 from zxcut.errors import ZxcutError
 from zxcut.files import write_atomically
 from zxcut.formats.documents import check_ending, dumps, format_by_ending, own_format
 from zxcut.generators import FAMILIES
+from zxcut.synthesis.extraction import extract_circuit
 
 _MAX_LEVELS = 12
 
@@ -66,6 +68,22 @@ def draw(arguments: Namespace) -> Report:
     if format_by_ending(arguments.output or "") == "tikz":
         return _write(dumps(diagram, "tikz"), "tikz", arguments.output, arguments.file)
     return _write(diagram.to_svg(), "svg", arguments.output, arguments.file)
+
+
+def extract(arguments: Namespace) -> Report:
+    """A circuit keeps its first resets, its final measurements and its layout."""
+    source = read(arguments.file)
+    diagram = source.to_diagram() if isinstance(source, Circuit) else source
+    if not arguments.no_reduce:
+        full_reduce(diagram)
+    circuit = extract_circuit(diagram)
+    if isinstance(source, Circuit):
+        resets, measurements = ([own for own in source.instructions if type(own) is kind] for kind in (Reset, Measure))
+        circuit = assemble(
+            source.num_qubits, [*resets, *circuit.gates, *measurements], source.num_bits, layout_of(source)
+        )
+    written = _write_item(circuit, None, arguments.output, arguments.file)
+    return written if written.text else Report(table(counts_rows(circuit.counts())))
 
 
 def convert(arguments: Namespace) -> Report:

@@ -7,6 +7,7 @@ from typing import Any
 from zxcut.algebra.phase import phase_text
 from zxcut.algebra.scalar import Scalar, log2_error_of
 from zxcut.algebra.scalar_text import bound_text, inexact_text, integer_text
+from zxcut.circuit.counts import Counts
 from zxcut.circuit.gates import Gate
 from zxcut.equivalence.verdict import Location, Verdict, Witness
 from zxcut.errors import RangeError
@@ -43,6 +44,10 @@ def columns(rows: list[dict[str, object]]) -> str:
     lines = [list(rows[0]), *(list(map(str, row.values())) for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def counts_rows(counts: Counts) -> dict[str, object]:
+    return dict(zip(("T-count", "two-qubit", "gates", "depth", "T-depth"), counts, strict=True))
 
 
 def scalar_line(scalar: Scalar) -> str:

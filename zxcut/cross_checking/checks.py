@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Unpack
 from zxcut.algebra.scalar import Scalar, inexact, is_close
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit, gates_of_unitary
-from zxcut.cross_checking import pyzx_steps
+from zxcut.cross_checking import flows_and_webs, pyzx_steps
 from zxcut.cross_checking.pyzx_steps import Change, Input, Simulation, Skipped, telling_states
 from zxcut.equivalence.query import equivalent
 from zxcut.errors import LimitError, ZxcutError, errors_naming, quoted, require
@@ -29,8 +29,8 @@ _NOISE = 1e-12
 # Powers of 2 are kept within this, so that they fit a float.
 _MAX_EXPONENT = 1000
 
-# Reading, `full_reduce`, extraction and `teleport_reduce`, and the others.
-_STEP_COUNT = 4 + len(pyzx_steps.SIMULATORS) + len(pyzx_steps.OPTIMISERS)
+# Reading, `full_reduce`, extraction, `teleport_reduce` and the webs, and the others.
+_STEP_COUNT = 5 + len(pyzx_steps.SIMULATORS) + len(pyzx_steps.OPTIMISERS) + len(flows_and_webs.FLOWS)
 
 Functions = Iterable[Callable[[Any], object]] | Mapping[str, Callable[[Any], object]]
 
@@ -97,6 +97,10 @@ def compare_value(simulation: Simulation, options: RunOptions) -> Finding:
     return Finding("differs", factor, f"{where}: PyZX gives {theirs:.10g}, and zxcut {ours.decimal(10)}")
 
 
+def _by_fault(fault_of: Callable[[Any], str | None], answer: object, _: RunOptions) -> Finding:
+    return Finding("agrees") if (fault := fault_of(answer)) is None else Finding("differs", detail=fault)
+
+
 @dataclass(frozen=True)
 class Check:
     """One step of PyZX and how it compares with zxcut, as `crosscheck` returns it.
@@ -141,7 +145,7 @@ def crosscheck(
     steps: Functions = (),
     **options: Unpack[RunOptions],
 ) -> list[Check]:
-    """Run PyZX's reader, simplifiers, extraction, simulators and optimisers, and compare each with zxcut.
+    """Run PyZX's reader, simplifiers, extraction, simulators, optimisers, flows and webs, and check each.
 
     Each result is compared with what that step was given, so that a fault is laid on the step that made it. Needs the
     extra `pyzx`.
@@ -220,6 +224,9 @@ def crosscheck_text(
     steps.step("teleport_reduce", partial(pyzx_steps.teleport_reduce, given), compare_change)
     for optimiser in pyzx_steps.OPTIMISERS:
         steps.step(optimiser, partial(pyzx_steps.optimise, optimiser, given), compare_change)
+    for name in flows_and_webs.FLOWS:
+        steps.step(name, partial(flows_and_webs.flow, name, theirs), partial(_by_fault, flows_and_webs.fault_of_flow))
+    steps.step("pauli_webs", partial(flows_and_webs.webs, theirs), partial(_by_fault, flows_and_webs.fault_of_webs))
     for name, function in named:
         steps.step(name, partial(pyzx_steps.rewrite, function, True, given), compare_change)
     if settings.progress is not None:

@@ -54,8 +54,9 @@ def terms_figure(measured: Points, estimated: Points) -> Any:
     alphas.axhspan(0.1, 0.2, color="0.9", zorder=0)
     terms.set(xlabel="T-count after reduction", ylabel="stabiliser terms", yscale="log")
     alphas.set(xlabel="T-count after reduction", ylabel="alpha, with the paper's range in grey", ylim=(0, None))
+    legend = figure.legend(marks, ["?"] * len(marks), loc="outside right upper", frameon=False)
     # A user's name is no formula, and is shown even if it starts with an underscore.
-    for text, label in zip(terms.legend(marks, ["?"] * len(marks)).get_texts(), labels, strict=True):
+    for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)
     return figure
 

@@ -1,10 +1,8 @@
 """Why a diagram with no flow is no circuit: the spiders at fault, and whether its map is unitary at all."""
 
-import math
-
 from zxcut import costs
 from zxcut.algebra.phase import PI_OVER_4
-from zxcut.algebra.scalar import Scalar, is_close, log2_ceiling, log2_error_of
+from zxcut.algebra.scalar import Scalar, holds_to, is_close
 from zxcut.calculus.diagram import Diagram, closed_by_trace
 from zxcut.calculus.flows import OpenGraph, Stuck
 from zxcut.calculus.webs import pauli_webs
@@ -17,7 +15,7 @@ _MOST_SPIDERS_NAMED = 12
 # The test of unitarity is tried on up to so many edges, and for about a second.
 _MAX_EDGES_TESTED, _OPERATIONS_FOR_A_TRACE = 5000, 0.5 / costs.SECONDS_PER_OPERATION
 # Relative, for the traces of a diagram with floats.
-_TOLERANCE = 1e-9
+_TOLERANCE, _BITS_NEEDED = 1e-9, 34
 
 
 def not_unitary_error(reason: str, place: str = "") -> ZxcutError:
@@ -78,6 +76,6 @@ def _has_equal_singular_values(diagram: Diagram) -> bool | None:
             if planned is None:
                 return None
             traces.append(trace := solve(runner, "", problem, planned).value)
-            if not trace.is_exact and log2_error_of(trace) > log2_ceiling(trace) + math.log2(_TOLERANCE / 16):
+            if not trace.is_exact and not holds_to(trace, _BITS_NEEDED):
                 return None
     return bool(traces[0]) and is_close(traces[0] ** 2, Scalar.sqrt2(2 * len(diagram.inputs)) * traces[1], _TOLERANCE)

@@ -195,7 +195,7 @@ class _Network:
             self._peel(_TURNING[letter, wanted], qubit)
 
     def _peel_rotation(self, rotation: Rotation, column: int, qubit: int) -> None:
-        """About -Z, it is the opposite rotation with a global phase. Only T gates use that, since their sum is exact."""
+        """About -Z, it is the opposite rotation with a global phase. Only T gates use that, as it adds up exactly."""
         self._turn(qubit, int(self._letters[qubit, column]), _Z)
         angle = rotation.angle
         if type(angle) is Fraction and angle.denominator == 4:
