@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import zxcut
 from zxcut import Circuit, Diagram, LimitError
 from zxcut.calculus import full_reduce
 from zxcut.testing import circuits, diagrams
@@ -42,3 +43,19 @@ def test_a_diagram_too_large_to_draw():
     assert diagram._repr_svg_() is None
     with pytest.raises(LimitError):
         diagram.to_svg()
+
+
+def test_a_web_is_highlighted_in_its_colours():
+    diagram = zxcut.Circuit(1).s(0).h(0).to_diagram()
+
+    def colours(web):
+        paths = ElementTree.fromstring(diagram.to_svg(web=web)).findall("{*}path")
+        return [{"#ff7070": "X", "#6cd66c": "Z"}.get(path.get("stroke"), "-") for path in paths]
+
+    of_x, of_z = zxcut.calculus.pauli_webs(diagram)
+    assert colours(of_x) == [*"XZX--"]  # X, and then Y
+    assert colours(of_z) == [*"ZZX--"]  # Z, and then X from the middle of the Hadamard edge
+    with pytest.raises(zxcut.ZxcutError, match="not of this diagram"):
+        zxcut.Circuit(1).to_diagram().to_svg(web=of_x)
+    with pytest.raises(zxcut.ZxcutError, match="one of those that pauli_webs returns"):
+        diagram.to_svg(web=[of_x])

@@ -2,6 +2,9 @@
 
 import pytest
 import pyzx
+import pyzx.flow
+import pyzx.gflow
+import pyzx.web
 from pyzx.simulation.strategies import bss, cut_random, magic_cat
 
 import zxcut
@@ -16,9 +19,11 @@ def statuses(source, **options):
 
 
 def spoilt(answer, given):
-    """With a wrong scalar, number, phase or gate."""
+    """With a wrong scalar, number, phase, gate, flow or web."""
     if isinstance(answer, pyzx.Circuit):
         answer.add_gate("T", 0)
+    elif isinstance(answer, tuple):  # a flow loses a correction set, and webs lose one of their basis
+        (answer[1].popitem if isinstance(answer[1], dict) else answer[0].pop)()
     elif hasattr(answer, "graphs"):
         for term in answer.graphs:
             term.scalar.add_power(1)
@@ -40,6 +45,9 @@ BREAKS = {
     "teleport_reduce": (pyzx, "teleport_reduce"),
     "basic_optimization": (pyzx.optimize, "basic_optimization"),
     "full_optimize": (pyzx.optimize, "phase_block_optimize"),
+    "gflow": (pyzx.gflow, "gflow"),
+    "pauli_flow": (pyzx.flow, "pauli_flow"),
+    "pauli_webs": (pyzx.web, "compute_pauli_webs"),
 }
 
 
@@ -81,3 +89,17 @@ def test_functions_of_the_users(tmp_path, capsys):
     assert main(["crosscheck", str(tmp_path / "a.qasm"), "--step", "pyzx.simplify:id_simp"]) == 0
     assert "pyzx.simplify:id_simp" in capsys.readouterr().out
     assert main(["crosscheck", str(tmp_path / "a.qasm"), "--step", "pyzx:nothing"]) == 2
+
+
+def test_a_flow_that_pyzx_misses_and_a_web_that_is_none(monkeypatch):
+    whole = pyzx.web.compute_pauli_webs
+
+    def with_a_wrong_web(graph):
+        others, closed = whole(graph)
+        others[0].add_edge(next(iter(graph.edges())), "Y")
+        return others, closed
+
+    monkeypatch.setattr(pyzx.gflow, "gflow", lambda graph: None)
+    monkeypatch.setattr(pyzx.web, "compute_pauli_webs", with_a_wrong_web)
+    details = {check.step: check.detail for check in zxcut.crosscheck(CIRCUIT) if check.status == "differs"}
+    assert details == {"gflow": "there is one, but PyZX finds none", "pauli_webs": "one of PyZX's webs is no such web"}

@@ -101,7 +101,8 @@ def flow(diagram: Diagram, kind: str = "gflow") -> Flow | None:
     if kind not in KINDS:
         raise ZxcutError(f'a kind of flow is "causal", "gflow" or "pauli", not {quoted(kind)}')
     graph = OpenGraph(checked_copy(diagram))
-    on = graph.diagram if graph.was_rewritten else diagram
+    is_renumbered = any(type(vertex) is not int for vertex in diagram.graph)
+    on = graph.diagram if graph.was_rewritten or is_renumbered else diagram
     if kind == "causal":
         if (causal := causal_flow(graph)) is None:
             return None

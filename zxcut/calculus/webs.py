@@ -10,12 +10,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-import networkx as nx
-
 from zxcut.algebra.gf2 import highest, low_bits, lowest, mask_of, ones, reduced_echelon, split_kernel
 from zxcut.algebra.phase import Phase, is_clifford, is_pauli
 from zxcut.algebra.symbols import Expression
-from zxcut.calculus.diagram import Diagram, checked_copy, editor_of
+from zxcut.calculus.diagram import Diagram, check_in_place, editor_of
 from zxcut.calculus.validation import X
 from zxcut.limits import MAX_WEB_UNKNOWNS, check_limit
 
@@ -76,7 +74,7 @@ def pauli_webs(diagram: Diagram) -> list[PauliWeb]:
     Raises
     ------
     ZxcutError
-        If the diagram is not valid.
+        If the diagram is not valid, or has a vertex that is no `int`.
     LimitError
         If there are over 40,000 unknowns. Each vertex is one, and so is each edge along which spiders could fuse.
 
@@ -86,7 +84,8 @@ def pauli_webs(diagram: Diagram) -> list[PauliWeb]:
     >>> [(web.inputs, web.outputs) for web in webs]
     [('XX', 'XI'), ('ZI', 'ZI'), ('IZ', 'ZZ')]
     """
-    space = _WebSpace(checked_copy(diagram), diagram.graph)
+    check_in_place(diagram)
+    space = _WebSpace(diagram)
     edge_bits = 2 * len(space.edges)
     open_webs, closed = split_kernel(space.basis(), ~low_bits(edge_bits))
     x_bits = int("01" * len(space.edges) or "0", 2)
@@ -102,14 +101,11 @@ class _WebSpace:
     diagram, so that a web that is small in the diagram is also short as a vector.
     """
 
-    def __init__(self, diagram: Diagram, graph: "nx.MultiGraph[int]") -> None:
+    def __init__(self, diagram: Diagram) -> None:
         self._editor = editor = editor_of(diagram)
         self._ends = [*editor.inputs, *editor.outputs]
         self._order = order = {vertex: place for place, vertex in enumerate(_sweep(diagram))}
-        # The keys must be those of the user's own graph.
-        edges = [
-            (*sorted((u, v)), key, bool(own.get("hadamard"))) for u, v, key, own in graph.edges(keys=True, data=True)
-        ]
+        edges = [(*sorted((u, v)), key, own) for u, v, key, own in diagram.graph.edges(keys=True, data="hadamard")]
         self.edges = sorted(edges, key=lambda edge: sorted((order[edge[0]], order[edge[1]]), reverse=True))
 
     def _colour(self, vertex: int) -> int:

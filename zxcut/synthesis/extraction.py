@@ -66,7 +66,7 @@ def extract_circuit(diagram: Diagram) -> Circuit:
         stuck, reduced = gates, graph.diagram.copy()
         full_reduce(reduced)
         if isinstance(gates := _gates_of(OpenGraph(reduced)), Stuck):
-            raise no_flow_error(diagram, graph, stuck, reduced)
+            raise no_flow_error(checked_copy(diagram), graph, stuck, reduced)
     return assemble(len(graph.inputs), gates)
 
 
@@ -77,7 +77,7 @@ def _gates_of(graph: OpenGraph) -> list[Gate] | Stuck:
     candidates = []
     if (causal := causal_flow(graph)) is not None:
         candidates.append((_read_off(graph, causal), graph.diagram.scalar))
-    if not candidates or len(graph.spiders) <= _MAX_SPIDERS_FOR_BOTH:
+    if not candidates or (len(graph.spiders) <= _MAX_SPIDERS_FOR_BOTH and len(graph.inputs) <= MAX_SYNTHESIS_QUBITS):
         check_limit(len(graph.inputs), MAX_SYNTHESIS_QUBITS, "qubits for an extraction with no causal flow")
         if isinstance(found := focused_flow(graph, measurements := measured_along_axes(graph)), Stuck):
             return found

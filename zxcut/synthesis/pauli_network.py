@@ -96,7 +96,7 @@ def synthesise(form: RotationForm, decay: float = DECAY, tableau_share: float = 
     network = _Network(form)
     network.peel_rotations(decay, tableau_share)
     sources = network.peel_clifford()
-    return after_permutation(sources, [*network.first_gates(), *reversed(network.peeled)])
+    return after_permutation(sources, [*network.first_gates(form.phase), *reversed(network.peeled)])
 
 
 def is_rotation(gate: Gate) -> bool:
@@ -242,13 +242,13 @@ class _Network:
             self._peel("ixzy"[flipped], qubit)
         return qubit
 
-    def first_gates(self) -> list[Gate]:
+    def first_gates(self, phase: Phase) -> list[Gate]:
         """The rotations by symbolic multiples of pi, and the global phase.
 
         A rotation by k pi is its string to the power k, and each letter of that is e^(ik pi/2) times a rotation.
         """
         gates: list[Gate] = []
-        phase: Phase = from_eighths(self._eighths)
+        phase += from_eighths(self._eighths)
         for column, (_, k, flips) in enumerate(self._rotations[: self._symbolic_paulis]):
             acting = [(qubit, letter) for qubit, letter in enumerate(self._letters[:, column].tolist()) if letter]
             gates += [Gate("r" + "ixzy"[letter], (qubit,), (k,)) for qubit, letter in acting]

@@ -8,12 +8,13 @@ rotation about that string. With all such phases moved to the outputs, from the 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from zxcut.algebra.gf2 import combine, mask_of, ones, transposed
 from zxcut.algebra.phase import ZERO_PHASE, Phase, is_clifford
-from zxcut.algebra.symbols import Expression
+from zxcut.algebra.symbols import Expression, as_bit
 from zxcut.calculus.flows import FocusedFlow, OpenGraph
+from zxcut.errors import LimitError
 
 
 class PauliString(NamedTuple):
@@ -34,14 +35,15 @@ class Rotation(NamedTuple):
 
 @dataclass(frozen=True)
 class RotationForm:
-    """A Clifford C, up to a global phase, and then `rotations` in order.
+    """A Clifford C, and then `rotations` in order, times e^(i pi `phase`). The global phase of C itself is not held.
 
     `tableau` has C X C† and C Z C† for each qubit in turn. Any rotations by a symbolic multiple of pi come first, and
-    the angles of the others are not Clifford.
+    the others have neither a Clifford angle nor the identity as their axis.
     """
 
     tableau: list[PauliString]
     rotations: list[Rotation]
+    phase: Phase = ZERO_PHASE
 
     @property
     def qubits(self) -> int:
@@ -68,17 +70,25 @@ def rotation_form(graph: OpenGraph, measurements: Mapping[int, str], found: Focu
     last_first = [place for layer in found.layers for place in layer if angles[place]]
     last_first.sort(key=lambda place: is_clifford(angles[place]))  # no spider has to come before a Pauli measurement
     symbolic = mask_of(place for place in last_first if is_clifford(angles[place]))
-    rotations = []
+    rotations, phase = [], cast(Phase, ZERO_PHASE)
     for place in last_first:
         symbolic &= ~(1 << place)
-        flips = sum((angles[own] for own in ones(found.corrections.get(place, 0) & symbolic)), ZERO_PHASE)
-        rotations.append(Rotation(strings.of_z(place), angles[place], flips))
+        axis, angle, members = strings.of_z(place), angles[place], found.corrections.get(place, 0)
+        flips = sum((angles[own] for own in ones(members & symbolic)), ZERO_PHASE)
+        if members >> place & 1:  # its Z is then -i times the axis, and the square of a whole number is 0 or 1 modulo 4
+            phase -= angle * angle / 2
+        if axis.x or axis.z or is_clifford(angle):
+            rotations.append(Rotation(axis, angle, flips))
+        elif (is_negative := as_bit(flips + axis.is_negative)) is not None:
+            phase += angle * is_negative
+        else:
+            raise LimitError(f"the phase that spider {graph.spiders[place]} gives depends on too many Boolean symbols")
     tableau, measured = list[PauliString](), mask_of(measurements)
     for place, boundary in zip(graph.inputs, graph.editor.inputs, strict=True):
         disturbed = (graph.rows[place] | strings.odd_phases & 1 << place) & measured
         of_x, of_z = strings.of_set(1 << place ^ combine(found.corrections, disturbed)), strings.of_z(place)
         tableau += (of_z, of_x) if graph.editor.legs(boundary)[0][1] else (of_x, of_z)
-    return RotationForm(tableau, rotations[::-1])
+    return RotationForm(tableau, rotations[::-1], phase)
 
 
 class _OutputStrings:
@@ -114,7 +124,7 @@ class _OutputStrings:
 
 def later_anticommuting(axes: list[PauliString], qubits: int) -> list[int]:
     """For each string, how many of those after it anticommute with it."""
-    if not axes:
-        return []
+    if not axes or not qubits:
+        return [0] * len(axes)
     with_x, with_z = (transposed([axis[part] for axis in axes], range(qubits)) for part in (0, 1))
     return [((combine(with_z, x) ^ combine(with_x, z)) >> place).bit_count() for place, (x, z, _) in enumerate(axes)]
