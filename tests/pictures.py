@@ -1,5 +1,6 @@
 """The SVG pictures of docs/, drawn by zxcut. `tox -e pictures` writes them again."""
 
+import doctest
 import re
 from fractions import Fraction
 
@@ -126,6 +127,11 @@ def pictures():
     yield "toffoli.svg", zxcut.load(ROOT / "data" / "toffoli.qasm").to_diagram().to_svg()
     found = tiered.weights(zxcut.load(ROOT / "data" / "tiers.qasm").to_diagram())
     yield "weights.svg", found.diagram.to_svg(weight_notes(found))
+    page = doctest.DocTestParser().get_examples((ROOT / "docs" / "extraction.md").read_text("utf-8"))
+    names = {}
+    exec("".join(example.source for example in page if not example.exc_msg), names)
+    yield "flow.svg", names["found"].diagram.to_svg(names["notes"])
+    yield "webs.svg", side_by_side([names["checks"].to_svg(web=web) for web in names["webs"][:2]], [""])
 
 
 if __name__ == "__main__":

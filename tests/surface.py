@@ -21,6 +21,8 @@ MODULES = {
 }
 # Users receive these, and do not build them.
 RETURNED = {
+    "Flow",
+    "PauliWeb",
     "Check",
     "Coverage",
     "CutTree",

@@ -1,8 +1,11 @@
 """Benchmarks write their figures into the docs, between markers, so that no figure is copied by hand."""
 
 import re
+import statistics
+import time
 from pathlib import Path
 
+SHORT_SECONDS, REPEATS = 1, 5
 DOCS = Path(__file__).parents[2] / "docs"
 
 
@@ -29,3 +32,13 @@ def pyplot():
     import matplotlib.pyplot
 
     return matplotlib.pyplot
+
+
+def timed(function, build):
+    """The seconds of processor time on a fresh input, and the result, or else that input. A short run is repeated."""
+    times = []
+    while not times or (times[0] < SHORT_SECONDS and len(times) < REPEATS):
+        given, start = build(), time.process_time()
+        result = function(given)
+        times.append(time.process_time() - start)
+    return statistics.median(times), given if result is None or isinstance(result, int) else result

@@ -2,20 +2,17 @@
 
 import random
 import statistics
-import time
 
 import quizx
 
 import zxcut
-from tests.benchmarks.report import markdown_table, publish
+from tests.benchmarks.report import markdown_table, publish, timed
 
 QUBITS, SIZES, SEED = 20, (1000, 2000, 5000, 10_000), 7
 PAIRS = {
     "full_reduce": (zxcut.calculus.full_reduce, quizx.full_simp),
     "clifford_simplify": (zxcut.calculus.clifford_simplify, quizx.clifford_simp),
 }
-# A run that is shorter is repeated, and the median taken.
-SHORT_SECONDS, REPEATS = 1, 5
 
 
 def random_circuit(gates):
@@ -23,16 +20,6 @@ def random_circuit(gates):
     for name in rng.choices(["cx", "h", "t"], [7, 2, 1], k=gates):
         circuit.add(name, *rng.sample(range(QUBITS), 2 if name == "cx" else 1))
     return circuit
-
-
-def timed(simplify, build):
-    """The seconds, and the simplified graph."""
-    times = []
-    while not times or (times[0] < SHORT_SECONDS and len(times) < REPEATS):
-        graph, start = build(), time.process_time()
-        simplify(graph)
-        times.append(time.process_time() - start)
-    return statistics.median(times), graph
 
 
 def row(name, gates):

@@ -49,6 +49,7 @@ class Flow:
     Examples
     --------
     >>> found = zxcut.calculus.flow(zxcut.Circuit(1).t(0).h(0).t(0).to_diagram(), "causal")
+    >>> assert found is not None
     >>> found.layers, found.corrections[1], found.measurements
     ({1: 0, 2: 1}, frozenset({2}), {1: 'XY'})
     """

@@ -13,8 +13,9 @@ from zxcut.circuit.circuit import Circuit, assemble
 from zxcut.circuit.gates import Gate, inverse, phase_gates
 from zxcut.circuit.primitives import HADAMARD, lower
 from zxcut.engine.pathsum.builders import PathSumBuilder
+from zxcut.errors import ZxcutError
 from zxcut.limits import MAX_SYNTHESIS_QUBITS, check_limit
-from zxcut.synthesis.obstacles import no_flow_error, not_unitary_error
+from zxcut.synthesis.obstacles import not_unitary, why_no_flow
 from zxcut.synthesis.pauli_network import is_rotation, synthesise
 from zxcut.synthesis.permutations import after_permutation
 from zxcut.synthesis.rotations import rotation_form, split_phase
@@ -59,21 +60,21 @@ def extract_circuit(diagram: Diagram) -> Circuit:
     """
     graph = OpenGraph(checked_copy(diagram))
     if len(graph.inputs) != len(graph.outputs):
-        raise not_unitary_error(
-            f"its inputs and outputs differ in number, {len(graph.inputs)} and {len(graph.outputs)}"
+        raise ZxcutError(
+            not_unitary(f"its inputs and outputs differ in number, {len(graph.inputs)} and {len(graph.outputs)}")
         )
     if isinstance(gates := _gates_of(graph), Stuck):
         stuck, reduced = gates, graph.diagram.copy()
         full_reduce(reduced)
         if isinstance(gates := _gates_of(OpenGraph(reduced)), Stuck):
-            raise no_flow_error(checked_copy(diagram), graph, stuck, reduced)
+            raise ZxcutError(why_no_flow(checked_copy(diagram), graph, stuck, reduced))
     return assemble(len(graph.inputs), gates)
 
 
 def _gates_of(graph: OpenGraph) -> list[Gate] | Stuck:
     """The best of the circuits that its flows give."""
     if not graph.diagram.scalar:
-        raise not_unitary_error("it is zero")
+        raise ZxcutError(not_unitary("it is zero"))
     candidates = []
     if (causal := causal_flow(graph)) is not None:
         candidates.append((_read_off(graph, causal), graph.diagram.scalar))

@@ -6,7 +6,7 @@ from zxcut.algebra.scalar import Scalar, holds_to, is_close
 from zxcut.calculus.diagram import Diagram, closed_by_trace
 from zxcut.calculus.flows import OpenGraph, Stuck
 from zxcut.calculus.webs import pauli_webs
-from zxcut.errors import LimitError, ZxcutError, quoted
+from zxcut.errors import LimitError, quoted
 from zxcut.execution.strategies import CONTRACT
 from zxcut.queries.problems import DiagramProblem
 from zxcut.queries.runs import open_runner, solve
@@ -18,25 +18,25 @@ _MAX_EDGES_TESTED, _OPERATIONS_FOR_A_TRACE = 5000, 0.5 / costs.SECONDS_PER_OPERA
 _TOLERANCE, _BITS_NEEDED = 1e-9, 34
 
 
-def not_unitary_error(reason: str, place: str = "") -> ZxcutError:
-    return ZxcutError(f"no circuit is equal to this diagram, which is not unitary even up to a scalar: {reason}{place}")
+def not_unitary(reason: str) -> str:
+    return f"no circuit is equal to this diagram, which is not unitary even up to a scalar: {reason}"
 
 
-def no_flow_error(diagram: Diagram, graph: OpenGraph, stuck: Stuck, reduced: Diagram) -> ZxcutError:
+def why_no_flow(diagram: Diagram, graph: OpenGraph, stuck: Stuck, reduced: Diagram) -> str:
     """`graph` is of the user's diagram, and `reduced` is that after full reduction."""
-    place = f". {_where(diagram, graph, stuck)}"
+    return f"{_unitarity(reduced)}. {_where(diagram, graph, stuck)}"
+
+
+def _unitarity(reduced: Diagram) -> str:
     if reason := _one_sided_web(reduced):
-        return not_unitary_error(reason, place)
+        return not_unitary(reason)
     values = {symbol.name: 0 if symbol.boolean else PI_OVER_4 for symbol in reduced.symbols}
     is_unitary = _has_equal_singular_values(reduced.bind(values))
     if is_unitary is False:
-        at = " at some values of its symbols" if values else ""
-        return not_unitary_error(f"its singular values are zero or unequal{at}", place)
+        return not_unitary("its singular values are zero or unequal" + " at some values of its symbols" * bool(values))
     if is_unitary and not values:
-        return ZxcutError(f"this diagram is unitary up to a scalar, but has no Pauli flow, even fully reduced{place}")
-    return ZxcutError(
-        f"this diagram has no Pauli flow, even fully reduced, and whether it is unitary is too costly to tell{place}"
-    )
+        return "this diagram is unitary up to a scalar, but has no Pauli flow, even fully reduced"
+    return "this diagram has no Pauli flow, even fully reduced, and whether it is unitary is too costly to tell"
 
 
 def _where(diagram: Diagram, graph: OpenGraph, stuck: Stuck) -> str:
