@@ -15,7 +15,7 @@ from tests.execution.processes import children, is_running, linux_only, start, t
 from tests.support import ROOT, STRATEGIES
 from zxcut import generators
 
-SIZES = {"auto": 58, "contract": 58, "cuts": 32, "tiered": 26, "bss": 26}
+SIZES = {"auto": 58, "contract": 58, "cuts": 32, "tiered": 26, "bss": 26, "parametric": 50, "cats": 36}
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)

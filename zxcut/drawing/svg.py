@@ -67,8 +67,9 @@ def diagram_svg(
                 for curve, (key, edge) in zip(curves, edges.items(), strict=True):
                     style = _HADAMARD if edge.get("hadamard") else _PLAIN
                     parts.append(f'<path d="{_path(curve)}" fill="none" stroke-width="1.4" {style}/>')
-                    if pauli := paulis.get((min(u, v), max(u, v), key)):
-                        highlights += _highlights(curve if u <= v else curve[::-1], pauli, bool(edge.get("hadamard")))
+                    if pauli := paulis.get((u, v, key)) or paulis.get((v, u, key)):
+                        from_its_start = curve if (u, v, key) in paulis else curve[::-1]
+                        highlights += _highlights(from_its_start, pauli, bool(edge.get("hadamard")))
     for vertex, attributes in graph.nodes(data=True):
         parts += _vertex(points[vertex], attributes, notes.get(vertex, attributes.get("label", "")))
     if caption:
