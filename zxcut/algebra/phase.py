@@ -36,6 +36,17 @@ def exact_sum(a: Eighths, b: Eighths) -> Eighths:
     return Fraction(top_a * bottom_b + top_b * bottom_a, bottom_a * bottom_b)
 
 
+def sum_but_for_rounding(a: Eighths, b: Eighths) -> Eighths:
+    """a + b. Where floats add up to a whole number but for their rounding, it is that number, as an int."""
+    total = a + b
+    if isinstance(total, float) and not isinstance(a, Expression) and not isinstance(b, Expression):
+        # A tiny angle that is added to an exact one is no rounding, and stays.
+        left_over, first, second = (abs(math.remainder(eighths, 1)) for eighths in (total, a, b))
+        if left_over < ROUNDING_NOISE < min(first, second):
+            return round(total)
+    return total
+
+
 def to_eighths(phase: Phase) -> Eighths:
     if isinstance(phase, (float, Expression)):
         return 4 * phase

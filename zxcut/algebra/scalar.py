@@ -11,7 +11,7 @@ from typing import Any, Union, cast, overload
 
 from zxcut.algebra import ring
 from zxcut.algebra.gf2 import lowest
-from zxcut.algebra.phase import EIGHTHS, ZERO_PHASE, Phase, is_clifford_t, to_eighths, unit, unit_of_ratio
+from zxcut.algebra.phase import EIGHTHS, ZERO_PHASE, Phase, as_phase, is_clifford_t, to_eighths, unit, unit_of_ratio
 from zxcut.algebra.rounding import (
     NO_ERROR,
     PRODUCT_ERROR,
@@ -666,6 +666,19 @@ def square_root(scalar: Scalar) -> Scalar:
     if rounded:
         inherited = min(inherited, rounded._log2_error - _log2_size(rounded) / 2)
     return _rounded(math.sqrt(abs(rounded._mantissa)), rounded._power >> 1, 2 * ROUNDOFF, inherited)
+
+
+def argument_of(scalar: Scalar) -> Phase:
+    """In multiples of pi, and exact if it is a rational one."""
+    mantissa, _ = scalar.frexp()
+    angle = math.atan2(mantissa.imag, mantissa.real) / math.pi
+    if scalar.is_exact:
+        # A number of the ring over its conjugate can be no root of unity but an eighth one.
+        offset = scalar.exact_form()[2]
+        nearest = offset + Fraction(round(8 * (angle - float(offset))), 8)
+        if scalar == scalar.conjugate() * Scalar.phase(2 * nearest):
+            return nearest
+    return as_phase(angle)
 
 
 def is_close(a: Scalar, b: Scalar, tolerance: float) -> bool:

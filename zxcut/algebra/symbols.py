@@ -275,6 +275,17 @@ def _value(terms: dict[Monomial, Fraction], is_exact: bool) -> Value:
     return constant if is_exact else float(constant)
 
 
+def sum_of_expressions(expressions: Iterable[Expression]) -> Value:
+    """Adding them one by one would copy the terms each time."""
+    terms: dict[Monomial, Fraction] = {}
+    is_exact = True
+    for expression in expressions:
+        is_exact &= expression.is_exact
+        for monomial, coefficient in expression.terms.items():
+            terms[monomial] = terms.get(monomial, 0) + coefficient
+    return _value(terms, is_exact)
+
+
 def as_bit(whole: Value) -> Value | None:
     """What is 0 where a whole number is even, and 1 where it is odd; or None if that would be too long."""
     odd = whole % 2

@@ -8,12 +8,11 @@ Those methods take and give whole sets of vertices where they can, because that 
 adjusts the scalar unless its docstring says so; that is the rule's duty.
 """
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable
 from typing import Any, Self, TypeAlias
 
-from zxcut.algebra.phase import PI, ROUNDING_NOISE, Eighths, Phase, as_phase, from_eighths, to_eighths, wrapped
+from zxcut.algebra.phase import PI, Eighths, Phase, as_phase, from_eighths, sum_but_for_rounding, to_eighths, wrapped
 from zxcut.algebra.scalar import ONE, Scalar, inexact, one_plus, rotated
 from zxcut.algebra.symbols import Expression
 from zxcut.calculus.validation import Z
@@ -219,12 +218,9 @@ class Editor(ABC):
                 self.add_eighths(self.only(spider), added)
             return
         old = to_eighths(self.phase(spider))
-        total = old + added
-        if isinstance(total, float) and not isinstance(old, Expression):
-            # A tiny angle that is added to an exact one is no rounding, and stays.
-            left_over, first, second = (abs(math.remainder(eighths, 1)) for eighths in (total, old, added))
-            if left_over < ROUNDING_NOISE < min(first, second):
-                total, self.scalar = round(total), inexact(self.scalar)
+        total = sum_but_for_rounding(old, added)
+        if type(total) is int and float in (type(old), type(added)):
+            self.scalar = inexact(self.scalar)
         self.store_phase(spider, self._settled(total))
 
     def _settled(self, total: Eighths) -> Phase:

@@ -1,11 +1,8 @@
 """`extract_circuit`: the circuit that a diagram with a flow is equal to."""
 
-import math
 from collections.abc import Sequence
-from fractions import Fraction
 
-from zxcut.algebra.phase import Phase, as_phase, wrapped
-from zxcut.algebra.scalar import Scalar
+from zxcut.algebra.scalar import Scalar, argument_of
 from zxcut.calculus.diagram import Diagram, checked_copy
 from zxcut.calculus.flows import CausalFlow, OpenGraph, Stuck, causal_flow, focused_flow, measured_along_axes
 from zxcut.calculus.simplification import full_reduce
@@ -15,6 +12,7 @@ from zxcut.circuit.primitives import HADAMARD, lower
 from zxcut.engine.pathsum.builders import PathSumBuilder
 from zxcut.errors import ZxcutError
 from zxcut.limits import MAX_SYNTHESIS_QUBITS, check_limit
+from zxcut.synthesis.basic_gates import two_qubit_count, with_one_global_phase
 from zxcut.synthesis.obstacles import not_unitary, why_no_flow
 from zxcut.synthesis.pauli_network import is_rotation, synthesise
 from zxcut.synthesis.permutations import after_permutation
@@ -84,15 +82,8 @@ def _gates_of(graph: OpenGraph) -> list[Gate] | Stuck:
             return found
         gates = synthesise(rotation_form(graph, measurements, found))
         candidates.append((gates, graph.diagram.scalar * _clifford_factor(graph, gates)))
-    gates, factor = min(candidates, key=lambda candidate: _cost(candidate[0]))
-    phases = [*map(graph.editor.phase, graph.global_phases), *(own.phases[0] for own in gates if own.name == "gphase")]
-    gates = [gate for gate in gates if gate.name != "gphase"]
-    phase = wrapped(sum(phases, _argument(factor)))
-    return [*gates, Gate("gphase", (), (phase,))] if phase else gates
-
-
-def _cost(gates: Sequence[Gate]) -> tuple[int, int]:
-    return sum(3 if gate.name == "swap" else 1 for gate in gates if len(gate.qubits) == 2), len(gates)
+    gates, factor = min(candidates, key=lambda candidate: (two_qubit_count(candidate[0]), len(candidate[0])))
+    return with_one_global_phase(gates, [argument_of(factor), *map(graph.editor.phase, graph.global_phases)])
 
 
 def _read_off(graph: OpenGraph, causal: CausalFlow) -> list[Gate]:
@@ -149,16 +140,3 @@ def _clifford_factor(graph: OpenGraph, gates: Sequence[Gate]) -> Scalar:
     builder.apply(lower(inverse([gate for gate in gates if not is_rotation(gate)]), qubits).primitives)
     # Summing over the bit of an input's spider gives that spider |+>.
     return builder.project("".join("0" if editor.legs(end)[0][1] else "+" for end in editor.inputs)).scalar
-
-
-def _argument(factor: Scalar) -> Phase:
-    """In multiples of pi, and exact if it is a rational one."""
-    mantissa, _ = factor.frexp()
-    angle = math.atan2(mantissa.imag, mantissa.real) / math.pi
-    if factor.is_exact:
-        # A number of the ring over its conjugate can be no root of unity but an eighth one.
-        offset = factor.exact_form()[2]
-        nearest = offset + Fraction(round(8 * (angle - float(offset))), 8)
-        if factor == factor.conjugate() * Scalar.phase(2 * nearest):
-            return nearest
-    return as_phase(angle)

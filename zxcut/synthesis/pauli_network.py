@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zxcut.algebra.gf2 import bit_matrix
-from zxcut.algebra.phase import Phase, from_eighths, is_clifford
+from zxcut.algebra.phase import Phase, from_eighths
 from zxcut.circuit.gates import Gate
 from zxcut.synthesis.permutations import after_permutation
 from zxcut.synthesis.rotations import Rotation, RotationForm, later_anticommuting
@@ -109,20 +109,22 @@ class _Network:
     def __init__(self, form: RotationForm) -> None:
         self.peeled: list[Gate] = []
         self._eighths = 0  # of the global phase
-        self._rotations, qubits = form.rotations, form.qubits
-        strings = [*(rotation.axis for rotation in form.rotations), *form.tableau]
+        self._rotations, qubits = [*form.paulis, *form.rotations], form.qubits
+        strings = [*(rotation.axis for rotation in self._rotations), *form.tableau]
         x, z = (bit_matrix([string[part] for string in strings], qubits) for part in (0, 1))
         self._letters = np.ascontiguousarray((x + 2 * z).T)
         self._is_negative = np.array([string.is_negative for string in strings], bool)
-        self._tableau = np.arange(len(form.rotations), len(strings))
+        self._tableau = np.arange(len(self._rotations), len(strings))
         # What the logarithm of each weight gains with one more qubit, and loses with one fewer.
         self._rise = np.log1p(1 / np.maximum(np.arange(qubits + 1), 1)).astype(np.float32)
         self._fall = np.roll(self._rise, 1)
         self._weights = np.count_nonzero(self._letters, axis=0)
-        self._symbolic_paulis = sum(is_clifford(rotation.angle) for rotation in form.rotations)
+        self._symbolic_paulis = len(form.paulis)
 
     def peel_rotations(self, decay: float, tableau_share: float) -> None:
         letters, count = self._letters, len(self._rotations)
+        if count == self._symbolic_paulis:
+            return
         waits = np.array(later_anticommuting([own.axis for own in self._rotations], len(letters)), np.int64)
         waits[: self._symbolic_paulis] = _FINISHED
         weights, left = self._weights[:count], count - self._symbolic_paulis

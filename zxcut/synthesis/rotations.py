@@ -5,10 +5,10 @@ is equal to a Pauli string on the outputs: the spider's correction set says whic
 rotation about that string. With all such phases moved to the outputs, from the last to the first, a Clifford is left.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from zxcut.algebra.gf2 import combine, mask_of, ones, transposed
 from zxcut.algebra.phase import ZERO_PHASE, Phase, is_clifford
@@ -35,15 +35,16 @@ class Rotation(NamedTuple):
 
 @dataclass(frozen=True)
 class RotationForm:
-    """A Clifford C, and then `rotations` in order, times e^(i pi `phase`). The global phase of C itself is not held.
+    """A Clifford C, then `paulis`, and then `rotations`, all times e^(i pi `phase`).
 
-    `tableau` has C X C† and C Z C† for each qubit in turn. Any rotations by a symbolic multiple of pi come first, and
-    the others have neither a Clifford angle nor the identity as their axis.
+    `tableau` has C X C† and C Z C† for each qubit in turn, which leaves the global phase of C open. The angles of
+    `paulis` are symbolic multiples of pi. No axis of the `rotations` is the identity.
     """
 
     tableau: list[PauliString]
     rotations: list[Rotation]
     phase: Phase = ZERO_PHASE
+    paulis: Sequence[Rotation] = ()
 
     @property
     def qubits(self) -> int:
@@ -70,7 +71,8 @@ def rotation_form(graph: OpenGraph, measurements: Mapping[int, str], found: Focu
     last_first = [place for layer in found.layers for place in layer if angles[place]]
     last_first.sort(key=lambda place: is_clifford(angles[place]))  # no spider has to come before a Pauli measurement
     symbolic = mask_of(place for place in last_first if is_clifford(angles[place]))
-    rotations, phase = [], cast(Phase, ZERO_PHASE)
+    rotations, paulis = list[Rotation](), list[Rotation]()
+    phase: Phase = ZERO_PHASE
     for place in last_first:
         symbolic &= ~(1 << place)
         axis, angle, members = strings.of_z(place), angles[place], found.corrections.get(place, 0)
@@ -78,7 +80,7 @@ def rotation_form(graph: OpenGraph, measurements: Mapping[int, str], found: Focu
         if members >> place & 1:  # its Z is then -i times the axis, and the square of a whole number is 0 or 1 modulo 4
             phase -= angle * angle / 2
         if axis.x or axis.z or is_clifford(angle):
-            rotations.append(Rotation(axis, angle, flips))
+            (paulis if is_clifford(angle) else rotations).append(Rotation(axis, angle, flips))
         elif (is_negative := as_bit(flips + axis.is_negative)) is not None:
             phase += angle * is_negative
         else:
@@ -88,7 +90,7 @@ def rotation_form(graph: OpenGraph, measurements: Mapping[int, str], found: Focu
         disturbed = (graph.rows[place] | strings.odd_phases & 1 << place) & measured
         of_x, of_z = strings.of_set(1 << place ^ combine(found.corrections, disturbed)), strings.of_z(place)
         tableau += (of_z, of_x) if graph.editor.legs(boundary)[0][1] else (of_x, of_z)
-    return RotationForm(tableau, rotations[::-1], phase)
+    return RotationForm(tableau, rotations[::-1], phase, paulis[::-1])
 
 
 class _OutputStrings:
@@ -124,7 +126,5 @@ class _OutputStrings:
 
 def later_anticommuting(axes: list[PauliString], qubits: int) -> list[int]:
     """For each string, how many of those after it anticommute with it."""
-    if not axes or not qubits:
-        return [0] * len(axes)
     with_x, with_z = (transposed([axis[part] for axis in axes], range(qubits)) for part in (0, 1))
     return [((combine(with_z, x) ^ combine(with_x, z)) >> place).bit_count() for place, (x, z, _) in enumerate(axes)]
