@@ -42,6 +42,7 @@ from zxcut.queries.samples import sample
 from zxcut.queries.state_vectors import statevector
 from zxcut.queries.trials import Trial, compare
 from zxcut.synthesis.extraction import extract_circuit
+from zxcut.synthesis.optimization import Optimization, optimize
 from zxcut.tiered.custom import Strategy
 from zxcut.version import __version__ as __version__
 
@@ -61,6 +62,7 @@ __all__ = [
     "MissingExtraError",
     "Noise",
     "Observable",
+    "Optimization",
     "Plan",
     "RangeError",
     "Reset",
@@ -91,6 +93,7 @@ __all__ = [
     "loads",
     "logical_error_rate",
     "logical_error_rates",
+    "optimize",
     "plan",
     "probability",
     "prove_rule",

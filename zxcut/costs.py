@@ -263,6 +263,8 @@ QUICK_TRACE = 3e9
 LONGEST_REDUCTION = 3e10
 # Operations. Ten minutes is spent on an exact proof of what floats have shown, but no more unless the run is forced.
 EXACT_PROOF = 4e11
+# Operations. An optimised circuit whose proof would take over half a minute is proved in parts.
+PROOF_OF_OPTIMISATION = 2e10
 # Cuts of symbolic phase terms. The first take a second or so, and are made before any values are tried; the second,
 # minutes.
 QUICK_SYMBOLIC_CUTS, MAX_SYMBOLIC_CUTS = 500, 20_000

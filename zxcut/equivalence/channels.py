@@ -18,7 +18,10 @@ from zxcut.circuit.deferred_measurement import DeferredCircuit, defer_measuremen
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Noise, stored_text
 from zxcut.circuit.layout import Layout
+from zxcut.engine.pathsum.builders import MAX_VARIABLES
 from zxcut.engine.pathsum.density_matrix import SUMMED
+from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
+from zxcut.engine.pathsum.signature import without_vanishing_signature
 from zxcut.equivalence.distance import MOST_BOUND, allowed_bound, distance_of
 from zxcut.equivalence.pair import FREE, Wiring, after_shared_resets, ends_of
 from zxcut.equivalence.verdict import Verdict
@@ -75,6 +78,11 @@ def choi_states(a: Circuit, b: Circuit, wiring: Wiring, with_qubits: bool = True
     )
 
 
+class _TraceOfProduct(NoisyProblem):
+    def path_sum(self, snapping: AngleSnapping, most_variables: int = MAX_VARIABLES) -> PathSum:
+        return without_vanishing_signature(super().path_sum(snapping, most_variables))
+
+
 def trace_of_product(first: ChoiState, second: ChoiState, snaps_angles: bool = False) -> NoisyProblem:
     """The problem of the trace of the product of two density matrices."""
     shift, initial = len(first.initial), first.initial + second.initial
@@ -83,7 +91,7 @@ def trace_of_product(first: ChoiState, second: ChoiState, snaps_angles: bool = F
         for instruction in second.instructions
     ]
     crossed = [(own, shift + other) for own, other in zip(first.kept, second.kept, strict=True)]
-    return NoisyProblem(first.instructions + moved, initial, SUMMED * len(initial), crossed, snaps_angles)
+    return _TraceOfProduct(first.instructions + moved, initial, SUMMED * len(initial), crossed, snaps_angles)
 
 
 def _compared_bits(a: Circuit, b: Circuit) -> tuple[list[int], str]:

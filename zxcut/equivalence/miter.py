@@ -20,6 +20,7 @@ from zxcut.circuit.matrices import gate_matrix
 from zxcut.circuit.primitives import CNOT, HADAMARD, PHASE, Primitive, PrimitiveCircuit, adjoint, conjugated, lower
 from zxcut.engine.pathsum.builders import MAX_VARIABLES, PathSumBuilder
 from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
+from zxcut.engine.pathsum.signature import without_vanishing_signature
 from zxcut.equivalence.cancellation.blocks import GATE_ERROR
 from zxcut.equivalence.distance import MOST_BOUND, DistanceEstimate, distance_of
 from zxcut.equivalence.pair import CircuitPair
@@ -56,10 +57,12 @@ class Miter(CircuitProblem):
         )
 
     def path_sum(self, snapping: AngleSnapping, most_variables: int = MAX_VARIABLES) -> PathSum:
-        pair = self._pair
-        if pair.shared_zeros:  # from such states, nothing cancels until the end
-            return super().path_sum(snapping, most_variables)
-        b, a = self._b, self._a
+        # From states that both circuits work on, nothing cancels until the end.
+        build = super().path_sum if self._pair.shared_zeros else self._built_in_step
+        return without_vanishing_signature(build(snapping, most_variables))
+
+    def _built_in_step(self, snapping: AngleSnapping, most_variables: int) -> PathSum:
+        pair, b, a = self._pair, self._b, self._a
         builder = PathSumBuilder("", b.wires + a.wires, snapping, most_variables)
         builder.apply(_bell_pairs(self._free_of_b, [b.wires + wire for wire in self._free_of_a]))
         builder.apply(_in_step(b.primitives, [conjugated(primitive, b.wires) for primitive in a.primitives]))

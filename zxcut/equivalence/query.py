@@ -89,6 +89,25 @@ def equivalent(
     >>> zxcut.equivalent(zxcut.Circuit(2).add("cx", 0, 1), routed, inputs=[0, 2], outputs=[1, 2]).relation
     'equal'
     """
+    return _equivalent(a, b, inputs, outputs, initial, tolerance, witness, options, costs.INFEASIBLE)
+
+
+def equivalent_within(a: Circuit, b: Circuit, operations: float) -> Verdict:
+    """`equivalent`, on the wires of a and the first ones of b. It raises `LimitError` for any job of more operations."""
+    return _equivalent(a, b, range(a.num_qubits), None, None, DEFAULT_TOLERANCE, False, {}, operations)
+
+
+def _equivalent(
+    a: Side,
+    b: Side,
+    inputs: Iterable[int] | None,
+    outputs: Iterable[int] | None,
+    initial: str | None,
+    tolerance: float,
+    witness: bool,
+    options: RunOptions,
+    most_operations: float,
+) -> Verdict:
     start = time.perf_counter()
     wiring = wiring_of(a, b, inputs, outputs, initial)
     if not isinstance(tolerance, int | float) or not 0 <= tolerance < 1:
@@ -98,7 +117,7 @@ def equivalent(
     given = [] if is_plain else [[wiring.of_b.inputs, wiring.of_b.outputs, wiring.initial]]
     if isinstance(a, Circuit) and isinstance(b, Circuit):
         wiring = after_shared_resets(a, b, wiring)
-    with open_runner(options, "equivalent", a, b, *given) as runner:
+    with open_runner(options, "equivalent", a, b, *given, most_operations=most_operations) as runner:
         if a.symbols or b.symbols:
             unsaved: RunOptions = {**options, "checkpoint": None, "progress": None}
             names = exported_names(a, b)
@@ -106,7 +125,13 @@ def equivalent(
 
             def at(values: Named) -> Verdict:
                 bound = a.bind(values), matched.bind(values)
-                return _with_numbers(*bound, wiring, tolerance, witness, open_runner(unsaved, "equivalent"))
+                return _with_numbers(
+                    *bound,
+                    wiring,
+                    tolerance,
+                    witness,
+                    open_runner(unsaved, "equivalent", most_operations=most_operations),
+                )
 
             verdict = compare_for_all_values(runner, a, matched, wiring, tolerance, at)
             verdict = with_both_names(verdict, names) if names else verdict

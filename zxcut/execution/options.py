@@ -93,6 +93,7 @@ class Settings:
     progress: Callable[[float], object] | None
     checkpoint: PathLike | None
     force: bool
+    most_operations: float = costs.INFEASIBLE  # for each worker, unless the run is forced
 
     @staticmethod
     def of(options: RunOptions) -> "Settings":

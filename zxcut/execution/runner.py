@@ -125,7 +125,7 @@ class Runner:
 
     def refuse_if_infeasible(self, operations: float) -> None:
         """Raise `LimitError` for over a day's work on each worker, unless the run is forced."""
-        if operations > costs.INFEASIBLE * self.settings.workers and not self.settings.force:
+        if operations > self.settings.most_operations * self.settings.workers and not self.settings.force:
             raise LimitError(
                 f"this run is predicted to take {duration_text(operations * costs.SECONDS_PER_OPERATION)} on one core "
                 f"({operations:.1e} operations). To run it anyway, pass force=True or --force"

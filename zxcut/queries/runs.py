@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from typing import Any
 
+from zxcut import costs
 from zxcut.algebra.records import scalar_record
 from zxcut.algebra.scalar import Scalar, error_of, inexact
 from zxcut.calculus.decomposition import Bss, Cats
@@ -51,13 +52,15 @@ def open_runner(
     shares_plans: bool = False,
     may_cut: bool = True,
     search_effort: Callable[[float], float] | None = None,
+    most_operations: float = costs.INFEASIBLE,
 ) -> Runner:
     """A runner for one query. Its `arguments` make the fingerprint of a checkpoint, so their spelling must not change.
 
     With `shares_plans`, a plan serves every later problem of the query that has the same graph. The bindings of one
-    circuit share their plans anyway. The other keywords are those of `Resources`.
+    circuit share their plans anyway. A job of over `most_operations` is refused. The other keywords are those of
+    `Resources`.
     """
-    settings = Settings.of(options)
+    settings = replace(Settings.of(options), most_operations=most_operations)
     binding = binding_of(arguments[0]) if arguments and isinstance(arguments[0], Circuit) else None
     memo = memo_of(binding) if binding is not None else Memo() if shares_plans else None
     resources = replace(settings.resources, sharp=sharp, memo=memo, may_cut=may_cut, search_effort=search_effort)

@@ -3,7 +3,7 @@
 The *basic* gates are CNOT, CZ, the named gates of Clifford+T on one qubit, the phase gate p, and the global phase.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -82,3 +82,20 @@ def total_phase(phases: Sequence[Phase]) -> Phase:
     if any(isinstance(number, float) for number in numbers):
         total = as_phase(float(total if total <= 1 else total - 2))
     return wrapped(sum_of_expressions([phase for phase in phases if isinstance(phase, Expression)]) + total)
+
+
+def on_busy_qubits(apply: Callable[[Sequence[Gate], int], list[Gate]]) -> Callable[[list[Gate]], list[Gate]]:
+    """A pass that needs the number of qubits, so that a small block of a wide circuit costs it little."""
+
+    def applied(gates: list[Gate]) -> list[Gate]:
+        qubits = sorted({qubit for gate in gates for qubit in gate.qubits})
+        if qubits == list(range(len(qubits))):
+            return apply(gates, len(qubits))
+        return on_qubits(apply(renumbered(gates, qubits), len(qubits)), qubits)
+
+    return applied
+
+
+def renumbered(gates: Iterable[Gate], qubits: Sequence[int]) -> list[Gate]:
+    """From these qubits to 0, 1 and so on."""
+    return on_qubits(gates, {qubit: place for place, qubit in enumerate(qubits)})

@@ -1,9 +1,11 @@
 """Reading a circuit as a Clifford and rotations about Pauli strings, by moving its Clifford gates to the end."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
 
+from zxcut.algebra.gf2 import mask_of, ones
 from zxcut.algebra.phase import Phase, from_eighths
-from zxcut.circuit.gates import Gate, phase_gates
+from zxcut.circuit.gates import Gate, gathering, inverse, phase_gates
 from zxcut.synthesis.basic_gates import angle_of, total_phase
 from zxcut.synthesis.rotations import PauliString, Rotation, RotationForm, split_phase
 
@@ -30,8 +32,8 @@ def as_string(product: Product) -> PauliString:
     return PauliString(x, z, bool(turns - (x & z).bit_count() & 2))
 
 
-def anticommute(first: PauliString, second: PauliString) -> bool:
-    return bool((first.x & second.z ^ first.z & second.x).bit_count() & 1)
+def anticommute(first: Product, second: Product) -> bool:
+    return bool((first[0] & second[1] ^ first[1] & second[0]).bit_count() & 1)
 
 
 class Frame:
@@ -45,12 +47,21 @@ class Frame:
         """That of a phase gate on this qubit."""
         return as_string(self._zs[qubit])
 
+    def image(self, string: PauliString) -> PauliString:
+        """C P C†: what a string at the start is after the gates."""
+        x = mask_of(qubit for qubit, own in enumerate(self._zs) if anticommute(string, own))
+        z = mask_of(qubit for qubit, own in enumerate(self._xs) if anticommute(string, own))
+        factors = [*map(self._xs.__getitem__, ones(x)), *map(self._zs.__getitem__, ones(z))]
+        return PauliString(x, z, as_string(reduce(times, factors, (0, 0, (x & z).bit_count()))) != string)
+
     def tableau(self) -> list[PauliString]:
         """That of C†."""
         return [as_string(own) for pair in zip(self._xs, self._zs, strict=True) for own in pair]
 
     def apply(self, gate: Gate) -> None:
-        """A basic Clifford gate."""
+        """A basic Clifford gate, or a global phase."""
+        if not gate.qubits:
+            return
         xs, zs, name, qubit = self._xs, self._zs, gate.name, gate.qubits[-1]
         if gate.controls:
             control = gate.qubits[0]
@@ -75,19 +86,40 @@ def clifford_part(qubit: int, angle: Phase) -> tuple[list[Gate], Phase]:
     return phase_gates(qubit, from_eighths(2 * quarter_turns)) if quarter_turns else [], rest
 
 
+def _read(gates: Sequence[Gate], qubits: int) -> tuple[list[Rotation], list[Gate], Frame]:
+    frame, rotations, rest = Frame(qubits), [], []
+    for gate in gates:
+        named = [gate]
+        if (angle := angle_of(gate)) is not None:
+            named, angle = clifford_part(gate.qubits[0], angle)
+            rotations += [Rotation(frame.axis(gate.qubits[0]), angle)] if angle else []
+        for own in named:
+            frame.apply(own)
+        rest += named
+    return rotations, rest, frame
+
+
+def rotations_of(gates: Sequence[Gate], qubits: int) -> tuple[list[Rotation], list[Gate]]:
+    """Basic gates as rotations, and then Clifford gates and global phases."""
+    return _read(gates, qubits)[:2]
+
+
 def form_of_inverse(gates: Sequence[Gate], qubits: int) -> tuple[RotationForm, list[Gate]]:
     """The inverse of some basic gates. Its Clifford is the inverse of the gates that are returned with it."""
-    frame, cliffords, rotations, phases = Frame(qubits), [], [], []
-    for gate in gates:
-        if not gate.qubits:
-            phases.append(-gate.phases[0])
-        elif (angle := angle_of(gate)) is None:
-            frame.apply(gate)
-            cliffords.append(gate)
-        else:
-            named, angle = clifford_part(gate.qubits[0], angle)
-            rotations += [Rotation(frame.axis(gate.qubits[0]), -angle)] if angle else []
-            cliffords += named
-            for own in named:
-                frame.apply(own)
-    return RotationForm(frame.tableau(), rotations[::-1], total_phase(phases)), cliffords
+    rotations, rest, frame = _read(gates, qubits)
+    undone = [Rotation(axis, -angle) for axis, angle, _ in reversed(rotations)]
+    phase = total_phase([-gate.phases[0] for gate in rest if not gate.qubits])
+    return RotationForm(frame.tableau(), undone, phase), [gate for gate in rest if gate.qubits]
+
+
+def gates_of_rotations(rotations: Iterable[Rotation]) -> list[Gate]:
+    """Each by gathering its string onto one qubit and spreading it again, with no thought for the number of gates."""
+    gates: list[Gate] = []
+    for (x, z, is_negative), angle, _ in rotations:
+        if not (qubits := ones(x | z)):
+            gates += [Gate("gphase", (), (angle,))] * is_negative
+        elif angle:
+            turns = gathering(qubits, "".join("IXZY"[(x >> qubit & 1) + 2 * (z >> qubit & 1)] for qubit in qubits))
+            turns += [Gate("x", (qubits[-1],))] * is_negative
+            gates += [*turns, *phase_gates(qubits[-1], angle), *inverse(turns)]
+    return gates

@@ -22,8 +22,7 @@ def merged(gates: Sequence[Gate], qubits: int) -> list[Gate]:
     for gate in gates:
         if (angle := angle_of(gate)) is None:
             kept.append(gate)
-            if gate.qubits:
-                frame.apply(gate)
+            frame.apply(gate)
             continue
         qubit = gate.qubits[0]
         axis = frame.axis(qubit)

@@ -34,7 +34,7 @@ _ANTICOMMUTES = np.array([[0, 0, 0, 0], [0, 0, 1, 1], [0, 1, 0, 1], [0, 1, 1, 0]
 _IS, _IS_ANTICOMMUTING = np.eye(4, dtype=np.float32)[1:], _ANTICOMMUTES[1:].astype(np.float32)
 
 # A rotation counts for this share less with each later one that it must wait for, and the tableau for a fixed share.
-DECAY, TABLEAU_SHARE = 0.75, 0.3
+DECAY, TABLEAU_SHARE = 0.85, 0.3
 # A step looks at no more than these, which keeps its cost bounded.
 _MOST_QUBITS_WEIGHED, _MOST_ROTATIONS_WEIGHED = 32, 512
 _FINISHED = 1 << 40

@@ -13,7 +13,8 @@ from zxcut.algebra.scalar import argument_of
 from zxcut.circuit.gates import Gate, inverse, on_qubits
 from zxcut.circuit.primitives import lower
 from zxcut.engine.pathsum.builders import PathSumBuilder
-from zxcut.synthesis.basic_gates import decomposed, two_qubit_count
+from zxcut.synthesis.basic_gates import decomposed, renumbered, two_qubit_count
+from zxcut.synthesis.effort import Effort
 from zxcut.synthesis.frame import form_of_inverse
 from zxcut.synthesis.pauli_network import DECAY, TABLEAU_SHARE, is_rotation, synthesise
 
@@ -25,9 +26,27 @@ class Attempt(NamedTuple):
     decay: float = DECAY
     tableau_share: float = TABLEAU_SHARE
 
+
+class Sweep(NamedTuple):
+    """One run through all the windows of a size. Those that are gathered from the end of the circuit are others."""
+
+    most_qubits: int
+    most_gates: int
+    attempts: tuple[Attempt, ...]
+    backwards: bool
+
     @staticmethod
-    def drawn(rng: random.Random) -> "Attempt":
-        return Attempt(rng.random() < 0.5, rng.uniform(0.4, 0.97), 2 ** rng.uniform(-4, 1))
+    def drawn(rng: random.Random) -> "Sweep":
+        attempt = Attempt(rng.random() < 0.5, rng.uniform(0.4, 0.97), 2 ** rng.uniform(-4, 1))
+        qubits, gates = round(3 * (MOST_QUBITS / 3) ** rng.random()), round(30 * (_MOST_GATES / 30) ** rng.random())
+        return Sweep(qubits, gates, (attempt,), rng.random() < 0.5)
+
+
+MOST_QUBITS, _MOST_GATES, _STEPS_OF_AN_ATTEMPT = 64, 4000, 4
+# Structured circuits do best with much weight on the tableau, and random ones with little.
+_FROM_BOTH_ENDS = Attempt(True, 0.85, 0.1), Attempt(False, 0.7, 1.0)
+NARROW = Sweep(8, 200, (Attempt(False),), backwards=True), Sweep(3, 200, (Attempt(True),), backwards=False)
+USUAL = NARROW[1], Sweep(MOST_QUBITS, _MOST_GATES, _FROM_BOTH_ENDS, backwards=False), *NARROW
 
 
 @dataclass
@@ -37,7 +56,7 @@ class Window:
 
     def own_gates(self) -> list[Gate]:
         """On the qubits 0, 1 and so on."""
-        return on_qubits(self.gates, {qubit: place for place, qubit in enumerate(self.qubits)})
+        return renumbered(self.gates, self.qubits)
 
 
 def windows(gates: Iterable[Gate], most_qubits: int, most_gates: int) -> Iterator[Window]:
@@ -68,17 +87,32 @@ def windows(gates: Iterable[Gate], most_qubits: int, most_gates: int) -> Iterato
     yield phases
 
 
-def resynthesised(gates: Sequence[Gate], most_qubits: int, most_gates: int, attempts: Sequence[Attempt]) -> list[Gate]:
-    better: list[Gate] = []
-    for window in windows(gates, most_qubits, most_gates):
-        # It takes one gate fewer than there are qubits just to join them.
-        is_tight = (count := two_qubit_count(window.gates)) < max(len(window.qubits), 1)
-        found = None if is_tight else best_network(window.own_gates(), len(window.qubits), attempts, count - 1)
-        better += window.gates if found is None else on_qubits(found, window.qubits)
-    return better
+def resynthesised(gates: Sequence[Gate], sweeps: Sequence[Sweep], effort: Effort) -> list[Gate]:
+    """The sweeps are all made, unless there is some effort and it runs out."""
+    current, is_free = list(gates), effort.is_spent
+    known: dict[tuple[object, ...], list[Gate] | None] = {}  # arithmetic has the same few windows many times
+    for most_qubits, most_gates, attempts, backwards in sweeps:
+        better: list[Gate] = []
+        for window in windows(inverse(current) if backwards else current, most_qubits, most_gates):
+            # It takes one gate fewer than there are qubits just to join them.
+            count, found = two_qubit_count(window.gates), None
+            if count >= max(len(window.qubits), 1) and (is_free or not effort.is_spent):
+                if (key := (attempts, *(own := window.own_gates()))) not in known:
+                    known[key] = _best_network(own, len(window.qubits), attempts, count - 1)
+                    effort.spend(_STEPS_OF_AN_ATTEMPT * len(attempts) + len(own) * len(attempts) / 2)
+                found = known[key]
+            better += window.gates if found is None else on_qubits(found, window.qubits)
+        current = inverse(better) if backwards else better
+    return current
 
 
-def best_network(gates: list[Gate], qubits: int, attempts: Sequence[Attempt], most: int) -> list[Gate] | None:
+def as_network(gates: list[Gate], qubits: int) -> list[Gate]:
+    """Basic gates that were written with no thought for their number, as the best network if that is any better."""
+    found = _best_network(gates, qubits, _FROM_BOTH_ENDS, two_qubit_count(gates) - 1)
+    return gates if found is None else found
+
+
+def _best_network(gates: list[Gate], qubits: int, attempts: Sequence[Attempt], most: int) -> list[Gate] | None:
     """Basic gates that are equal to these, if an attempt finds some with at most so many on two qubits."""
     forms = {own: form_of_inverse(gates if own else inverse(gates), qubits) for own in {own[0] for own in attempts}}
     best = None
