@@ -20,6 +20,7 @@ NEED_PEERS = [
     "zxcut.crosscheck",
     "zxcut.from_pyzx",
     "zxcut.from_qiskit",
+    "zxcut.qiskit_pass",
     "zxcut.to_pyzx",
     "zxcut.to_qiskit",
     "zxcut.testing.on_pyzx",

@@ -43,6 +43,7 @@ from zxcut.queries.state_vectors import statevector
 from zxcut.queries.trials import Trial, compare
 from zxcut.synthesis.extraction import extract_circuit
 from zxcut.synthesis.optimization import Optimization, optimize
+from zxcut.synthesis.transpiler import qiskit_pass
 from zxcut.tiered.custom import Strategy
 from zxcut.version import __version__ as __version__
 
@@ -97,6 +98,7 @@ __all__ = [
     "plan",
     "probability",
     "prove_rule",
+    "qiskit_pass",
     "rules",
     "sample",
     "sample_detectors",

@@ -193,20 +193,3 @@ def test_a_compiled_circuit_is_checked_under_its_layout(run, tmp_path):
 def test_bad_wires_are_bad_input(run, flag, message):
     status, _, errors = run(f"equivalent bell.qasm other.qasm {flag}")
     assert (status, message in errors) == (2, True)
-
-
-def test_extract_keeps_the_measurements_and_prints_the_counts(run, tmp_path):
-    text = "qreg q[3]; creg c[4]; reset q[0]; ccx q[0], q[1], q[2]; t q[0]; ccx q[0], q[1], q[2]; measure q[0] -> c[1];"
-    (tmp_path / "in.qasm").write_text(text)
-    status, out, _ = run("extract in.qasm -o out.qasm")
-    back = zxcut.load(tmp_path / "out.qasm")
-    assert (status, out.split()[:4]) == (0, ["T-count", "1", "two-qubit", "0"])
-    assert (back.measurements, back.num_bits) == ({1: 0}, 4)
-    assert zxcut.equivalent(zxcut.loads(text), back).relation == "equal"
-    assert zxcut.loads(run("extract in.qasm --no-reduce")[1]).t_count() > 1
-
-
-def test_extract_says_why_it_cannot(run, tmp_path):
-    zxcut.save(zxcut.Circuit(2).h(1).cx(1, 0).to_diagram().plug("0.", "0."), tmp_path / "lossy.zxg")
-    status, _, error = run("extract lossy.zxg -o out.qasm")
-    assert (status, "not unitary" in error, (tmp_path / "out.qasm").exists()) == (2, True, False)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.primitives import CNOT, CZ, GLOBAL_PHASE, PHASE, lowered_apart
+from zxcut.circuit.primitives import CNOT, CZ, GLOBAL_PHASE, PHASE, Lowering, lowered_apart
 
 
 class Counts(NamedTuple):
@@ -37,10 +37,10 @@ class Counts(NamedTuple):
     t_depth: int
 
 
-def counts_of(gates: Sequence[Gate], qubits: int) -> Counts:
+def counts_of(gates: Sequence[Gate], qubits: int, lowering: Lowering = Lowering.EXACT) -> Counts:
     t = two_qubit = total = 0
     depths, t_depths = [0] * qubits, [0] * qubits
-    for gate, lowered in zip(gates, lowered_apart(gates), strict=True):
+    for gate, lowered in zip(gates, lowered_apart(gates, lowering), strict=True):
         t += lowered.t_count
         if lowered.wires == 1:
             total += 1

@@ -55,11 +55,11 @@ class PrimitiveCircuit:
 def lower(gates: Sequence[Gate], qubits: int, lowering: Lowering = Lowering.EXACT) -> PrimitiveCircuit:
     """The primitives of a circuit."""
     different, order = distinct([gate for gate in gates if (gate.name, gate.controls) not in _PLAIN])
-    lowering = _useful(lowering, different)
+    lowering = useful_lowering(lowering, different)
     placed: list[list[Primitive]] = []
     scratch = 0
     for gate in different:
-        template = _template_of(gate, lowering)
+        template = template_of(gate, lowering)
         spare = template.wires - len(gate.qubits)
         scratch = max(scratch, spare)
         placed.append(moved(template.primitives, (*gate.qubits, *range(qubits, qubits + spare))))
@@ -73,17 +73,17 @@ def lower(gates: Sequence[Gate], qubits: int, lowering: Lowering = Lowering.EXAC
     return PrimitiveCircuit(qubits + scratch, primitives)
 
 
-def lowered_apart(gates: Sequence[Gate]) -> list[PrimitiveCircuit]:
+def lowered_apart(gates: Sequence[Gate], lowering: Lowering) -> list[PrimitiveCircuit]:
     """What `lower` makes of each gate, on the wires 0, 1 and so on."""
     different, order = distinct(gates)
-    lowering = _useful(Lowering.EXACT, different)
-    templates = [_template_of(gate, lowering) for gate in different]
+    lowering = useful_lowering(lowering, different)
+    templates = [template_of(gate, lowering) for gate in different]
     return [templates[place] for place in order]
 
 
-def _useful(lowering: Lowering, gates: Iterable[Gate]) -> Lowering:
+def useful_lowering(lowering: Lowering, gates: Iterable[Gate]) -> Lowering:
     """A controlled T is exact only by way of a scratch wire, which is wasted if another gate is inexact anyway."""
-    is_wasted = lowering is Lowering.EXACT and not all(_template_of(gate, lowering).is_clifford_t for gate in gates)
+    is_wasted = lowering is Lowering.EXACT and not all(template_of(gate, lowering).is_clifford_t for gate in gates)
     return Lowering.SHORT if is_wasted else lowering
 
 
@@ -143,7 +143,7 @@ def pauli_primitives(pauli: str) -> list[Primitive]:
     return primitives
 
 
-def _template_of(gate: Gate, lowering: Lowering) -> PrimitiveCircuit:
+def template_of(gate: Gate, lowering: Lowering) -> PrimitiveCircuit:
     """The gate's primitives, on the wires 0, 1 and so on."""
     return _template(gate.name, gate.controls, len(gate.qubits), lowering, *gate.phases)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from textwrap import indent
 
-from zxcut.algebra.phase import Phase, phase_text, writable
+from zxcut.algebra.phase import Phase, is_clifford_t, phase_text, writable
 from zxcut.algebra.symbols import Expression, Symbol, Variable, symbol_of
 from zxcut.circuit.ends import split_for_writing
 from zxcut.circuit.gates import NAMES, Gate, distinct, expand
@@ -196,6 +196,10 @@ def _statements(gate: Gate, version: int, carrier: tuple[int, ...]) -> Iterator[
             parts = [*flips, gate._replace(controls="1" * len(controls)), *flips]
         elif name == "gphase" and controls:
             parts = [Gate("p", qubits, phases, controls[1:])]
+        elif name == "gphase" and carrier and is_clifford_t(phases[0]):  # as Cliffords, so that it adds no T gates
+            eighths = int(4 * phases[0]) % 8
+            quarters = [Gate(("s", "z", "sdg")[eighths // 2 - 1], carrier), Gate("x", carrier)] * 2 * (eighths > 1)
+            parts = quarters + [Gate("h", carrier), Gate("s", carrier)] * 3 * (eighths % 2)
         elif name == "gphase" and carrier:
             parts = [Gate("p", carrier, phases), Gate("x", carrier)] * 2
         elif len(controls) == 2 and phases[0] % 2 == 1:

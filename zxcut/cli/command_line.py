@@ -13,8 +13,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from zxcut.algebra.symbols import Symbol
-from zxcut.cli import detector_commands, diagram_commands, query_commands
-from zxcut.cli.reports import Report
+from zxcut.cli import detector_commands, diagram_commands, query_commands, synthesis_commands
+from zxcut.cli.reports import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, Report
 from zxcut.equivalence.query import DEFAULT_TOLERANCE
 from zxcut.errors import ZxcutError, one_line, quoted
 from zxcut.execution.strategies import STRATEGIES
@@ -22,10 +22,8 @@ from zxcut.formats.qasm.grammar import Grammar, Tokens
 from zxcut.formats.stim.writer import SHOT_FORMATS
 from zxcut.generators import FAMILIES
 from zxcut.queries.trials import DEFAULT_STRATEGIES, DEFAULT_TIME_LIMIT
+from zxcut.synthesis.optimization import GOALS
 from zxcut.version import __version__
-
-# The last two are 128 plus the number of the signal, as in a shell.
-_DONE, _NEGATIVE_VERDICT, _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 0, 1, 2, 130, 141
 
 _FILE_HELP = "OpenQASM, .qc, .tfc, .real, Quipper, Stim, PyZX JSON or TikZ; - reads standard input"
 _STRATEGIES_WITH_NOISE = tuple(name for name, strategy in STRATEGIES.items() if strategy.takes_noise)
@@ -50,20 +48,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         text = json.dumps(report.data, allow_nan=False) if getattr(arguments, "json", False) else report.text
         if text:
             print(text.removesuffix("\n"), flush=True)
-        return _NEGATIVE_VERDICT if report.is_negative else _DONE
+        return report.status
     except ZxcutError as error:
-        return _fail(f"error: {error}", _BAD_INPUT)
+        return _fail(f"error: {error}", BAD_INPUT)
     except MemoryError:
-        return _fail("error: out of memory; if the input is not too large itself, give a lower --memory", _BAD_INPUT)
+        return _fail("error: out of memory; if the input is not too large itself, give a lower --memory", BAD_INPUT)
     except KeyboardInterrupt:
         saved = getattr(arguments, "checkpoint", None)
         hint = f"; run the same command again to resume from {saved}" if saved else ""
-        return _fail(f"interrupted{hint}", _INTERRUPTED)
+        return _fail(f"interrupted{hint}", INTERRUPTED)
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try to flush it again at exit
-        return _BROKEN_PIPE if isinstance(error, BrokenPipeError) else _fail(f"error: {error}", _BAD_INPUT)
+        return BROKEN_PIPE if isinstance(error, BrokenPipeError) else _fail(f"error: {error}", BAD_INPUT)
     except Exception as error:  # Python's own status would be 1, which a script would take for a verdict
-        return _fail(f"error: the run failed, with no answer ({one_line(error)})", _BAD_INPUT)
+        return _fail(f"error: the run failed, with no answer ({one_line(error)})", BAD_INPUT)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -109,7 +107,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="zxcut",
         description="Exact simulation of Clifford+T circuits and ZX diagrams.",
-        epilog="Character i of a string is qubit i. Exit status: 0 done, 1 a negative verdict, 2 bad input.",
+        epilog="Character i of a string is qubit i. "
+        "Exit status: 0 done, 1 a negative verdict, 2 bad input, 3 not proved.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"zxcut {__version__}")
@@ -128,7 +127,7 @@ def build_parser() -> argparse.ArgumentParser:
         sub.set_defaults(command=command)
         for name in files:
             sub.add_argument(name, help=_FILE_HELP)
-        if command.__module__ != diagram_commands.__name__:
+        if command.__module__ not in (diagram_commands.__name__, synthesis_commands.__name__):
             if command is not detector_commands.detect:
                 sub.add_argument("--json", action="store_true", help="print JSON")
             if files == ("file",) and command is not query_commands.crosscheck:
@@ -234,8 +233,17 @@ def build_parser() -> argparse.ArgumentParser:
     _add_states(sub, "outcome", "initial", default="leave the wires open")
     sub.add_argument("--reduce", action="store_true", help="reduce the diagram fully first")
     _add_output(sub)
-    sub = add(diagram_commands.extract, "reduce a diagram or a circuit fully, and extract a circuit from it", "file")
+    sub = add(synthesis_commands.extract, "reduce a diagram or a circuit fully, and extract a circuit from it", "file")
     sub.add_argument("--no-reduce", action="store_true", help="extract from the diagram as it is")
+    _add_output(sub)
+    sub = add(synthesis_commands.optimize, "find a smaller circuit, and prove that it is equal", "file")
+    sub.add_argument("--goal", choices=GOALS, default="gates", help="t saves more T gates, with more CNOTs")
+    sub.add_argument(
+        "--ancillas", type=int, nargs="?", const=True, default=False, metavar="N", help="let --goal t add wires, or N"
+    )
+    sub.add_argument("--seed", type=int, default=0, help="default: 0")
+    sub.add_argument("--effort", type=int, metavar="STEPS", help="of search, each about 0.1 ms; default: by the goal")
+    sub.add_argument("--json", action="store_true", help="print JSON")
     _add_output(sub)
     sub = add(diagram_commands.convert, "write a circuit as OpenQASM or Stim, or anything as PyZX JSON or TikZ", "file")
     sub.add_argument(

@@ -1,6 +1,5 @@
 """The subcommands that show, convert or make circuits and diagrams."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
@@ -8,15 +7,13 @@ from typing import Any
 from zxcut import tiered
 from zxcut.calculus import full_reduce
 from zxcut.calculus.diagram import Diagram
-from zxcut.circuit.circuit import Circuit, assemble, layout_of
-from zxcut.circuit.instructions import Measure, Reset
-from zxcut.cli.inputs import check_output, read
-from zxcut.cli.reports import Report, counts_rows, table
+from zxcut.circuit.circuit import Circuit
+from zxcut.cli.inputs import read
+from zxcut.cli.outputs import write_item, write_text
+from zxcut.cli.reports import Report
 from zxcut.errors import ZxcutError
-from zxcut.files import write_atomically
-from zxcut.formats.documents import check_ending, dumps, format_by_ending, own_format
+from zxcut.formats.documents import dumps, format_by_ending
 from zxcut.generators import FAMILIES
-from zxcut.synthesis.extraction import extract_circuit
 
 _MAX_LEVELS = 12
 
@@ -31,7 +28,7 @@ def explain(arguments: Namespace) -> Report:
         )
     found, tree, estimate = tiered.weights(diagram), tiered.cut_tree(diagram, arguments.depth), tiered.estimate(diagram)
     if arguments.draw is not None:
-        _write(found.diagram.to_svg(weight_notes(found)), "svg", arguments.draw, arguments.file)
+        write_text(found.diagram.to_svg(weight_notes(found)), "svg", arguments.draw, arguments.file)
     lines = [f"T-count {diagram.t_count()}, and {tree.t_count} after full reduction"]
     for number, weights in enumerate(found.tiers, 1):
         lines.append(f"\ntier {number}")
@@ -66,66 +63,22 @@ def draw(arguments: Namespace) -> Report:
     if arguments.reduce:
         full_reduce(diagram)
     if format_by_ending(arguments.output or "") == "tikz":
-        return _write(dumps(diagram, "tikz"), "tikz", arguments.output, arguments.file)
-    return _write(diagram.to_svg(), "svg", arguments.output, arguments.file)
-
-
-def extract(arguments: Namespace) -> Report:
-    """A circuit keeps its first resets, its final measurements and its layout."""
-    source = read(arguments.file)
-    diagram = source.to_diagram() if isinstance(source, Circuit) else source
-    if not arguments.no_reduce:
-        full_reduce(diagram)
-    circuit = extract_circuit(diagram)
-    if isinstance(source, Circuit):
-        resets, measurements = ([own for own in source.instructions if type(own) is kind] for kind in (Reset, Measure))
-        circuit = assemble(
-            source.num_qubits, [*resets, *circuit.gates, *measurements], source.num_bits, layout_of(source)
-        )
-    written = _write_item(circuit, None, arguments.output, arguments.file)
-    return written if written.text else Report(table(counts_rows(circuit.counts())))
+        return write_text(dumps(diagram, "tikz"), "tikz", arguments.output, arguments.file)
+    return write_text(diagram.to_svg(), "svg", arguments.output, arguments.file)
 
 
 def convert(arguments: Namespace) -> Report:
-    return _write_item(read(arguments.file), arguments.to, arguments.output, arguments.file)
+    return write_item(read(arguments.file), arguments.to, arguments.output, arguments.file)
 
 
 def generate(arguments: Namespace) -> Report:
     circuit = FAMILIES[arguments.family](arguments.qubits, arguments.size, arguments.seed)
-    return _write_item(circuit, None, arguments.output)
-
-
-def _write_item(item: Circuit | Diagram, target: str | None, output: str | None, source: str = "-") -> Report:
-    """In the format `target`, or else in the one that the output's name says, or else in the item's own."""
-    if target is None and format_by_ending(output or "") in ("qasm", "json", "stim", "tikz"):
-        target = format_by_ending(output or "")
-    if isinstance(item, Diagram):
-        if target not in (None, "json", "tikz"):
-            raise ZxcutError(
-                "a diagram cannot be written as OpenQASM or Stim, since it need not be a circuit; use --to json"
-            )
-        return _write(dumps(item, target), target or "json", output, source)
-    if target in ("json", "tikz"):
-        if item.measurements:
-            print("zxcut: note: a diagram holds the circuit without its final measurements", file=sys.stderr)
-        return _write(dumps(item.to_diagram(), target), target, output, source)
-    if (target or own_format(item)) == "stim":
-        return _write(dumps(item, "stim"), "stim", output, source)
-    return _write(item.to_qasm({"qasm2": 2, "qasm3": 3}.get(target or "")), "qasm", output, source)
+    return write_item(circuit, None, arguments.output)
 
 
 def _diagram(path: str) -> Diagram:
     source: Circuit | Diagram = read(path)
     return source.to_diagram() if isinstance(source, Circuit) else source
-
-
-def _write(text: str, format_: str, output: str | None, source: str = "-") -> Report:
-    if output is None or output == "-":
-        return Report(text)
-    check_output(output, source)
-    check_ending(output, format_)
-    write_atomically(output, text)
-    return Report("")
 
 
 def _spider_name(diagram: Diagram, spider: int) -> str:

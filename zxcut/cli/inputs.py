@@ -89,10 +89,19 @@ def run_options(arguments: argparse.Namespace) -> Iterator[RunOptions]:
     with ExitStack() as stack:
         if arguments.scheduler is not None:
             options["executor"] = _dask_executor(arguments.scheduler, stack)
-        if sys.stderr.isatty():
-            options["progress"] = bar = ProgressBar(sys.stderr)
-            stack.callback(bar.clear)
+        options["progress"] = stack.enter_context(progress_bar())
         yield options
+
+
+@contextmanager
+def progress_bar() -> Iterator["ProgressBar | None"]:
+    """None unless there is a terminal to show it."""
+    bar = ProgressBar(sys.stderr) if sys.stderr.isatty() else None
+    try:
+        yield bar
+    finally:
+        if bar is not None:
+            bar.clear()
 
 
 def _dask_executor(address: str, stack: ExitStack) -> Executor:

@@ -15,6 +15,8 @@ from zxcut.algebra.rounding import log2
 from zxcut.algebra.scalar_text import digits_that_hold
 from zxcut.cli.inputs import ask, check_output, name_of, parsed, read, read_and_bind, run_options, text_of
 from zxcut.cli.reports import (
+    DONE,
+    NEGATIVE_VERDICT,
     Report,
     proof_report,
     result_report,
@@ -119,9 +121,8 @@ def crosscheck(arguments: Namespace) -> Report:
         checks = crosscheck_text(ours, text, arguments.time_limit, steps, None if arguments.json else show, options)
     data = [vars(check) | {"factor": scalar_data(check.factor)} for check in checks]
     summary = summary_of(checks)
-    return Report(
-        summary, {"checks": data, "summary": summary}, is_negative=any(check.status == "differs" for check in checks)
-    )
+    differs = any(check.status == "differs" for check in checks)
+    return Report(summary, {"checks": data, "summary": summary}, NEGATIVE_VERDICT if differs else DONE)
 
 
 def compare(arguments: Namespace) -> Report:

@@ -7,12 +7,14 @@ from typing import Any
 from zxcut.algebra.phase import phase_text
 from zxcut.algebra.scalar import Scalar, log2_error_of
 from zxcut.algebra.scalar_text import bound_text, inexact_text, integer_text
-from zxcut.circuit.counts import Counts
 from zxcut.circuit.gates import Gate
 from zxcut.equivalence.verdict import Location, Verdict, Witness
 from zxcut.errors import RangeError
 from zxcut.queries.runs import Result
 from zxcut.queries.trials import Trial
+
+# Exit statuses. The last two are 128 plus the number of the signal, as in a shell.
+DONE, NEGATIVE_VERDICT, BAD_INPUT, UNPROVED, INTERRUPTED, BROKEN_PIPE = 0, 1, 2, 3, 130, 141
 
 _DIGITS_IN_A_LINE, _DIGITS_OF_A_FLOAT = 12, 17
 _LONG_EXACT_FORM = 50  # characters
@@ -22,6 +24,7 @@ _RELATIONS = {
     "phase": "equal up to a global phase",
     "scalar": "equal only up to a scalar",
     "different": "different",
+    "unproved": "not proved",
 }
 # A gate with more qubits is shown by its first and last few.
 _MOST_QUBITS_SHOWN = 8
@@ -31,7 +34,7 @@ _MOST_QUBITS_SHOWN = 8
 class Report:
     text: str
     data: Any = field(default_factory=dict)
-    is_negative: bool = False
+    status: int = DONE
 
 
 def table(rows: dict[str, object]) -> str:
@@ -44,10 +47,6 @@ def columns(rows: list[dict[str, object]]) -> str:
     lines = [list(rows[0]), *(list(map(str, row.values())) for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-
-
-def counts_rows(counts: Counts) -> dict[str, object]:
-    return dict(zip(("T-count", "two-qubit", "gates", "depth", "T-depth"), counts, strict=True))
 
 
 def scalar_line(scalar: Scalar) -> str:
@@ -129,7 +128,7 @@ def verdict_report(verdict: Verdict) -> Report:
         "witness": _witness_data(verdict.witness),
         "seconds": verdict.seconds,
     }
-    return Report(table(_rows(verdict)), data, is_negative=not verdict)
+    return Report(table(_rows(verdict)), data, NEGATIVE_VERDICT if not verdict else DONE)
 
 
 def proof_report(verdicts: list[Verdict]) -> Report:
@@ -149,7 +148,7 @@ def proof_report(verdicts: list[Verdict]) -> Report:
         if bad:
             ending = f"the first bad step is {bad[0]}, {names[bad[0] - 1]}\n{table(_rows(verdicts[bad[0] - 1]))}"
         text = "\n".join([*lines, "", ending])
-    return Report(text, data | {"steps": steps}, is_negative=bool(bad))
+    return Report(text, data | {"steps": steps}, NEGATIVE_VERDICT if bool(bad) else DONE)
 
 
 def _summary(verdict: Verdict) -> str:
@@ -161,7 +160,7 @@ def _rows(verdict: Verdict) -> dict[str, object]:
     rigour = "exact" if verdict.is_exact else f"to a tolerance of {verdict.tolerance:g}"
     bound = bound_text(math.log2(verdict.bound)) if 0 < verdict.bound < math.inf else f"{verdict.bound:g}"
     rows: dict[str, object] = {
-        "verdict": f"{_RELATIONS[verdict.relation]} ({rigour})",
+        "verdict": _RELATIONS[verdict.relation] + f" ({rigour})" * (verdict.relation != "unproved"),
         "overlap": scalar_line(verdict.overlap),
         "b / a": scalar_line(verdict.factor) if verdict.factor and verdict.relation != "equal" else None,
         "distance": f"{verdict.distance:.2g} on average over the inputs" if verdict.bound else None,
@@ -231,4 +230,8 @@ def trials_report(trials: list[Trial]) -> Report:
         for trial in trials
     ]
     data = [vars(trial) | {"value": scalar_data(trial.value)} for trial in trials]
-    return Report(columns(rows), data, is_negative=any(trial.status in ("differs", "failed") for trial in trials))
+    return Report(
+        columns(rows),
+        data,
+        NEGATIVE_VERDICT if any(trial.status in ("differs", "failed") for trial in trials) else DONE,
+    )

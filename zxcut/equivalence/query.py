@@ -93,7 +93,7 @@ def equivalent(
 
 
 def equivalent_within(a: Circuit, b: Circuit, operations: float) -> Verdict:
-    """`equivalent`, on the wires of a and the first ones of b. It raises `LimitError` for any job of more operations."""
+    """`equivalent`, on the wires of a and the first ones of b. A job of more operations raises `LimitError`."""
     return _equivalent(a, b, range(a.num_qubits), None, None, DEFAULT_TOLERANCE, False, {}, operations)
 
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 from zxcut.algebra.phase import PI_OVER_4, ZERO_PHASE, Phase, as_phase, from_eighths, wrapped
 from zxcut.algebra.symbols import Expression, sum_of_expressions
 from zxcut.circuit.gates import Gate, on_qubits, phase_gates
-from zxcut.circuit.primitives import CNOT, CZ, GLOBAL_PHASE, HADAMARD, PHASE, PrimitiveCircuit, lower
+from zxcut.circuit.primitives import CNOT, CZ, GLOBAL_PHASE, HADAMARD, PHASE, Lowering, template_of
 
 CLIFFORDS = ("h", "s", "sdg", "sx", "sxdg", "x", "y", "z")
 _T_ANGLES = {"t": PI_OVER_4, "tdg": -PI_OVER_4}
@@ -34,19 +34,15 @@ def two_qubit_count(gates: Iterable[Gate]) -> int:
     return sum(3 if gate.name == "swap" else 1 for gate in gates if len(gate.qubits) == 2)
 
 
-def needs_scratch_wires(gate: Gate) -> bool:
+def needs_scratch_wires(gate: Gate, lowering: Lowering) -> bool:
     """Such a gate, as with three controls or a controlled T, has no form in Clifford+T on its own qubits."""
-    return (gate.name, gate.controls) not in _NAMED and _lowered(gate).wires > len(gate.qubits)
-
-
-def _lowered(gate: Gate) -> PrimitiveCircuit:
-    return lower([gate._replace(qubits=tuple(range(len(gate.qubits))))], len(gate.qubits))
+    return (gate.name, gate.controls) not in _NAMED and template_of(gate, lowering).wires > len(gate.qubits)
 
 
 @lru_cache(maxsize=1024, typed=True)
 def _decomposition(name: str, controls: str, qubits: int, *phases: Phase) -> list[Gate]:
     gates: list[Gate] = []
-    for kind, a, b in _lowered(Gate(name, tuple(range(qubits)), phases, controls)).primitives:
+    for kind, a, b in template_of(Gate(name, tuple(range(qubits)), phases, controls), Lowering.SHORT).primitives:
         if kind in (CNOT, CZ):
             gates.append(cx(a, b) if kind == CNOT else cz(a, b))
         elif kind == PHASE:

@@ -1,13 +1,35 @@
 """A circuit as blocks of gates, which can be optimised, between the instructions that stay in place."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar, cast
 
 from zxcut.circuit.circuit import Circuit, assemble, instructions_of, layout_of
 from zxcut.circuit.ends import final_measurements, first_resets
-from zxcut.circuit.gates import Gate
+from zxcut.circuit.gates import Gate, distinct
 from zxcut.circuit.instructions import Instruction, bit_written, flattened, qubits_of
+from zxcut.circuit.primitives import Lowering, useful_lowering
 from zxcut.synthesis.basic_gates import needs_scratch_wires
+
+Item = TypeVar("Item")
+
+
+def in_blocks(
+    items: Iterable[Item], stays: Callable[[Item], bool], qubits_of_item: Callable[[Item], Sequence[Hashable]]
+) -> tuple[list[list[Item]], list[Item]]:
+    """The blocks, and the items between them. A gate joins the earliest block that its qubits allow."""
+    blocks: list[list[Item]] = [[]]
+    fixed, earliest = list[Item](), dict[Hashable, int]()
+    for item in items:
+        qubits = qubits_of_item(item)
+        if stays(item):
+            fixed.append(item)
+            blocks.append([])
+            block = len(fixed)
+        else:
+            blocks[block := max([earliest.get(qubit, 0) for qubit in qubits], default=0)].append(item)
+        earliest.update(dict.fromkeys(qubits, block))
+    return blocks, fixed
 
 
 @dataclass(frozen=True)
@@ -20,22 +42,18 @@ class Blocks:
 
     @staticmethod
     def of(circuit: Circuit) -> "Blocks":
-        """A gate joins the earliest block that it can reach without passing anything on its qubits."""
-        gates: list[list[Gate]] = [[]]
-        fixed, earliest = list[Instruction](), [0] * circuit.num_qubits
-        for instruction in instructions_of(circuit):
-            if isinstance(instruction, Gate) and not needs_scratch_wires(instruction):
-                qubits = instruction.qubits
-                block = max([earliest[qubit] for qubit in qubits], default=0)
-                gates[block].append(instruction)
-            else:
-                qubits = tuple(qubit for inner in flattened([instruction]) for qubit in qubits_of(inner))
-                fixed.append(instruction)
-                block = len(gates)
-                gates.append([])
-            for qubit in qubits:
-                earliest[qubit] = block
-        return Blocks(circuit, gates, fixed)
+        instructions = instructions_of(circuit)
+        lowering = useful_lowering(
+            Lowering.EXACT, distinct(own for own in flattened(instructions) if isinstance(own, Gate))[0]
+        )
+        blocks, fixed = in_blocks(
+            instructions,
+            lambda own: not isinstance(own, Gate) or needs_scratch_wires(own, lowering),
+            lambda own: (
+                own.qubits if isinstance(own, Gate) else [q for inner in flattened([own]) for q in qubits_of(inner)]
+            ),
+        )
+        return Blocks(circuit, cast(list[list[Gate]], blocks), fixed)
 
     def with_blocks(self, blocks: Sequence[Sequence[Instruction]]) -> Circuit:
         """The circuit with others in their places, and with any further wires and bits that they use.

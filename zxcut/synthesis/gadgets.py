@@ -1,4 +1,4 @@
-"""The pass that puts an ancilla in place of each Hadamard between T gates, so that TODD can work on all of them at once.
+"""The pass that puts an ancilla in place of each Hadamard between T gates, so that TODD can take them all at once.
 
 A *Hadamard gadget* joins a qubit by a CZ to an ancilla in |+>, which takes its place, and measures the qubit in the X
 basis. The outcome 1 leaves an X on the new qubit. All the measurements are put off until after the T gates, where that
@@ -104,7 +104,7 @@ class _Gadgets:
             wires[qubit] = 1 << self._qubits + len(self.consumed) - 1
 
     def unitary(self, search: ToddSearch) -> list[Gate] | None:
-        """All that comes before the measurements, with the consumed parities on the ancillas; or None if TODD gains nothing."""
+        """All up to the measurements, with the consumed parities on the ancillas. None if TODD gains nothing."""
         odd = [parity for parity, eighths in self._t_gates.items() if eighths & 1]
         if len(fewer := search.best(odd)) == len(odd):
             return None

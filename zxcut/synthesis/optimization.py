@@ -7,9 +7,10 @@ from functools import partial
 from itertools import groupby
 
 from zxcut.circuit.circuit import Circuit
-from zxcut.circuit.counts import Counts
+from zxcut.circuit.counts import Counts, counts_of
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.instructions import Instruction
+from zxcut.circuit.instructions import Instruction, flattened
+from zxcut.circuit.primitives import Lowering
 from zxcut.equivalence.verdict import Verdict
 from zxcut.errors import ZxcutError, quoted, warn
 from zxcut.limits import MAX_OPTIMISED_GATES, MAX_QUBITS, check_limit
@@ -19,7 +20,7 @@ from zxcut.synthesis.effort import Effort
 from zxcut.synthesis.gadgets import with_gadgets
 from zxcut.synthesis.layers import with_fewer_t_gates
 from zxcut.synthesis.merging import merged
-from zxcut.synthesis.proof import Stage, proved
+from zxcut.synthesis.proof import UNCHANGED, Stage, proved
 from zxcut.synthesis.resynthesis import NARROW, USUAL, Sweep, resynthesised
 from zxcut.synthesis.single_qubit import fused
 from zxcut.synthesis.todd import ToddSearch
@@ -29,7 +30,7 @@ GOALS = ("gates", "t")
 _STEPS_FOR_T, _STEPS_FOR_EACH_T = 200_000, 30
 # TODD is run again so many times in each round. A round that gains is written out and proved.
 _RUNS = (3, 12, 48, 192)
-_SWEEPS_IN_A_ROUND = 16
+_SWEEPS_IN_A_ROUND, _FIXED_STEPS_FOR_EACH_GATE = 16, 3
 
 
 @dataclass(frozen=True)
@@ -124,9 +125,10 @@ def optimize(
         effort = _STEPS_FOR_T + _STEPS_FOR_EACH_T * before.t if goal == "t" else 0
     blocks, first_ancilla = Blocks.of(circuit), circuit.num_qubits
     spare = range(first_ancilla, MAX_QUBITS if ancillas is True else min(first_ancilla + ancillas, MAX_QUBITS))
-    best = last = Optimization(circuit, proved(blocks, [], circuit), before, before)
+    best = last = Optimization(circuit, UNCHANGED, before, before)
+    budget = Effort(effort, _FIXED_STEPS_FOR_EACH_GATE * before.gates, progress)
     try:
-        for stages in _candidates(blocks, goal, spare, random.Random(seed), Effort(effort, progress)):
+        for stages in _candidates(blocks, goal, spare, random.Random(seed), budget):
             found = blocks.with_blocks(stages[-1].blocks)
             if _size(after := found.counts()) < _size(last.after):
                 last = Optimization(found, proved(blocks, stages, found), before, after)
@@ -153,29 +155,43 @@ def _size(counts: Counts) -> tuple[int, int, int]:
     return counts.t, counts.two_qubit, counts.gates
 
 
+def _size_of(block: Sequence[Instruction]) -> tuple[int, int, int]:
+    gates = [own for own in flattened(block) if isinstance(own, Gate)]
+    return _size(
+        counts_of(gates, 1 + max((qubit for gate in gates for qubit in gate.qubits), default=0), Lowering.SHORT)
+    )
+
+
 def _candidates(
     blocks: Blocks, goal: str, ancillas: range, rng: random.Random, effort: Effort
 ) -> Iterator[list[Stage]]:
-    """Each is the stages that lead to a circuit. They mostly get better."""
-    start = [Stage("", blocks.gates)]
+    """Each is the stages that lead to a circuit. They mostly get better. A block that gains nothing stays as it was."""
+    start, sizes = [Stage("", blocks.gates)], list(map(_size_of, blocks.gates))
 
     def then(stages: list[Stage], name: str, apply: Callable[[list[Gate]], Sequence[Instruction]]) -> list[Stage]:
         return [*stages, Stage(name, [_on_runs_of_gates(apply, block) for block in stages[-1].blocks])]
 
     def finished(stages: list[Stage], sweeps: Sequence[Sweep] = ()) -> list[Stage]:
         if sweeps:
-            stages = then(stages, "resynthesis", partial(resynthesised, sweeps=sweeps, effort=Effort(0)))
-        return then(stages, "single-qubit fusion", on_busy_qubits(fused))[1:]
+            stages = then(stages, "resynthesis", partial(resynthesised, sweeps=sweeps, effort=effort, is_fixed=True))
+        stages = then(stages, "single-qubit fusion", on_busy_qubits(fused))
+        gains = [_size_of(new) < size for new, size in zip(stages[-1].blocks, sizes, strict=True)]
+        return [
+            Stage(name, [new if gain else old for old, new, gain in zip(blocks.gates, own, gains, strict=True)])
+            for name, own in stages[1:]
+        ]
 
     base = then(then(start, "decomposition", decomposed), "merging", on_busy_qubits(merged))
-    base = then(base, "resynthesis", partial(resynthesised, sweeps=USUAL, effort=Effort(0)))
+    base = then(base, "resynthesis", partial(resynthesised, sweeps=USUAL, effort=effort, is_fixed=True))
     yield finished(base)
     if goal == "gates":
-        while not effort.is_spent:
+        while any(base[-1].blocks) and not effort.is_spent:
             sweeps = [Sweep.drawn(rng) for _ in range(_SWEEPS_IN_A_ROUND)]
-            again = then(base, "resynthesis", partial(resynthesised, sweeps=sweeps, effort=effort))
-            effort.spend(1)
-            yield finished(base := [*base[:-1], again[-1]])
+            again = then(base, "resynthesis", partial(resynthesised, sweeps=sweeps, effort=effort, is_fixed=False))
+            is_better = again[-1].blocks != base[-1].blocks
+            base = [*base[:-1], again[-1]]
+            if is_better:
+                yield finished(base)
         return
     search = ToddSearch(rng, effort)
     for runs in (0, *_RUNS):

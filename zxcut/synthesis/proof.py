@@ -1,4 +1,4 @@
-"""The proof that an optimised circuit equals the given one: as a whole, or else block by block, or else pass by pass."""
+"""The proof that an optimised circuit equals the given one: as a whole, or else by blocks, or else by passes."""
 
 import math
 import time
@@ -17,6 +17,7 @@ from zxcut.errors import LimitError, ZxcutError
 from zxcut.synthesis.blocks import Blocks, fitted
 
 UNPROVED = "unproved"
+UNCHANGED = Verdict("equal", ONE, ONE, is_exact=True, tolerance=0.0, note="the circuit is unchanged")
 # A circuit that is not unitary is compared as a whole channel only if so few of its instructions stay in place.
 _MOST_FIXED_IN_A_CHANNEL = 20
 
@@ -57,8 +58,8 @@ def _by_passes(circuit: Circuit, history: Sequence[Stage], is_known_to_differ: b
 
 def _fault_of(names: Sequence[str]) -> str:
     return (
-        f"the pass {_listed(names, 'or')} made a circuit that is not equal to its input, so there is no result. That is "
-        "a fault in zxcut: please report it, with this circuit"
+        f"the pass {_listed(names, 'or')} made a circuit that is not equal to its input, so there is no result. That "
+        "is a fault in zxcut: please report it, with this circuit"
     )
 
 
@@ -83,7 +84,7 @@ def _compared(a: Circuit, b: Circuit) -> Verdict | None:
 
 def _together(verdicts: Iterable[Verdict | None], note: str) -> Verdict | None:
     """The first that is missing or not equal, or else one for all of them, in which their distances add up."""
-    total = Verdict("equal", ONE, ONE, is_exact=True, tolerance=0.0, note=note)
+    total = replace(UNCHANGED, note=note)
     for own in verdicts:
         if own is None or own.relation != "equal":
             return own

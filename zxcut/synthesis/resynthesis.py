@@ -42,7 +42,8 @@ class Sweep(NamedTuple):
         return Sweep(qubits, gates, (attempt,), rng.random() < 0.5)
 
 
-MOST_QUBITS, _MOST_GATES, _STEPS_OF_AN_ATTEMPT = 64, 4000, 4
+MOST_QUBITS, _MOST_GATES = 64, 4000
+_STEPS_OF_AN_ATTEMPT, _GATES_GATHERED_IN_A_STEP = 4, 20
 # Structured circuits do best with much weight on the tableau, and random ones with little.
 _FROM_BOTH_ENDS = Attempt(True, 0.85, 0.1), Attempt(False, 0.7, 1.0)
 NARROW = Sweep(8, 200, (Attempt(False),), backwards=True), Sweep(3, 200, (Attempt(True),), backwards=False)
@@ -87,19 +88,20 @@ def windows(gates: Iterable[Gate], most_qubits: int, most_gates: int) -> Iterato
     yield phases
 
 
-def resynthesised(gates: Sequence[Gate], sweeps: Sequence[Sweep], effort: Effort) -> list[Gate]:
-    """The sweeps are all made, unless there is some effort and it runs out."""
-    current, is_free = list(gates), effort.is_spent
-    known: dict[tuple[object, ...], list[Gate] | None] = {}  # arithmetic has the same few windows many times
+def resynthesised(gates: Sequence[Gate], sweeps: Sequence[Sweep], effort: Effort, is_fixed: bool) -> list[Gate]:
+    """With `is_fixed`, the sweeps are all made, however little effort is left."""
+    current = list(gates)
     for most_qubits, most_gates, attempts, backwards in sweeps:
         better: list[Gate] = []
+        known: dict[tuple[Gate, ...], list[Gate] | None] = {}  # arithmetic has the same few windows many times
+        effort.spend(len(current) / _GATES_GATHERED_IN_A_STEP, is_fixed)
         for window in windows(inverse(current) if backwards else current, most_qubits, most_gates):
             # It takes one gate fewer than there are qubits just to join them.
             count, found = two_qubit_count(window.gates), None
-            if count >= max(len(window.qubits), 1) and (is_free or not effort.is_spent):
-                if (key := (attempts, *(own := window.own_gates()))) not in known:
+            if count >= max(len(window.qubits), 1) and (is_fixed or not effort.is_spent):
+                if (key := tuple(own := window.own_gates())) not in known:
                     known[key] = _best_network(own, len(window.qubits), attempts, count - 1)
-                    effort.spend(_STEPS_OF_AN_ATTEMPT * len(attempts) + len(own) * len(attempts) / 2)
+                    effort.spend(len(attempts) * (_STEPS_OF_AN_ATTEMPT + len(own) / 2), is_fixed)
                 found = known[key]
             better += window.gates if found is None else on_qubits(found, window.qubits)
         current = inverse(better) if backwards else better

@@ -1,16 +1,22 @@
 """The pass that writes each run of Clifford gates on one qubit as the fewest named gates."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
-from zxcut.algebra.phase import from_eighths
+from zxcut.algebra.phase import Phase, from_eighths, is_clifford_t
+from zxcut.algebra.symbols import Expression
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.matrices import gate_matrix
-from zxcut.synthesis.basic_gates import CLIFFORDS, with_one_global_phase
+from zxcut.synthesis.basic_gates import CLIFFORDS, total_phase, with_one_global_phase
+from zxcut.synthesis.frame import Frame
 
 Word = tuple[str, ...]
+
+# In multiples of pi. It is far within the tolerance of the proof, whose verdict has it in its overlap.
+_ROUNDING_OF_A_SUM = 2.0**-42
 
 
 @cache
@@ -33,21 +39,50 @@ def _products() -> dict[tuple[Word, str], tuple[Word, int]]:
 
 
 def fused(gates: Sequence[Gate], qubits: int) -> list[Gate]:
-    """A run that is diagonal passes through phase gates and controls, to join the next."""
+    """A run passes through any gate that it commutes with, to join the next. A rotation lets every run through.
+
+    Phase gates of other angles than pi/4 become rotations, unless that would leave a less simple global phase.
+    """
+    phase = total_phase([gate.phases[0] for gate in gates if not gate.qubits])
+    if halves := [gate.phases[0] / 2 for gate in gates if gate.name == "p"]:
+        with_rotations = _but_for_rounding(total_phase([phase, *halves]))
+        has_rotations = _complexity(with_rotations) <= _complexity(phase := _but_for_rounding(phase))
+        phase = with_rotations if has_rotations else phase
     products, runs, eighths = _products(), list[Word]([()] * qubits), 0
     kept: list[Gate] = []
     for gate in gates:
         if gate.name in CLIFFORDS and not gate.controls:
             runs[gate.qubits[0]], more = products[runs[gate.qubits[0]], gate.name]
             eighths += more
-            continue
-        for qubit in gate.qubits:
-            is_target = gate.name == "x" and qubit == gate.qubits[1]
-            if runs[qubit] and runs[qubit] not in (
-                (("x",), ("sx",), ("sxdg",)) if is_target else (("z",), ("s",), ("sdg",))
-            ):
-                kept += [Gate(name, (qubit,)) for name in runs[qubit]]
-                runs[qubit] = ()
-        kept.append(gate)
+        elif gate.name == "p" and has_rotations:
+            name, sign = _rotation_before(runs[gate.qubits[0]])
+            kept.append(Gate(name, gate.qubits, (sign * gate.phases[0],)))
+        elif gate.qubits:
+            for qubit in gate.qubits:
+                is_target = gate.name == "x" and qubit == gate.qubits[1]
+                if runs[qubit] and _rotation_before(runs[qubit], is_target) != ("rx" if is_target else "rz", 1):
+                    kept += [Gate(name, (qubit,)) for name in runs[qubit]]
+                    runs[qubit] = ()
+            kept.append(gate)
     kept += [Gate(name, (qubit,)) for qubit, run in enumerate(runs) for name in run]
-    return with_one_global_phase(kept, [from_eighths(eighths)])
+    return with_one_global_phase(kept, [phase, from_eighths(eighths)])
+
+
+@cache
+def _rotation_before(run: Word, is_about_x: bool = False) -> tuple[str, int]:
+    """A rotation about Z, or X, once it is moved from after a run to before it: its name, and the angle's sign."""
+    frame = Frame(1)
+    for name in (*run, *"h" * is_about_x):
+        frame.apply(Gate(name, (0,)))
+    x, z, is_negative = frame.axis(0)
+    return "r" + "ixzy"[x + 2 * z], -1 if is_negative else 1
+
+
+def _but_for_rounding(phase: Phase) -> Phase:
+    """The floats of a global phase mostly cancel, but for the rounding of merged angles."""
+    is_noise = isinstance(phase, float) and abs(math.remainder(phase, 0.25)) < _ROUNDING_OF_A_SUM
+    return from_eighths(round(4 * phase)) if is_noise else phase
+
+
+def _complexity(phase: Phase) -> int:
+    return 2 if isinstance(phase, Expression) else not is_clifford_t(phase)

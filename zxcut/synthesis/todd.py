@@ -28,7 +28,7 @@ _VECTORS_PER_STEP = 250
 
 
 class ToddSearch:
-    """The fewest parities that have been found for each set. Ties are broken at random, so each run may end elsewhere."""
+    """The fewest parities that have been found for each set. Ties are broken at random, so runs differ."""
 
     def __init__(self, rng: random.Random, effort: Effort) -> None:
         self._rng, self._effort = rng, effort
@@ -48,7 +48,7 @@ class ToddSearch:
         return [combine(basis, own) for own in self._best[key]]
 
     def run_again(self, times: int) -> bool:
-        """For each set that has gained, since a run that makes no move has missed none. Says whether any gained more."""
+        """For each set that has gained, since a run with no move has missed none. Says whether any gained more."""
         has_gained = False
         for key in [*self._in_use] * times:
             if len(found := self._descend(list(key))) < len(self._best[key]):
