@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import zxcut
 from tests import dense
 from tests.arithmetic import adder, in_clifford_t, incrementer, many_controls, polynomial_product, random_gates
-from tests.support import assert_close, examples
+from tests.support import assert_close, examples, layered
 from zxcut import Circuit, Gate, Symbol, calculus, optimize
 from zxcut.circuit.circuit import assemble, layout_of
 from zxcut.circuit.layout import Layout
@@ -205,7 +205,8 @@ def test_a_costly_proof_goes_pass_by_pass_or_says_that_there_is_none(monkeypatch
 
 
 def test_a_proof_has_a_budget():
-    a, b = (zxcut.generators.pauli(30, 25, seed) for seed in (1, 2))
+    a, b = (layered(12, 60, seed) for seed in (1, 2))
+    assert proof.equivalent_within(a, b, 1e12).relation == "different"
     with pytest.raises(zxcut.LimitError):
         proof.equivalent_within(a, b, 1000)
 

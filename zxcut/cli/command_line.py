@@ -44,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            report = arguments.command(arguments)
+            report: Report = arguments.command(arguments)
         text = json.dumps(report.data, allow_nan=False) if getattr(arguments, "json", False) else report.text
         if text:
             print(text.removesuffix("\n"), flush=True)

@@ -16,8 +16,8 @@ from zxcut.circuit.gates import Gate, inverse, on_qubits, phase_gates
 from zxcut.circuit.instructions import IfElse, Instruction, Measure
 from zxcut.synthesis.basic_gates import cx, cz, decomposed
 from zxcut.synthesis.frame import Frame, anticommute, gates_of_rotations, rotations_of
-from zxcut.synthesis.layers import MOST_GATES
-from zxcut.synthesis.resynthesis import MOST_QUBITS, as_network, windows
+from zxcut.synthesis.layers import wide_windows
+from zxcut.synthesis.resynthesis import as_network
 from zxcut.synthesis.rotations import PauliString, Rotation
 from zxcut.synthesis.todd import MAX_VARIABLES, ToddSearch, clifford_of
 
@@ -28,7 +28,7 @@ _MOST_ROTATIONS = 300
 def with_gadgets(gates: Sequence[Gate], search: ToddSearch, ancillas: range, first_bit: int) -> list[Instruction]:
     """The same channel. The ancillas start and end in |0>, and each is measured into a bit of its own."""
     instructions: list[Instruction] = []
-    for window in windows(gates, MOST_QUBITS, MOST_GATES):
+    for window in wide_windows(gates):
         qubits, wires = len(window.qubits), [*window.qubits, *ancillas[:MAX_VARIABLES]]
         rotations, rest = rotations_of(window.own_gates(), qubits)
         pending, width, has_gained = list[Gate](), qubits, False

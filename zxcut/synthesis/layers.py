@@ -5,7 +5,7 @@ in the way of the next one, so it is tried with all the others that it can reach
 """
 
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import chain
 
@@ -14,11 +14,11 @@ from zxcut.algebra.phase import from_eighths, is_t_like, to_eighths
 from zxcut.circuit.gates import Gate, inverse, on_qubits
 from zxcut.synthesis.frame import anticommute, as_product, as_string, gates_of_rotations, rotations_of, times
 from zxcut.synthesis.merging import merged
-from zxcut.synthesis.resynthesis import MOST_QUBITS, as_network, windows
+from zxcut.synthesis.resynthesis import MOST_QUBITS, Window, as_network, windows
 from zxcut.synthesis.rotations import PauliString, Rotation
 from zxcut.synthesis.todd import ToddSearch, clifford_of, coordinates
 
-MOST_GATES = 10_000
+_MOST_GATES = 10_000
 # A layer is filled from the rotations that follow it until so many could not join.
 _LOOKAHEAD = 64
 
@@ -26,12 +26,26 @@ _LOOKAHEAD = 64
 def with_fewer_t_gates(gates: Sequence[Gate], search: ToddSearch) -> list[Gate]:
     """Only a window in which TODD gains is written afresh."""
     better: list[Gate] = []
-    for window in windows(gates, MOST_QUBITS, MOST_GATES):
+    for window in wide_windows(gates):
         own, qubits = window.own_gates(), len(window.qubits)
         swept = _swept(inverse(_swept(own, qubits, search)), qubits, search)
         is_changed = _t_count(swept) < _t_count(own)
         better += on_qubits(as_network(inverse(swept), qubits), window.qubits) if is_changed else window.gates
     return better
+
+
+def wide_windows(gates: Sequence[Gate]) -> Iterator[Window]:
+    """Windows that share no qubit are joined too, since even independent T gates can save one."""
+    joined = Window([])
+    for window in windows(gates, MOST_QUBITS, _MOST_GATES):
+        qubits = list(dict.fromkeys(joined.qubits + window.qubits))
+        if len(qubits) > MOST_QUBITS or len(joined.gates) + len(window.gates) > _MOST_GATES:
+            yield joined
+            joined = window
+        else:
+            joined.qubits = qubits
+            joined.gates += window.gates
+    yield joined
 
 
 def _t_count(gates: Sequence[Gate]) -> int:
