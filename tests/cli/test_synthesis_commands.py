@@ -27,7 +27,7 @@ def test_optimize_with_ancillas_as_json(run, source):
 
 
 def test_a_result_with_no_proof_has_a_status_of_its_own(run, source, monkeypatch):
-    monkeypatch.setattr(proof, "_compared", lambda a, b: None)
+    monkeypatch.setattr(proof, "_compared", lambda *_: None)
     status, out, _ = run("optimize in.qasm -o out.qasm")
     assert status == 3 and "verdict     not proved\n" in out
 

@@ -48,7 +48,7 @@ def test_registers_parameters_and_all_that_is_no_gate_are_kept():
 
 
 def test_gates_that_are_not_proved_are_left(monkeypatch):
-    monkeypatch.setattr(proof, "_compared", lambda a, b: None)
+    monkeypatch.setattr(proof, "_compared", lambda *_: None)
     theirs = zxcut.to_qiskit(adder(2))
     with pytest.warns(UserWarning, match="left as they are"):
         assert zxcut.qiskit_pass()(theirs) == theirs

@@ -14,7 +14,7 @@ from tests.support import assert_close, examples, layered
 from zxcut import Circuit, Gate, Symbol, calculus, optimize
 from zxcut.circuit.circuit import assemble, layout_of
 from zxcut.circuit.layout import Layout
-from zxcut.synthesis import optimization, proof
+from zxcut.synthesis import blocks, optimization, proof
 from zxcut.testing import circuits
 
 NAMED = {"h", "x", "y", "z", "s", "sdg", "sx", "sxdg", "t", "tdg", "gphase"}
@@ -60,11 +60,9 @@ def dynamic_circuits(draw):
 
 
 @examples(100)
-@given(dynamic_circuits(), st.sampled_from([0, 20]))
-def test_all_but_gates_stay_in_place(circuit, most_fixed):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(proof, "_MOST_FIXED_IN_A_CHANNEL", most_fixed)
-        result = optimize(circuit)
+@given(dynamic_circuits())
+def test_all_but_gates_stay_in_place(circuit):
+    result = optimize(circuit)
     others = [[own for own in side.instructions if not isinstance(own, Gate)] for side in (circuit, result.circuit)]
     assert others[0] == others[1] and result.verdict and zxcut.equivalent(circuit, result.circuit)
     assert (result.circuit.measurements, result.circuit.num_bits) == (circuit.measurements, circuit.num_bits)
@@ -183,20 +181,38 @@ def test_a_planted_fault_is_caught_and_its_pass_named(name, fault, monkeypatch):
         optimize(circuit, "t", name == "Hadamard gadgets", effort=2000)
 
 
+def test_a_gate_that_is_moved_past_a_measurement_is_caught(monkeypatch):
+    circuit = Circuit(1).t(0).h(0).measure(0, 0).h(0).t(0)
+    monkeypatch.setattr(
+        blocks, "in_blocks", lambda *_: ([list(Circuit(1).t(0).h(0).h(0).t(0).gates), []], [circuit.instructions[2]])
+    )
+    with pytest.raises(zxcut.ZxcutError, match='"splitting into blocks"'):
+        optimize(circuit)
+
+
+def test_an_ancilla_that_is_not_returned_to_zero_is_caught(monkeypatch):
+    sound = optimization.with_gadgets
+    monkeypatch.setattr(
+        optimization, "with_gadgets", lambda *given, **named: [*sound(*given, **named), Gate("x", (7,))]
+    )
+    with pytest.raises(zxcut.ZxcutError, match='"Hadamard gadgets"'):
+        optimize(many_controls(4), "t", True, effort=2000)
+
+
 def refusing(monkeypatch, is_refused):
     compare = proof.equivalent_within
 
-    def within(a, b, operations):
+    def within(a, b, *rest):
         if is_refused(a, b):
             raise zxcut.LimitError("too costly")
-        return compare(a, b, operations)
+        return compare(a, b, *rest)
 
     monkeypatch.setattr(proof, "equivalent_within", within)
 
 
 def test_a_costly_proof_goes_pass_by_pass_or_says_that_there_is_none(monkeypatch):
     circuit = adder(3)
-    refusing(monkeypatch, lambda a, b: a is circuit)
+    refusing(monkeypatch, lambda a, b: a.gates == circuit.gates and a.t_count() != b.t_count())
     verdict = optimize(circuit).verdict
     assert (verdict.relation, verdict.is_exact, verdict.note) == ("equal", True, "proved pass by pass")
     refusing(monkeypatch, lambda a, b: a.t_count() != b.t_count())
@@ -206,9 +222,9 @@ def test_a_costly_proof_goes_pass_by_pass_or_says_that_there_is_none(monkeypatch
 
 def test_a_proof_has_a_budget():
     a, b = (layered(12, 60, seed) for seed in (1, 2))
-    assert proof.equivalent_within(a, b, 1e12).relation == "different"
+    assert proof.equivalent_within(a, b, "." * 12, 1e12).relation == "different"
     with pytest.raises(zxcut.LimitError):
-        proof.equivalent_within(a, b, 1000)
+        proof.equivalent_within(a, b, "." * 12, 1000)
 
 
 @pytest.mark.parametrize(

@@ -92,9 +92,9 @@ def equivalent(
     return _equivalent(a, b, inputs, outputs, initial, tolerance, witness, options, costs.INFEASIBLE)
 
 
-def equivalent_within(a: Circuit, b: Circuit, operations: float) -> Verdict:
-    """`equivalent`, on the wires of a and the first ones of b. A job of more operations raises `LimitError`."""
-    return _equivalent(a, b, range(a.num_qubits), None, None, DEFAULT_TOLERANCE, False, {}, operations)
+def equivalent_within(a: Circuit, b: Circuit, initial: str, operations: float) -> Verdict:
+    """`equivalent` with no witness. A job of more operations raises `LimitError`."""
+    return _equivalent(a, b, None, None, initial, DEFAULT_TOLERANCE, False, {}, operations)
 
 
 def _equivalent(

@@ -131,7 +131,7 @@ def optimize(
         for stages in _candidates(blocks, goal, spare, random.Random(seed), budget):
             found = blocks.with_blocks(stages[-1].blocks)
             if _size(after := found.counts()) < _size(last.after):
-                last = Optimization(found, proved(blocks, stages, found), before, after)
+                last = Optimization(found, proved(blocks, stages), before, after)
                 best = last if last.verdict else best
     except KeyboardInterrupt:
         warn("the search was interrupted, so this is the best circuit that had been proved")

@@ -1,7 +1,11 @@
-"""The proof that an optimised circuit equals the given one: as a whole, or else by blocks, or else by passes."""
+"""The proof that an optimised circuit equals the given one: for all the passes at once, or else pass by pass.
+
+Each block of gates is compared by `equivalent` with what it has become. A circuit of gates alone is one block.
+"""
 
 import math
 import time
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -10,7 +14,8 @@ from typing import NamedTuple
 from zxcut import costs
 from zxcut.algebra.scalar import ONE, ZERO, inexact
 from zxcut.circuit.circuit import Circuit, assemble
-from zxcut.circuit.instructions import Instruction
+from zxcut.circuit.gates import Gate
+from zxcut.circuit.instructions import Instruction, flattened, qubits_of
 from zxcut.equivalence.query import equivalent_within
 from zxcut.equivalence.verdict import Verdict
 from zxcut.errors import LimitError, ZxcutError
@@ -18,8 +23,6 @@ from zxcut.synthesis.blocks import Blocks, fitted
 
 UNPROVED = "unproved"
 UNCHANGED = Verdict("equal", ONE, ONE, is_exact=True, tolerance=0.0, note="the circuit is unchanged")
-# A circuit that is not unitary is compared as a whole channel only if so few of its instructions stay in place.
-_MOST_FIXED_IN_A_CHANNEL = 20
 
 
 class Stage(NamedTuple):
@@ -29,16 +32,25 @@ class Stage(NamedTuple):
     blocks: Sequence[Sequence[Instruction]]
 
 
-def proved(blocks: Blocks, stages: Sequence[Stage], result: Circuit) -> Verdict:
-    """The verdict on the result of the last stage. Raises `ZxcutError`, and names the pass, if it is not equal."""
+def proved(blocks: Blocks, stages: Sequence[Stage]) -> Verdict:
+    """The verdict on the last stage. Raises `ZxcutError`, and names the pass, if it is not equal to the circuit."""
     start, circuit, history = time.perf_counter(), blocks.circuit, [Stage("", blocks.gates), *stages]
-    is_whole = circuit.is_unitary or len(blocks.fixed) <= _MOST_FIXED_IN_A_CHANNEL
-    verdict = _compared(circuit, result) if is_whole else None
-    if verdict is None and blocks.fixed:
-        verdict = _together(_by_blocks(circuit, history[0], history[-1]), "proved block by block")
+    if blocks.fixed and _orders(circuit) != _orders(blocks.with_blocks(blocks.gates)):
+        raise ZxcutError(_fault_of(["splitting into blocks"]))
+    verdict = _together(_by_blocks(circuit, history[0], history[-1]), "")
     if verdict is None or verdict.relation != "equal":
         verdict = _by_passes(circuit, history, is_known_to_differ=verdict is not None)
     return replace(verdict, seconds=time.perf_counter() - start)
+
+
+def _orders(circuit: Circuit) -> dict[int | None, list[Instruction]]:
+    """The instructions on each qubit, and all that are no gates. Two circuits that agree in those are the same."""
+    orders = defaultdict[int | None, list[Instruction]](list)
+    for instruction in circuit.instructions:
+        qubits = {qubit for inner in flattened([instruction]) for qubit in qubits_of(inner)}
+        for key in qubits or [-1] if isinstance(instruction, Gate) else [*qubits, None]:
+            orders[key].append(instruction)
+    return orders
 
 
 def _by_passes(circuit: Circuit, history: Sequence[Stage], is_known_to_differ: bool) -> Verdict:
@@ -50,7 +62,7 @@ def _by_passes(circuit: Circuit, history: Sequence[Stage], is_known_to_differ: b
             raise ZxcutError(_fault_of([after.name]))
         verdicts.append(verdict)
     if is_known_to_differ:
-        raise ZxcutError(_fault_of(unproved or ["splitting into blocks"]))
+        raise ZxcutError(_fault_of(unproved or [stage.name for stage in history[1:]]))
     note = f"the result is NOT proved: it would take too long to check the pass {_listed(unproved, 'and')}"
     failure = Verdict(UNPROVED, ZERO, None, False, 0.0, distance=math.sqrt(2), bound=2.0, note=note)
     return _together(verdicts, "proved pass by pass") or failure
@@ -68,16 +80,18 @@ def _listed(names: Sequence[str], word: str) -> str:
 
 
 def _by_blocks(circuit: Circuit, before: Stage, after: Stage) -> Iterator[Verdict | None]:
-    """The ancillas of a block end as they began, and nothing else reads its bits."""
-    plain = assemble(circuit.num_qubits, [])
+    """Ancillas are compared too, from |0>, so that the next block can count on them. Nothing else reads their bits."""
     for old, new in zip(before.blocks, after.blocks, strict=True):
         if old != new:
-            yield _compared(fitted(old, plain), fitted(new, plain))
+            blank = assemble(fitted([*old, *new], circuit).num_qubits, [])
+            yield _compared(
+                fitted(old, blank), fitted(new, blank), ("." * circuit.num_qubits).ljust(blank.num_qubits, "0")
+            )
 
 
-def _compared(a: Circuit, b: Circuit) -> Verdict | None:
+def _compared(a: Circuit, b: Circuit, initial: str) -> Verdict | None:
     try:
-        return equivalent_within(a, b, costs.PROOF_OF_OPTIMISATION)
+        return equivalent_within(a, b, initial, costs.PROOF_OF_OPTIMISATION)
     except LimitError:
         return None
 
@@ -88,6 +102,7 @@ def _together(verdicts: Iterable[Verdict | None], note: str) -> Verdict | None:
     for own in verdicts:
         if own is None or own.relation != "equal":
             return own
+        total = replace(total, note=note or own.note)
         if not own.is_exact:
             overlap, tolerance = total.overlap * inexact(own.overlap), max(total.tolerance, own.tolerance)
             total = replace(total, overlap=overlap, factor=overlap, is_exact=False, tolerance=tolerance)
