@@ -14,7 +14,8 @@ MAX_BOX_LEGS = 1000
 MAX_FLOW_SPIDERS, MAX_WEB_UNKNOWNS = 20_000, 40_000
 # Synthesis holds a tableau, and may take a gate for each of its entries.
 MAX_SYNTHESIS_QUBITS = 2000
-MAX_OPTIMISED_GATES = 1_000_000
+# Merging rotations holds two bits for each qubit and each rotation.
+MAX_OPTIMISED_QUBITS, MAX_OPTIMISED_GATES = 10_000, 1_000_000
 MAX_NESTING = 100
 # Of a polynomial in symbols, or of a sum of exponentials of them.
 MAX_TERMS, MAX_DEGREE = 100_000, 64

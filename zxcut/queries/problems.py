@@ -209,7 +209,9 @@ class Problem(ABC):
         """The job by the cheapest method that the strategy allows. Pass the `reduction` if it has been made already."""
         state_vector = self.state_vector(resources, reduction) if strategy.allows(STATE_VECTOR) else None
         rival = math.inf if state_vector is None else state_vector.cost_estimate.operations
-        is_worth_reducing = state_vector is None or state_vector.circuit.t_count <= costs.ALWAYS_REDUCED
+        is_worth_reducing = (
+            state_vector is None or reduction is not None or state_vector.circuit.t_count <= costs.ALWAYS_REDUCED
+        )
         if state_vector is not None and resources.exact and state_vector.circuit.may_reduce_to_clifford_t:
             reduction = reduction or self.reduced_within(costs.LONG_JOB)
             if reduction is not None and reduction.is_exact:

@@ -13,7 +13,7 @@ from zxcut.circuit.instructions import Instruction, flattened
 from zxcut.circuit.primitives import Lowering
 from zxcut.equivalence.verdict import Verdict
 from zxcut.errors import ZxcutError, quoted, warn
-from zxcut.limits import MAX_OPTIMISED_GATES, MAX_QUBITS, check_limit
+from zxcut.limits import MAX_OPTIMISED_GATES, MAX_OPTIMISED_QUBITS, MAX_QUBITS, check_limit
 from zxcut.synthesis.basic_gates import decomposed, on_busy_qubits
 from zxcut.synthesis.blocks import Blocks
 from zxcut.synthesis.effort import Effort
@@ -106,7 +106,7 @@ def optimize(
     ZxcutError
         If an argument is not valid, or if the proof shows that a pass is wrong. The message then names the pass.
     LimitError
-        If the circuit has over 1,000,000 gates, as `Circuit.counts` counts them.
+        If the circuit has over 10,000 qubits, or 1,000,000 gates as `Circuit.counts` counts them.
 
     Examples
     --------
@@ -119,6 +119,7 @@ def optimize(
     check_options(goal, ancillas, seed, effort)
     if progress is not None and not callable(progress):
         raise ZxcutError("progress must be a function, which is called with the fraction done")
+    check_limit(circuit.num_qubits, MAX_OPTIMISED_QUBITS, "qubits to optimise")
     check_limit(len(circuit.instructions), MAX_OPTIMISED_GATES, "instructions to optimise")
     check_limit((before := circuit.counts()).gates, MAX_OPTIMISED_GATES, "gates to optimise")
     if effort is None:
