@@ -22,6 +22,7 @@ MODULES = {
 # Users receive these, and do not build them.
 RETURNED = {
     "Flow",
+    "Optimization",
     "PauliWeb",
     "Check",
     "Coverage",
@@ -117,6 +118,7 @@ def json_lines():
         ["equivalent", toffoli, faulty],
         ["plan", toffoli],
         ["explain", tiers],
+        ["optimize", tiers],
         ["compare", tiers, "--strategies", "bss"],
         ["verify", str(ROOT / "data" / "pi-commutation.zxr")],
         ["error-rate", noisy],
