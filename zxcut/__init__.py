@@ -15,10 +15,11 @@ from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.counts import Counts
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Detector, IfElse, Measure, Noise, Observable, Reset
+from zxcut.circuit.locations import Location
 from zxcut.cross_checking.checks import Check, crosscheck
 from zxcut.equivalence.proved_rules import load_rule, prove_rule
 from zxcut.equivalence.query import equivalent, verify
-from zxcut.equivalence.verdict import Location, Verdict, Witness
+from zxcut.equivalence.verdict import Verdict, Witness
 from zxcut.errors import FormatError, LimitError, MissingExtraError, RangeError, ZxcutError
 from zxcut.execution.options import RunOptions
 from zxcut.formats.documents import dumps, load, loads, save
@@ -27,14 +28,10 @@ from zxcut.formats.qiskit.reader import from_qiskit
 from zxcut.formats.qiskit.writer import to_qiskit
 from zxcut.queries.amplitudes import amplitude, evaluate
 from zxcut.queries.batches import amplitudes
-from zxcut.queries.detectors import (
-    ErrorRate,
-    logical_error_rate,
-    logical_error_rates,
-    sample_detectors,
-    syndrome_probability,
-)
+from zxcut.queries.detectors import sample_detectors, syndrome_probability
+from zxcut.queries.error_rates import ErrorRate, logical_error_rate, logical_error_rates
 from zxcut.queries.expectations import expectation
+from zxcut.queries.faults import ErrorSeries, Fault, error_budget, error_series
 from zxcut.queries.plans import Plan, plan
 from zxcut.queries.probabilities import probability
 from zxcut.queries.runs import Result
@@ -54,6 +51,8 @@ __all__ = [
     "Detector",
     "Diagram",
     "ErrorRate",
+    "ErrorSeries",
+    "Fault",
     "FormatError",
     "Gate",
     "IfElse",
@@ -83,6 +82,8 @@ __all__ = [
     "crosscheck",
     "dumps",
     "equivalent",
+    "error_budget",
+    "error_series",
     "evaluate",
     "expectation",
     "extract_circuit",

@@ -28,6 +28,15 @@ EXACT_FACTOR = 3.0
 # The share of an overhead that each run pays; compiling is the rest. Measured: the two parts of a narrow tree's time.
 RUN_SHARE_OF_OVERHEAD = 0.5
 
+# A gradient's work over that of its value. Measured: both, for the error rate of a colour code.
+GRADIENT_FACTOR = 4.0
+
+
+def fixed_point_node(limbs: int) -> float:
+    """What fixed point adds to each block and merge. Measured: a run of a narrow tree, at 8 limbs and at 32."""
+    return 30_000.0 * limbs + 500.0 * limbs**2
+
+
 # ---- Costs of the steps on tensors. They choose the axes of a merge, and add up to `Result.operations`.
 
 # Operations for each term that a block sums. Measured: the tensor of a full block, for many samples.
@@ -202,6 +211,11 @@ def sampling_step(wires: int, t_count: int) -> float:
     return 100_000 * (wires + t_count)
 
 
+def frame_states(entries: float, shots: int) -> float:
+    """The rotations and measurements of shots that share no state. Measured: a noisy circuit of ten active qubits."""
+    return 4.0 * entries * shots
+
+
 def cancellation_move(legs: int) -> float:
     """Applying a block to a cluster, and peeling it. Measured: all the moves that undo a routed circuit."""
     return 25_000 + 4 * legs * 2.0**legs
@@ -220,11 +234,13 @@ PROCESS_BYTES = 72 << 20
 COMFORTABLE_BYTES = 400 << 20
 # Tensors of the widest size that are held at once: an operand, the result and a copy.
 WIDEST_TENSORS_HELD = 3
+# State vectors that a sampler of Pauli frames holds at once for a shot: its own, its two halves, and their copies.
+STATES_HELD = 4
 
 
 def tensor_bytes(rank: int, exact: bool, limbs: int = 1) -> int:
     """The size of a tensor of 2^rank entries. An exact one has two planes for each limb."""
-    planes = 2 * limbs if exact else 1
+    planes = 2 * limbs if exact else limbs
     return planes * (ENTRY_BYTES << rank)
 
 
@@ -250,6 +266,9 @@ WITNESS_STATE_VECTOR = 2.5e7
 WORTH_MEASURING_BITS = 3e8
 # Less is over in a moment, so it may be run twice over for a few more digits that are sure.
 WORTH_A_SHARPER_BOUND = 2e8
+
+# Operations. Ten minutes is spent on a run at more precision than doubles have, but no more unless it is forced.
+MORE_PRECISION = 4e11
 
 # ---- Thresholds of a comparison.
 
@@ -308,6 +327,8 @@ PENALTY_PER_SLICED_BIT, PENALTY_WHILE_SLICING = 0.15, 0.5
 
 # Variables. The truth tables of more leave the cache, and each doubles their length, so contraction wins.
 MAX_BRUTE_FORCE_VARIABLES = 20
+# Active qubits. Up to this many, a shot's state vector costs no more than a few blocks of a chain of marginals would.
+ALWAYS_BY_FRAMES = 12
 # T gates. Up to this many, reduction is quick enough to try even where a state vector would do. It is only
 # about speed: a circuit that reduction might make exact is tried up to the size of a `LONG_JOB`.
 ALWAYS_REDUCED = 600

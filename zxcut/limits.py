@@ -24,6 +24,8 @@ MAX_COEFFICIENT_BITS = 1000
 # Of a number in OpenQASM; of one in a diagram's phase, and of that whole phase.
 MAX_QASM_DIGITS = 1024
 MAX_PHASE_DIGITS, MAX_PHASE_CHARACTERS = 1300, 20_000
+# Of the fixed-point numbers in which low error rates and their series are computed, and the terms of such a series.
+MAX_PRECISION_BITS, MAX_SERIES_TERMS = 4608, 20
 MAX_FILE_BYTES = 256 << 20
 MAX_SHOTS = 10_000_000
 MAX_SAMPLED_BITS = 1_000_000_000

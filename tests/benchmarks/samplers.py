@@ -16,7 +16,7 @@ from zxcut import Circuit, LimitError, generators
 from zxcut.circuit.primitives import lower
 from zxcut.engine.methods.state_vector import plan_state_vector
 from zxcut.execution.processes import call_within
-from zxcut.queries.marginals import NoisySampler
+from zxcut.queries.noisy_samplers import MarginalSampler
 from zxcut.queries.runs import open_runner
 from zxcut.queries.samplers import Sampler
 
@@ -58,7 +58,7 @@ def seconds(name, circuit, shots):
         sampler = Sampler(runner, "", lower(circuit.gates, circuit.num_qubits), zeros, shots, rng)
         try:
             if name == "noisy":
-                bits = NoisySampler(runner, circuit.gates, zeros, list(range(len(zeros)))).draw(shots, rng)
+                bits = MarginalSampler(runner, circuit.gates, zeros, list(range(len(zeros)))).draw(shots, rng)
             elif name == "state vector":
                 plan = plan_state_vector(sampler.circuit, zeros, "", runner.resources)
                 bits = plan and sampler.by_state_vector(plan)

@@ -30,6 +30,7 @@ from zxcut.circuit.instructions import (
     with_values,
 )
 from zxcut.circuit.layout import Layout
+from zxcut.circuit.locations import Location
 from zxcut.circuit.picture import circuit_svg
 from zxcut.circuit.primitives import lower
 from zxcut.circuit.qasm_writer import write_qasm
@@ -588,6 +589,16 @@ def places_of(circuit: Circuit, kind: type) -> list[tuple[Instruction, str]]:
         (instruction, place_of(circuit, place))
         for place, instruction in enumerate(circuit._instructions)
         if isinstance(instruction, kind)
+    ]
+
+
+def noise_sources(circuit: Circuit) -> list[Location[Noise | Measure]]:
+    """The channels and the noisy measurements, in order."""
+    return [
+        Location(place, instruction, circuit._lines[place] if place < len(circuit._lines) else None)
+        for place, instruction in enumerate(circuit._instructions)
+        if (isinstance(instruction, Noise) and instruction.errors)
+        or (isinstance(instruction, Measure) and instruction.flip)
     ]
 
 

@@ -208,15 +208,18 @@ def plainly_measured(instruction: Measure) -> list[Instruction]:
 
 def scaled_noise(instructions: Iterable[Instruction], scale: Fraction) -> Iterator[Instruction]:
     """With every probability of an error multiplied."""
+    # By identity, since the uses of one channel mostly share their errors, and hashing fractions is slow. Each entry
+    # holds on to the errors that it is for, so that no others can take over their identity.
+    known: dict[int, tuple[object, tuple[tuple[str, Fraction], ...]]] = {}
     for instruction in instructions:
         if isinstance(instruction, Noise):
-            instruction = instruction._replace(
-                errors=checked_errors((paulis, scale * probability) for paulis, probability in instruction.errors)
-            )
+            if id(errors := instruction.errors) not in known:
+                known[id(errors)] = errors, checked_errors((paulis, scale * own) for paulis, own in errors)
+            instruction = Noise(instruction.qubits, known[id(errors)][1], instruction.herald)
         elif isinstance(instruction, Measure) and instruction.flip:
-            instruction = instruction._replace(
-                flip=sum((own for _, own in checked_errors([("X", scale * instruction.flip)])), Fraction(0))
-            )
+            if id(flip := instruction.flip) not in known:
+                known[id(flip)] = flip, checked_errors([("X", scale * flip)])
+            instruction = instruction._replace(flip=next((own for _, own in known[id(flip)][1]), Fraction(0)))
         yield instruction
 
 

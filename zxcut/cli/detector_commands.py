@@ -18,14 +18,14 @@ from zxcut.files import write_atomically
 from zxcut.formats.documents import check_ending, format_by_ending
 from zxcut.formats.stim.writer import SHOT_FORMATS, shots_in
 from zxcut.queries import detectors as detector_queries
-from zxcut.queries.detectors import ErrorRate
+from zxcut.queries.error_rates import ErrorRate, logical_error_rates
 
 
 def error_rate(arguments: Namespace) -> Report:
     if arguments.plot is not None:  # before the run, which may be long
         check_output(arguments.plot, arguments.file)
         check_plot(arguments.plot)
-    found = ask(detector_queries.logical_error_rates, arguments, scales=arguments.scale or [1])
+    found = ask(logical_error_rates, arguments, scales=arguments.scale or [1])
     if arguments.scale is None:
         (only,) = found
         report = Report(table(_texts(only) | {"time": f"{only.seconds:.3f} s"}), _data(only))

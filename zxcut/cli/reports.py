@@ -8,7 +8,8 @@ from zxcut.algebra.phase import phase_text
 from zxcut.algebra.scalar import Scalar, log2_error_of
 from zxcut.algebra.scalar_text import bound_text, inexact_text, integer_text
 from zxcut.circuit.gates import Gate
-from zxcut.equivalence.verdict import Location, Verdict, Witness
+from zxcut.circuit.locations import Location
+from zxcut.equivalence.verdict import Verdict, Witness
 from zxcut.errors import RangeError
 from zxcut.queries.runs import Result
 from zxcut.queries.trials import Trial
@@ -178,7 +179,7 @@ def _rows(verdict: Verdict) -> dict[str, object]:
     return rows
 
 
-def _location_text(location: Location | None) -> str:
+def _location_text(location: Location[Gate] | None) -> str:
     if location is None:
         return "its end"
     place = f"gate {location.position}" if location.line is None else f"line {location.line}"
@@ -195,7 +196,7 @@ def _gate_text(gate: Gate) -> str:
     return f"{controls}{gate.name}{angles} {', '.join(qubits)}"
 
 
-def _location_data(location: Location | None) -> dict[str, Any] | None:
+def _location_data(location: Location[Gate] | None) -> dict[str, Any] | None:
     if location is None:
         return None
     return {"position": location.position, "line": location.line, "gate": _gate_text(location.gate)}

@@ -9,11 +9,12 @@ from zxcut import costs
 from zxcut.algebra.scalar import ONE, inexact, log2_ceiling
 from zxcut.circuit.circuit import Circuit, line_of, view_of
 from zxcut.circuit.gates import Gate, inverse, on_qubits
+from zxcut.circuit.locations import Location
 from zxcut.equivalence.cancellation.passes import AlternatingCancellation, Truncation
 from zxcut.equivalence.comparison import Comparison
 from zxcut.equivalence.distance import allowed_bound, allowed_distance, estimate_by_matrices, is_one
 from zxcut.equivalence.pair import ADDED, CircuitPair, GateSequence, Wiring, pair_of, without_common_start
-from zxcut.equivalence.verdict import Location, Verdict
+from zxcut.equivalence.verdict import Verdict
 from zxcut.execution.runner import Runner
 
 # A part is to blame if its distance is this share of the largest. Smaller ones may be a compiler's approximations.
@@ -79,7 +80,9 @@ def _noting(verdict: Verdict, note: str) -> Verdict:
     return replace(verdict, note=f"{verdict.note}; {note}" if verdict.note else note)
 
 
-def locate(a: Circuit, b: Circuit, comparison: Comparison) -> tuple[Location | None, Location | None] | None:
+def locate(
+    a: Circuit, b: Circuit, comparison: Comparison
+) -> tuple[Location[Gate] | None, Location[Gate] | None] | None:
     """The first gate of each circuit that alternating cancellation could not undo, or None for its end.
 
     Cancellation also stops at sound gates, where a compiler has resynthesised much at once. So there is no place
@@ -130,7 +133,7 @@ def _first_left(core: GateSequence, with_end: GateSequence, undone: set[int], wi
     return next(iter(left or in_core[-1:] or in_all), None)
 
 
-def _location(circuit: Circuit, position: int | None) -> Location | None:
+def _location(circuit: Circuit, position: int | None) -> Location[Gate] | None:
     return None if position is None else Location(position, circuit.gates[position], line_of(circuit, position))
 
 

@@ -8,6 +8,7 @@ from zxcut.algebra.scalar import Scalar
 from zxcut.calculus.diagram import Diagram
 from zxcut.circuit.circuit import Circuit
 from zxcut.circuit.gates import Gate
+from zxcut.circuit.locations import Location
 
 Sides = tuple[Circuit | Diagram, Circuit | Diagram]
 
@@ -44,32 +45,6 @@ class Witness:
     a: Scalar
     b: Scalar
     values: dict[str, Phase] = field(default_factory=dict, hash=False)
-
-
-@dataclass(frozen=True)
-class Location:
-    """One gate of a circuit, as in `Verdict.where`.
-
-    Attributes
-    ----------
-    position : int
-        Its index in `Circuit.gates`.
-    gate : Gate
-        The gate itself.
-    line : int or None
-        The line of the file, from 1, or None if the gate was not read from one. Within a defined gate or a subroutine,
-        it is the line of the outermost call.
-
-    Examples
-    --------
-    >>> a, b = zxcut.loads("qreg q[1];\\nh q;\\nt q;"), zxcut.loads("qreg q[1];\\nh q;\\n\\ns q;")
-    >>> [(place.gate.name, place.line) for place in zxcut.equivalent(a, b).where if place]
-    [('t', 3), ('s', 4)]
-    """
-
-    position: int
-    gate: Gate
-    line: int | None
 
 
 def kept_to_draw(a: Circuit | Diagram, b: Circuit | Diagram) -> Sides | None:
@@ -147,7 +122,7 @@ class Verdict:
     seconds: float = 0.0
     distance: float = 0.0
     bound: float = 0.0
-    where: tuple[Location | None, Location | None] = (None, None)
+    where: tuple[Location[Gate] | None, Location[Gate] | None] = (None, None)
     same_bits: bool = False
     note: str = ""
     name: str = ""

@@ -79,6 +79,7 @@ class Resources:
     - `search_effort`: if given, the operations to spend on searching for a run of some cost, in place of the usual
       ones.
     - `journal`: if given, where a long search reports and saves its progress.
+    - `precision`: if not 0, a contraction is in fixed point, with so many limbs.
     """
 
     exact: bool
@@ -92,6 +93,7 @@ class Resources:
     workers: int = 1
     search_effort: Callable[[float], float] | None = None
     journal: Journal | None = None
+    precision: int = 0
 
     def refuses(self, operations: float) -> bool:
         """Whether a job this long is sure to be refused, so that more planning would be wasted."""

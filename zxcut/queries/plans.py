@@ -15,7 +15,8 @@ from zxcut.errors import ZxcutError, quoted
 from zxcut.execution.options import RunOptions, Settings, takes_run_options
 from zxcut.execution.runner import duration_text
 from zxcut.queries.amplitudes import amplitude_problem
-from zxcut.queries.detectors import rate_problems, reference_values
+from zxcut.queries.detectors import reference_values
+from zxcut.queries.error_rates import rate_problems
 from zxcut.queries.probabilities import noisy_probability
 from zxcut.queries.problems import Problem, checked_states
 from zxcut.queries.runs import DeferredTCount, method_of, open_runner, t_count_of
@@ -113,12 +114,14 @@ def plan(
     *,
     initial: str | None = None,
     effort: float | None = None,
+    reference: Circuit | None = None,
     **options: Unpack[RunOptions],
 ) -> Plan:
     """Plan an amplitude, and do none of its exponential work.
 
     A circuit that is not unitary has no amplitudes. Its plan is that of `logical_error_rate`, if it has an observable
-    and no state is given, or else that of the outcome's `probability`.
+    and no state is given, or else that of the outcome's `probability`. A rate is planned in doubles: whether it needs
+    more precision shows only once it has been run.
 
     Parameters
     ----------
@@ -132,6 +135,8 @@ def plan(
         About how many seconds to search for each tree, on one core: 0 for the quickest answer, and `math.inf` for as
         long as the run itself would. A search also ends once it has taken as long as the run is predicted to. By
         default it is as for the run, but at most 20 seconds, so the run of a long plan may find a better one.
+    reference : Circuit, optional
+        As for `logical_error_rate`.
     **options
         Any of the `RunOptions`. The plan allows for them, and searches on the workers, but nothing is run or saved.
 
@@ -155,7 +160,7 @@ def plan(
     search_effort = _search_effort(effort, settings.force)
     is_unitary = not isinstance(circuit, Circuit) or circuit.is_unitary
     if isinstance(circuit, Circuit) and not is_unitary:
-        problems = _probabilities(circuit, initial, outcome, options)
+        problems = _probabilities(circuit, initial, outcome, reference, options)
     else:
         problems = [amplitude_problem(circuit, *checked_states(circuit, initial, outcome))]
     with open_runner(
@@ -199,7 +204,9 @@ def _search_effort(seconds: float | None, forced: bool) -> Callable[[float], flo
     return partial(min, float(seconds) / costs.SECONDS_PER_OPERATION)
 
 
-def _probabilities(circuit: Circuit, initial: str | None, outcome: str | None, options: RunOptions) -> list[Problem]:
+def _probabilities(
+    circuit: Circuit, initial: str | None, outcome: str | None, reference: Circuit | None, options: RunOptions
+) -> list[Problem]:
     """Those of the error rate, if there is one and no state is given; or else that of the outcome."""
     is_of_rate = initial is outcome is None
     deferred = defer_measurements(circuit, with_parities=is_of_rate, with_bits=is_of_rate)
@@ -207,4 +214,4 @@ def _probabilities(circuit: Circuit, initial: str | None, outcome: str | None, o
         initial, outcome = checked_states(circuit, initial, outcome)
         return [noisy_probability(deferred, initial, dict(zip(deferred.qubits, outcome, strict=True)))]
     with open_runner({"memory": options.get("memory")}, "plan") as runner:
-        return [*rate_problems(deferred, reference_values(runner, circuit, deferred))]
+        return [*rate_problems(deferred, reference_values(runner, circuit, deferred, reference))]

@@ -32,8 +32,9 @@ from zxcut.engine.methods.selector import Candidate, costing, select
 from zxcut.engine.methods.state_vector import StateVector, plan_state_vector
 from zxcut.engine.pathsum.builders import MAX_VARIABLES, PathSumBuilder, diagram_path_sum, log2_sum_of_moduli
 from zxcut.engine.pathsum.density_matrix import SUMMED, density_matrix_path_sum
-from zxcut.engine.pathsum.path_sum import AngleSnapping, Damped, PathSum
+from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.engine.pathsum.reduction import reduce_path_sum
+from zxcut.engine.pathsum.weights import Damped
 from zxcut.errors import LimitError, ZxcutError, quoted
 from zxcut.execution.job import Job
 from zxcut.execution.resources import Memo, Resources, memoised

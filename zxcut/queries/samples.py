@@ -20,7 +20,7 @@ from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.runner import Runner
 from zxcut.limits import MAX_SAMPLED_BITS, MAX_SHOTS, check_limit
 from zxcut.queries.diagram_states import DiagramState, plugged
-from zxcut.queries.marginals import NoisySampler
+from zxcut.queries.noisy_samplers import noisy_sampler
 from zxcut.queries.probabilities import need_measurements
 from zxcut.queries.problems import LightCone, light_cone, need_circuit
 from zxcut.queries.runs import open_runner
@@ -30,8 +30,8 @@ _SEED_BITS = 63
 # What drawing and counting hold at once. Shots that would pass the budget are drawn in batches, but not in tiny ones.
 _BYTES_PER_SHOT, _BYTES_PER_BIT, _MIN_BATCH = 100, 8, 1000
 
-# Takes the number of shots, and gives the bits of each wire.
-_Draw = Callable[[int, np.random.Generator], dict[int, Bits]]
+# Takes the number of shots, and gives a row for each wire, with its shots packed eight to a byte, lowest bit first.
+_Draw = Callable[[int, np.random.Generator], Bits]
 
 
 @takes_run_options
@@ -95,8 +95,9 @@ def sample(
         if not shots or not width:
             return Counter({"": shots} if shots else {})
         counts: Counter[str] = Counter()
-        for size, columns in batches(runner, deferred, initial, sorted(set(sources.values())), shots, seed, width):
-            counts.update(_counted({bit: columns[wire] for bit, wire in sources.items()}, size, width))
+        row_of = {wire: row for row, wire in enumerate(sorted(set(sources.values())))}
+        for size, rows in batches(runner, deferred, initial, list(row_of), shots, seed, width):
+            counts.update(_counted({bit: rows[row_of[wire]] for bit, wire in sources.items()}, size, width))
         return counts
 
 
@@ -109,12 +110,12 @@ def _of_diagram(diagram: Diagram, shots: int, seed: int | None, options: RunOpti
         if not shots or not width:
             return Counter({"": shots} if shots else {})
 
-        def draw(size: int, rng: np.random.Generator) -> dict[int, Bits]:
-            return dict(enumerate(DiagramSampler(runner, state, size, rng).draw().T))
+        def draw(size: int, rng: np.random.Generator) -> Bits:
+            return np.packbits(DiagramSampler(runner, state, size, rng).draw().T, 1, "little")
 
         counts: Counter[str] = Counter()
-        for size, columns in _drawn_in_batches(runner, draw, _generator(runner, seed), shots, width):
-            counts.update(_counted(columns, size, width))
+        for size, rows in _drawn_in_batches(runner, draw, _generator(runner, seed), shots, _BYTES_PER_BIT * width):
+            counts.update(_counted(dict(enumerate(rows)), size, width))
         return counts
 
 
@@ -130,40 +131,40 @@ def checked_shots(shots: int, seed: int | None, width: int) -> tuple[int, int | 
 
 def batches(
     runner: Runner, deferred: DeferredCircuit, initial: str, wires: list[int], shots: int, seed: int | None, width: int
-) -> Iterator[tuple[int, dict[int, Bits]]]:
-    """The size and each wire's bits, for batches that fit the memory beside `width` more bits for each shot."""
+) -> Iterator[tuple[int, Bits]]:
+    """The size and the packed rows of batches that fit the memory, as do `width` bits of each shot to count."""
     rng = _generator(runner, seed)
     draw: _Draw
     if deferred.is_noisy or deferred.detectors:
-        sampler = NoisySampler(runner, deferred.instructions, deferred.padded(initial), wires)
-        draw, held = sampler.draw, sampler.columns
+        sampler = noisy_sampler(runner, deferred.instructions, deferred.padded(initial), wires, shots)
+        draw, held = sampler.draw, sampler.bytes_per_shot
     else:
         cones = list(_independent_cones(deferred.gates, set(wires)))
-        draw, held = partial(_drawn_columns, runner, cones, deferred.padded(initial)), deferred.wires
-    yield from _drawn_in_batches(runner, draw, rng, shots, max(width, held))
+        draw = partial(_drawn_by_cones, runner, cones, deferred.padded(initial), wires)
+        held = _BYTES_PER_BIT * deferred.wires
+    yield from _drawn_in_batches(runner, draw, rng, shots, max(_BYTES_PER_BIT * width, held))
 
 
 def _drawn_in_batches(
-    runner: Runner, draw: _Draw, rng: np.random.Generator, shots: int, width: int
-) -> Iterator[tuple[int, dict[int, Bits]]]:
-    batch = max(runner.resources.memory // (_BYTES_PER_SHOT + _BYTES_PER_BIT * width), _MIN_BATCH)
+    runner: Runner, draw: _Draw, rng: np.random.Generator, shots: int, bytes_per_shot: int
+) -> Iterator[tuple[int, Bits]]:
+    batch = max(runner.resources.memory // (_BYTES_PER_SHOT + bytes_per_shot), _MIN_BATCH)
     sizes = [min(batch, shots - start) for start in range(0, shots, batch)]
     for number, size in enumerate(sizes):
         with runner.part(number, len(sizes)):
-            columns = draw(size, rng)
-        yield size, columns
+            rows = draw(size, rng)
+        yield size, rows
 
 
-def _drawn_columns(
-    runner: Runner, cones: list[LightCone], initial: str, shots: int, rng: np.random.Generator
-) -> dict[int, Bits]:
-    """The shots of each qubit in the cones."""
-    columns: dict[int, Bits] = {}
+def _drawn_by_cones(
+    runner: Runner, cones: list[LightCone], initial: str, wires: list[int], shots: int, rng: np.random.Generator
+) -> Bits:
+    rows: dict[int, Bits] = {}
     for number, cone in enumerate(cones):
         with runner.part(number, len(cones)):
             drawn = Sampler(runner, f"part {number}", cone.circuit, cone.restrict(initial), shots, rng).draw()
-        columns.update(zip(cone.qubits, drawn.T, strict=True))
-    return columns
+        rows.update(zip(cone.qubits, np.packbits(drawn.T, 1, "little"), strict=True))
+    return np.array([rows[wire] for wire in wires], np.uint8).reshape(len(wires), -(-shots // 8))
 
 
 def _generator(runner: Runner, seed: int | None) -> np.random.Generator:
@@ -178,11 +179,11 @@ def _generator(runner: Runner, seed: int | None) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-def _counted(columns: dict[int, Bits], shots: int, width: int) -> Counter[str]:
-    """`columns` has the shots of each position of the outcome that is not always 0."""
+def _counted(rows: dict[int, Bits], shots: int, width: int) -> Counter[str]:
+    """`rows` has the packed shots of each position of the outcome that is not always 0."""
     characters = np.full((shots, width), ord("0"), np.uint8)
-    for position, column in columns.items():
-        characters[:, position] += column
+    for position, row in rows.items():
+        characters[:, position] += np.unpackbits(row, count=shots, bitorder="little")
     outcomes, counts = np.unique(characters.view(f"S{width}"), return_counts=True)
     return Counter({outcome.decode(): count for outcome, count in zip(outcomes.tolist(), counts.tolist(), strict=True)})
 

@@ -28,8 +28,9 @@ from zxcut.engine.methods.contraction import (
     planned,
 )
 from zxcut.engine.pathsum.network import Network, network_of
-from zxcut.engine.pathsum.path_sum import PathSum, value_of
+from zxcut.engine.pathsum.path_sum import PathSum
 from zxcut.engine.pathsum.reduction import reduce_path_sum
+from zxcut.engine.pathsum.weights import value_of
 from zxcut.engine.rank_decomposition.search import TreeSearch
 from zxcut.engine.rank_decomposition.tree import MAX_BLOCK_SIZE, Batch, RankedTree
 from zxcut.engine.tensors.tensor import Reals

@@ -9,7 +9,7 @@ that planning afresh would give, and an exact value is the same by any plan.
 """
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import ClassVar
@@ -28,6 +28,7 @@ from zxcut.engine.rank_decomposition.slicing import (
     invariant_positions,
 )
 from zxcut.engine.rank_decomposition.tree import SINGLE, Batch, Objective, RankDecomposition, RankedTree, without
+from zxcut.engine.tensors.gradient import Gradient
 from zxcut.engine.tensors.program import Program
 from zxcut.engine.tensors.tensor import Perturbation
 from zxcut.engine.tensors.workspace import OverBudgetError, Workspace
@@ -77,6 +78,7 @@ class Contraction:
     sharp: bool = False  # whether that bound must be as small as it can be
     parities: tuple[SlicedParity, ...] = ()  # those that made `network` from the one that was planned
     invariant_rank: int = 0  # subtrees of up to this rank are contracted once for all slices
+    precision: int = 0  # the limbs of a run in fixed point, which is `run_unbounded` and never recorded
     # Where plans are kept: the program, once it is compiled for any weights. Plans for other weights share this list.
     compiled: list[Program] | None = field(default=None, compare=False, repr=False)
     method: ClassVar[str] = CONTRACTION
@@ -96,33 +98,60 @@ class Contraction:
         The worker keeps its buffers and the compiled program for the next.
         """
         workspace = worker.cache.setdefault("workspace", Workspace(worker.memory))
+        operations_before = workspace.operations
+        try:
+            values = self._in_memory(
+                worker, lambda plan, program: plan._values(flips, task, program, workspace), may_slice=len(flips) == 1
+            )
+        except OverBudgetError:
+            half = len(flips) // 2
+            return self.run_batch(flips[:half], task, worker) + self.run_batch(flips[half:], task, worker)
+        terms = 1 if task == 0 else 0  # the whole contraction counts as one leaf
+        each = (workspace.operations - operations_before) / len(flips)
+        return [PartialResult(value, terms, each) for value in values]
+
+    def run_unbounded(self, task: int, perturbed: bool, with_gradient: bool, worker: WorkerState) -> list[Scalar]:
+        """One task in floats or in fixed point, with no bound: the caller finds that from a `perturbed` run.
+
+        The value may be followed by its derivatives by the logarithm of each vertex's weight.
+        """
+        workspace = worker.cache.setdefault("workspace", Workspace(worker.memory))
+
+        def compute(plan: Contraction, program: Program) -> list[Scalar]:
+            perturbation = Perturbation(_PERTURBATION_IF_SHARP, seed=task) if perturbed else None
+            if with_gradient:
+                return plan._sum_gradients(task, program, workspace, perturbation)
+            return plan._sum_slices([0], task, program, workspace, perturbation)
+
+        return self._in_memory(worker, compute)[: 1 + len(self.network.phases) - len(self.parities)]
+
+    def _in_memory(
+        self, worker: WorkerState, compute: Callable[["Contraction", Program], list[Scalar]], may_slice: bool = True
+    ) -> list[Scalar]:
+        """Call `compute` with this plan and its program, or with one that is sliced further until it fits."""
+        workspace: Workspace = worker.cache["workspace"]
         narrowed: Contraction
         planned, narrowed, program = worker.cache.get("program", (None, None, None))
         if planned != self:
             narrowed, program = self, None
             workspace.release_invariants()
-        operations_before = workspace.operations
         while True:
             try:
                 program = program or narrowed.program()
                 worker.cache["program"] = self, narrowed, program
-                values = narrowed._values(flips, task, program, workspace)
+                return compute(narrowed, program)
             except OverBudgetError:
                 # The number of limbs is known only at run time, and a resumed run may have less memory.
                 workspace.forget_loans()
-                if half := len(flips) // 2:
-                    return self.run_batch(flips[:half], task, worker) + self.run_batch(flips[half:], task, worker)
+                if not may_slice:
+                    raise
                 narrowed, program = narrowed._narrower(), None
-            else:
-                terms = 1 if task == 0 else 0  # the whole contraction counts as one leaf
-                each = (workspace.operations - operations_before) / len(flips)
-                return [PartialResult(value, terms, each) for value in values]
 
     def program(self) -> Program:
         if self.compiled:
             return self.compiled[0].with_weights_of(self.network)
         kept = invariant_positions(self.network.adjacency, self.tree, mask_of(self.sliced), self.invariant_rank)
-        program = Program(self.network, self.tree, self.exact, kept)
+        program = Program(self.network, self.tree, self.exact, kept, precision=self.precision)
         if self.compiled is not None:
             self.compiled.append(program)
         return program
@@ -172,14 +201,34 @@ class Contraction:
             for sample, (factor, _) in enumerate(fixed):
                 totals[sample] += factor * tensor.scalar(sample % tensor.data.shape[2])
             workspace.give_back(tensor.data)
-        return totals if self.exact else list(map(inexact, totals))
+        return totals if self.exact or self.precision else list(map(inexact, totals))
 
-    def _fix_sliced(self, setting: int, flipped: int) -> tuple[Scalar, int]:
-        """The factor that the sliced vertices give at a setting, and the vertices that are `flipped` after them."""
+    def _sum_gradients(
+        self, task: int, program: Program, workspace: Workspace, perturbation: Perturbation | None
+    ) -> list[Scalar]:
+        assert not self.invariant_rank, "the way down the tree needs every subtree"
+        total, derivatives = ZERO, [ZERO] * len(self.network.phases)
+        for rest in range(1 << (len(self.sliced) - self.task_bits)):
+            factor, flipped = self._fix_sliced(setting := task | (rest << self.task_bits), 0)
+            flips = bit_matrix([flipped], len(derivatives)) if flipped else None
+            value, in_tree = Gradient(program, self.tree, flips, workspace, perturbation).run()
+            total += factor * value
+            for vertex, derivative in in_tree.items():
+                derivatives[vertex] += factor * derivative
+            for vertex in self.sliced:
+                derivatives[vertex] += self._fix_sliced(setting, 0, derived=vertex)[0] * value
+        return [total, *derivatives]
+
+    def _fix_sliced(self, setting: int, flipped: int, derived: int | None = None) -> tuple[Scalar, int]:
+        """The factor that the sliced vertices give at a setting, and the vertices that are `flipped` after them.
+
+        The weight of the vertex `derived` is replaced by its derivative.
+        """
         factor = ONE
         for place, vertex in enumerate(self.sliced):
             bit, is_flipped = (setting >> place) & 1, (flipped >> vertex) & 1
-            factor *= self.network.weight(vertex, bit) * (-1 if bit and is_flipped else 1)
+            weight = self.network.weight(vertex, bit, costs.LIMB_BITS * self.precision, vertex == derived)
+            factor *= weight * (-1 if bit and is_flipped else 1)
             if bit:
                 flipped ^= self.network.adjacency[vertex]
         return factor, flipped
@@ -257,7 +306,7 @@ def plan_key(network: Network, resources: Resources, batch: Batch) -> Hashable:
     """All that a plan depends on."""
     exact = _is_exact(network, resources)
     limits = resources.memory, resources.tasks, resources.workers, resources.forced, resources.sharp
-    return "contraction", network.adjacency, network.gadgets, exact, limits, batch
+    return "contraction", network.adjacency, network.gadgets, exact, limits, resources.precision, batch
 
 
 def objective_for(network: Network, resources: Resources, batch: Batch = SINGLE) -> Objective:
@@ -265,9 +314,12 @@ def objective_for(network: Network, resources: Resources, batch: Batch = SINGLE)
     exact = _is_exact(network, resources)
     passes = costs.EXACT_FACTOR if exact else 2 if resources.sharp else 1  # a sharp bound takes a second run
     entries = min(resources.memory, costs.COMFORTABLE_BYTES) // (
-        costs.WIDEST_TENSORS_HELD * costs.tensor_bytes(0, exact)
+        costs.WIDEST_TENSORS_HELD * costs.tensor_bytes(0, exact, 2 * resources.precision or 1)
     )
-    return Objective(passes, highest(entries), batch=batch, bits_per_vertex=_MOST_BITS_PER_VERTEX if exact else None)
+    bits_per_vertex = _MOST_BITS_PER_VERTEX if exact else None
+    return Objective(
+        passes, highest(entries), batch=batch, bits_per_vertex=bits_per_vertex, precision=resources.precision
+    )
 
 
 def _is_exact(network: Network, resources: Resources) -> bool:
@@ -315,7 +367,16 @@ def plan_contraction(
     budget = budget or search_budget(resources)
     _refine(search, budget, resources.journal)
     ranked = search.ranked()
-    plan = Contraction(network, search.tree, (), exact, 0, CostEstimate(ranked.operations), sharp=resources.sharp)
+    plan = Contraction(
+        network,
+        search.tree,
+        (),
+        exact,
+        0,
+        CostEstimate(ranked.operations),
+        sharp=resources.sharp,
+        precision=resources.precision,
+    )
     while len(search.tree) > 1 and len(plan.sliced) < _MAX_SLICED:
         slices, peak = 1 << len(plan.sliced), ranked.in_batch(SINGLE).peak_bytes(exact)
         total = ranked.operations * slices

@@ -25,8 +25,9 @@ from zxcut.algebra.gf2 import ones
 from zxcut.algebra.phase import ZERO_PHASE, from_eighths
 from zxcut.algebra.scalar import ONE, Scalar, is_surely_zero
 from zxcut.algebra.symbols import Expression
-from zxcut.engine.pathsum.path_sum import Damped, PathSum, Weight
+from zxcut.engine.pathsum.path_sum import PathSum
 from zxcut.engine.pathsum.reduction import reduce_path_sum
+from zxcut.engine.pathsum.weights import Damped, Weight
 from zxcut.errors import LimitError
 from zxcut.execution.job import Record
 from zxcut.execution.stabiliser_sums import Splitter

@@ -8,6 +8,7 @@ alone: each spider is a bit that is summed over, and an edge either makes two bi
 import copy
 from collections.abc import Iterable
 from functools import reduce
+from itertools import compress
 from operator import or_
 
 from networkx.utils import UnionFind
@@ -26,6 +27,8 @@ from zxcut.limits import check_limit
 MAX_VARIABLES = 150_000
 # A batch has at least this many Hadamards, to pay for the fixed cost of a reduction.
 _MIN_BATCH = 64
+# A reduction passes over so many wires that hold 0 in the time that it spends on one variable.
+_IDLE_WIRES_PER_HADAMARD = 64
 
 
 class PathSumBuilder:
@@ -50,7 +53,7 @@ class PathSumBuilder:
         self.path_sum = PathSum(snapping)
         self.wires = [0] * wires
         self._free_bits: list[int] = []
-        self._hadamards_left = wires + _MIN_BATCH
+        self._hadamards_left = wires // _IDLE_WIRES_PER_HADAMARD + len(initial) + _MIN_BATCH
         self.apply(preparation(initial))
 
     def apply(self, primitives: Iterable[Primitive]) -> None:
@@ -94,12 +97,21 @@ class PathSumBuilder:
     def compact(self) -> None:
         """Sum out what the wires no longer need, and free the bits. Batches grow with the path sum, to stay linear."""
         path_sum = self.path_sum
-        self.wires[:] = reduce_path_sum(path_sum, self.wires)
+        in_use = list(
+            compress(range(len(self.wires)), self.wires)
+        )  # of a long circuit's deferred measurements, few are
+        for wire, parity in zip(in_use, reduce_path_sum(path_sum, [self.wires[own] for own in in_use]), strict=True):
+            self.wires[wire] = parity
         if len(path_sum.neighbours) > self._most_variables:
             raise LimitError(f"the circuit does not reduce below the limit of {self._most_variables:,} variables")
         ever_used = low_bits(path_sum.live.bit_length()) & ~CONSTANT
         self._free_bits = ones(ever_used & ~path_sum.live)
-        size = len(self.wires) + len(path_sum.neighbours) + len(path_sum.phase_terms)
+        size = (
+            len(self.wires) // _IDLE_WIRES_PER_HADAMARD
+            + len(in_use)
+            + len(path_sum.neighbours)
+            + len(path_sum.phase_terms)
+        )
         self._hadamards_left = _MIN_BATCH + size // 2
 
     def open_parameters(self, wires: Iterable[int]) -> list[int]:

@@ -20,12 +20,13 @@ from zxcut.algebra.gf2 import (
     transposed,
     with_parity_as_vertex,
 )
-from zxcut.algebra.scalar import ONE, Scalar, scaled
-from zxcut.engine.pathsum.path_sum import (
-    PathSum,
+from zxcut.algebra.scalar import ONE, ZERO, Scalar, scaled
+from zxcut.engine.pathsum.path_sum import PathSum
+from zxcut.engine.pathsum.weights import (
     Weight,
     fused,
     one_plus_value_of,
+    precise_value_of,
     value_of,
     weight_from_record,
     weight_record,
@@ -54,13 +55,20 @@ class Network:
     def is_gadget(self, vertex: int) -> bool:
         return bool((self.gadgets >> vertex) & 1)
 
-    def weight(self, vertex: int, bit: int) -> Scalar:
-        """The factor that the vertex gives where it is set to `bit`."""
-        if self.is_gadget(vertex):
-            return scaled(
-                one_plus_value_of(fused(self.phases[vertex], 4 * bit)), -2, 4 * bit * ((self.negated >> vertex) & 1)
-            )
-        return value_of(self.phases[vertex]) if bit else ONE
+    def weight(self, vertex: int, bit: int, bits: int = 0, derived: bool = False) -> Scalar:
+        """The factor that the vertex gives where it is set to `bit`, or its derivative by log p.
+
+        If some `bits` are asked for, p is rounded to those, and then counts as exact.
+        """
+        is_gadget = self.is_gadget(vertex)
+        if not is_gadget and not bit:
+            return ZERO if derived else ONE
+        weight = fused(self.phases[vertex], 4 * bit) if is_gadget else self.phases[vertex]
+        if bits:
+            factor = precise_value_of(weight, bits).scalar() + int(is_gadget and not derived)
+        else:
+            factor = one_plus_value_of(weight) if is_gadget and not derived else value_of(weight)
+        return scaled(factor, -2, 4 * bit * ((self.negated >> vertex) & 1)) if is_gadget else factor
 
     def restricted(self, vertices: list[int]) -> "Network":
         """The network of just these vertices, numbered in their order, with no parameters. None may be negated."""

@@ -10,96 +10,35 @@ Angles are in *eighths* of a turn, so that those of Clifford+T gates are plain i
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum, auto
 from fractions import Fraction
 from typing import Any
 
 from zxcut.algebra.gf2 import CONSTANT, highest, lowest, mask_of, ones, reachable
-from zxcut.algebra.phase import ROUNDING_NOISE, Eighths, exact_sum, from_eighths, unit
-from zxcut.algebra.records import (
-    number_from_record,
-    number_record,
-)
-from zxcut.algebra.rounding import PRODUCT_ERROR, ROUNDOFF, UNIT_ERROR, angle_error, log2
+from zxcut.algebra.phase import ROUNDING_NOISE, Eighths, from_eighths
 from zxcut.algebra.scalar import (
     ONE,
     ZERO,
     Scalar,
-    from_float,
     inexact,
     is_surely_zero,
-    one_plus,
     rotated,
     scaled,
 )
 from zxcut.algebra.symbols import Expression
+from zxcut.engine.pathsum.weights import (
+    Damped,
+    Taped,
+    Weight,
+    fused,
+    one_plus_value_of,
+    weight_from_record,
+    weight_record,
+)
 
 # Eighths. About 1e-9 radians, which covers angles that were printed to ten digits.
 _NEARBY = 2.0**-30
-
-
-@dataclass(frozen=True, slots=True)
-class Damped:
-    """w^eighths e^log, where `log` is within `error` of the truth. Like a phase, it is an exponent, so products add."""
-
-    eighths: Eighths
-    log: float
-    error: float
-
-    def __neg__(self) -> "Damped":
-        return Damped(-self.eighths, -self.log, self.error)
-
-    @property
-    def relative_error(self) -> float:
-        """That of `frexp`."""
-        return self.error + angle_error(self.eighths) + UNIT_ERROR + PRODUCT_ERROR + 2 * ROUNDOFF * abs(self.log)
-
-    def frexp(self) -> tuple[complex, int]:
-        """A mantissa near the unit circle, and a power of 2."""
-        power = round(self.log / math.log(2))
-        return unit(from_eighths(self.eighths)) * math.exp(self.log - power * math.log(2)), power
-
-    def scalar(self) -> Scalar:
-        mantissa, power = self.frexp()
-        return from_float(mantissa, 2 * power, log2(self.relative_error * abs(mantissa)) + power)
-
-
-Weight = Eighths | Damped
-
-
-def fused(a: Weight, b: Weight) -> Weight:
-    """The weight of two phase terms on one parity."""
-    if not isinstance(a, Damped):
-        return fused(b, a) if isinstance(b, Damped) else exact_sum(a, b)
-    if not isinstance(b, Damped):
-        return Damped(exact_sum(a.eighths, b), a.log, a.error)
-    log = a.log + b.log
-    return Damped(exact_sum(a.eighths, b.eighths), log, a.error + b.error + ROUNDOFF * abs(log))
-
-
-def value_of(weight: Weight) -> Scalar:
-    """The factor that a weight gives where its parity is 1."""
-    return weight.scalar() if isinstance(weight, Damped) else rotated(ONE, from_eighths(weight))
-
-
-def one_plus_value_of(weight: Weight) -> Scalar:
-    """The sum over a lone variable with this weight."""
-    return ONE + weight.scalar() if isinstance(weight, Damped) else one_plus(from_eighths(weight))
-
-
-def weight_record(weight: Weight) -> Any:
-    return (
-        [number_record(weight.eighths), weight.log, weight.error]
-        if isinstance(weight, Damped)
-        else number_record(weight)
-    )
-
-
-def weight_from_record(record: Any) -> Weight:
-    return (
-        Damped(number_from_record(record[0]), *record[1:]) if isinstance(record, list) else number_from_record(record)
-    )
 
 
 class AngleSnapping(Enum):
@@ -263,6 +202,9 @@ class PathSum:
         """Multiply by w^eighths."""
         if isinstance(eighths, int):
             self.eighths += eighths
+        elif isinstance(eighths, Taped):
+            eighths.tape.constant = eighths.tape.add(eighths.tape.constant, eighths.node)
+            self.rotate(eighths.eighths)
         elif isinstance(eighths, Damped) and isinstance(eighths.eighths, Expression):
             self.symbolic_eighths += eighths.eighths
             self.rotate(replace(eighths, eighths=0))

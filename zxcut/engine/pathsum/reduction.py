@@ -12,7 +12,8 @@ from collections.abc import Sequence
 
 from zxcut.algebra.gf2 import CONSTANT, highest, ones
 from zxcut.algebra.scalar import is_surely_zero
-from zxcut.engine.pathsum.path_sum import Damped, PathSum, Weight
+from zxcut.engine.pathsum.path_sum import PathSum
+from zxcut.engine.pathsum.weights import Damped, Weight
 
 
 def reduce_path_sum(path_sum: PathSum, wires: Sequence[int] = ()) -> list[int]:

@@ -145,7 +145,8 @@ class Objective:
 
     `weight` scales all that work. A tensor pays `penalty` for each bit of rank over `width`, since it will have to be
     sliced. An exact entry has about `bits_per_vertex` for each vertex below it, and that is None for floats.
-    `ghz_fraction` is what `ghz_fraction_of` measures; the dynamic programming of `intervals` ignores it.
+    `precision` is the limbs of a fixed-point entry, or 0. `ghz_fraction` is what `ghz_fraction_of` measures; the
+    dynamic programming of `intervals` ignores it.
     """
 
     weight: float = 1
@@ -154,15 +155,18 @@ class Objective:
     batch: Batch = SINGLE
     penalty: float = costs.PENALTY_PER_SLICED_BIT
     bits_per_vertex: float | None = None
+    precision: int = 0
 
     def limbs(self, vertices: NDArray[np.intp]) -> NDArray[Any]:
         """Those of the tensors of these numbers of vertices."""
+        if self.precision:
+            return np.full_like(vertices, 2 * self.precision)  # a product, before it is rounded
         return 1 + np.ceil(np.maximum((self.bits_per_vertex or 0) * vertices - _BITS_IN_TOP_LIMB, 0) / costs.LIMB_BITS)
 
     def as_a_factor(self, vertices: NDArray[np.intp]) -> NDArray[Any]:
         """By how much each multiplies the work of a product, where it needs more limbs than it does at rest."""
         if self.bits_per_vertex is None:
-            return np.ones_like(vertices)
+            return np.full_like(vertices, self.precision or 1)
         return np.maximum(self.bits_per_vertex * vertices / _BITS_IN_A_FACTOR, _LEAST_SHARE_OF_A_FACTOR)
 
 
@@ -242,8 +246,9 @@ class RankedTree:
     def operations_below(self) -> list[float]:
         """For each node, those of its subtree."""
         totals: list[float] = []
+        for_limbs = costs.fixed_point_node(self.objective.precision)
         for node, own in zip(self.nodes, self.tensor_costs(self.ranks), strict=True):
-            overhead = costs.MERGE_OVERHEAD if node.children else costs.BLOCK_OVERHEAD
+            overhead = (costs.MERGE_OVERHEAD if node.children else costs.BLOCK_OVERHEAD) + for_limbs
             totals.append(self.objective.weight * own + overhead + sum([totals[child] for child in node.children]))
         return totals
 

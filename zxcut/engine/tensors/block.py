@@ -7,7 +7,9 @@ of size at most 2^10, so the error is below 2^-20.
 
 import copy
 import math
+import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -15,13 +17,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zxcut import costs
+from zxcut.algebra.fixed_point import shifted
 from zxcut.algebra.gf2 import Bits, combine, highest, low_bits, mask_of, split_kernel
 from zxcut.algebra.phase import from_eighths, unit
 from zxcut.algebra.rounding import PRODUCT_ERROR, ROUNDOFF, UNIT_ERROR, angle_error
+from zxcut.costs import LIMB_BITS
 from zxcut.engine.pathsum.network import Network
-from zxcut.engine.pathsum.path_sum import Damped, Weight
+from zxcut.engine.pathsum.weights import Damped, Weight, precise_value_of
 from zxcut.engine.tensors.index import Quadratic, TensorIndex, overlap_parity, span
-from zxcut.engine.tensors.tensor import Accuracy, Perturbation, Reals, Tensor, keep_in_range, tighten
+from zxcut.engine.tensors.product import Product
+from zxcut.engine.tensors.tensor import (
+    Accuracy,
+    Perturbation,
+    Reals,
+    Tensor,
+    fixed_point_tensor,
+    keep_in_range,
+    tighten,
+)
 from zxcut.engine.tensors.workspace import Array, Workspace
 
 _SIGNS = np.array([1.0, -1.0])
@@ -36,40 +49,54 @@ class Block:
     `present` is the mask of all the vertices that are not sliced.
     """
 
-    def __init__(self, network: Network, vertices: Sequence[int], present: int, exact: bool) -> None:
+    def __init__(
+        self, network: Network, vertices: Sequence[int], present: int, exact: bool, precision: int = 0
+    ) -> None:
         self.vertices, members = list(vertices), mask_of(vertices)
-        self._exact = exact
+        self._exact, self._precision = exact, precision
         rows = [network.adjacency[vertex] for vertex in vertices]
         directions, passed_on = _directions(rows, present ^ members)
         setters = [1 << vertices[highest(direction)] for direction in directions[: len(passed_on)]]
         self.index = TensorIndex(members, passed_on, setters, Quadratic(0, [0] * len(passed_on)))
 
         self._settings, self._signs = _settings_and_signs(rows, vertices, directions)
+        if network.negated & members:
+            negated = mask_of(place for place, vertex in enumerate(vertices) if (network.negated >> vertex) & 1)
+            self._signs *= _SIGNS.take(overlap_parity(self._settings, negated))
+        self._gadgets = [network.is_gadget(vertex) for vertex in vertices]
         self._weigh(network)
 
     def with_weights_of(self, network: Network) -> "Block":
-        """For a network with the same graph."""
+        """For a network that differs in its `phases` alone."""
         duplicate = copy.copy(self)
         duplicate._weigh(network)
         return duplicate
 
     def _weigh(self, network: Network) -> None:
-        vertices, exact = self.vertices, self._exact
-        kinds = [(network.phases[vertex], network.is_gadget(vertex)) for vertex in vertices]
-        self._sqrt2_power = -2 * (network.gadgets & self.index.members).bit_count()
-        if not exact:
-            self._sqrt2_power += 2 * sum(_shift(weight) for weight, _ in kinds)
-        mirrorings = (False, True) if exact else (False,)
-        weights = np.array([_all_weights(kinds, mirrored) for mirrored in mirrorings])
-        self._terms = weights.take(self._settings, axis=1) * self._signs
-        if network.negated & self.index.members:
-            negated = mask_of(place for place, vertex in enumerate(vertices) if (network.negated >> vertex) & 1)
-            self._terms *= _SIGNS.take(overlap_parity(self._settings, negated))
-        if exact:
-            at_w, at_minus_w = self._terms
-            self._terms = np.array([(at_w + at_minus_w) / 2, (at_w - at_minus_w) * _HALF_OVER_W])
-            np.rint(self._terms, out=self._terms)
-        self._error = 0.0 if exact else _error_bound(kinds, 1 << (len(vertices) - self.index.rank))
+        self._kinds = list(zip(map(network.phases.__getitem__, self.vertices), self._gadgets, strict=True))
+        # Terms in fixed point are large, and are made again for each run.
+        self._terms = None if self._precision else self._in_order(self._products())
+        is_in_floats = not self._exact and not self._precision
+        self._error = _error_bound(self._kinds, 1 << (len(self.vertices) - self.index.rank)) if is_in_floats else 0.0
+
+    def _products(self) -> Tensor:
+        """The product of the vertices' weights, with an entry for each setting of the vertices."""
+        kinds, sqrt2_power = self._kinds, -2 * sum(self._gadgets)
+        if self._exact:
+            at_w, at_minus_w = (_all_weights(kinds, mirrored) for mirrored in (False, True))
+            planes = np.rint([(at_w + at_minus_w) / 2, (at_w - at_minus_w) * _HALF_OVER_W])
+            return Tensor(planes[None, :, None], sqrt2_power)
+        if self._precision:
+            products = _all_weights_in_fixed_point(kinds, self._precision)
+        else:
+            products = Tensor(_all_weights(kinds, False)[None, None, None])
+        products.sqrt2_power += sqrt2_power + 2 * sum(_shift(weight) for weight, _ in kinds)
+        return products
+
+    def _in_order(self, products: Tensor) -> Tensor:
+        """The terms, with the signs of the edges."""
+        products.data = products.data.take(self._settings, axis=3) * self._signs
+        return products
 
     def flipped_in(self, flips: Bits) -> NDArray[np.uint16]:
         """`flips` has a row for each run, with a 1 for each vertex whose second weight is negated."""
@@ -87,20 +114,49 @@ class Block:
 
         A float tensor of one sample can be `bounded`, which gives it an accuracy.
         """
-        terms = self._terms[:, None]
+        terms = self._terms or self._in_order(self._products())
+        return self._summed(terms, flipped, workspace, bounded, perturbation)
+
+    def derivatives(
+        self, flipped: NDArray[np.uint16] | None, workspace: Workspace, perturbation: Perturbation | None
+    ) -> Tensor:
+        """A sample for each vertex: the derivative of the tensor by the logarithm of its weight p, in one run.
+
+        That of a variable's (1, p) is (0, p). That of a gadget's two weights is half of what swapping them takes away.
+        """
+        products, settings = self._products(), np.arange(1 << len(self.vertices))
+        table = products.data
+        doubled = [
+            table - table.take(settings ^ (1 << place), axis=3) if is_gadget else table * (settings >> place & 1) * 2
+            for place, is_gadget in enumerate(self._gadgets)
+        ]
+        derived = Tensor(
+            np.concatenate(doubled, axis=2), products.sqrt2_power - 2, products.bits + 1, None, self._precision
+        )
+        return self._summed(self._in_order(derived), flipped, workspace, False, perturbation)
+
+    def _summed(
+        self,
+        terms: Tensor,
+        flipped: NDArray[np.uint16] | None,
+        workspace: Workspace,
+        bounded: bool,
+        perturbation: Perturbation | None,
+    ) -> Tensor:
+        data, rank, summed_bits = terms.data, self.index.rank, len(self.vertices) - self.index.rank
         if flipped is not None:
-            terms = terms * _SIGNS.take(overlap_parity(flipped[:, None], self._settings))
+            data = data * _SIGNS.take(overlap_parity(flipped[:, None], self._settings))
         if perturbation is not None:  # the terms, since their sums may cancel
-            perturbation.perturb(terms := terms.copy())
-        entries = 1 << self.index.rank
-        tensor = Tensor(workspace.take(1, *terms.shape[:2], entries), self._sqrt2_power)
-        terms.reshape(*terms.shape[:2], -1, entries).sum(axis=2, out=tensor.data[0])
-        if tensor.is_exact:
+            perturbation.perturb(terms := replace(terms, data=(data := data.copy())))
+        sums = workspace.take(*data.shape[:3], 1 << rank)
+        data.reshape(*data.shape[:3], -1, 1 << rank).sum(axis=3, out=sums)
+        tensor = Tensor(sums, terms.sqrt2_power, terms.bits + summed_bits, None, self._precision)
+        if self._exact:
             tighten(tensor, workspace)
-        else:
+        elif not self._precision:
             tensor.accuracy = Accuracy(norm=0, error=self._error) if bounded else None
             keep_in_range(tensor)
-        workspace.operations += costs.RUN_SHARE_OF_OVERHEAD * costs.BLOCK_OVERHEAD + costs.BLOCK_TERM * terms.size
+        workspace.operations += costs.RUN_SHARE_OF_OVERHEAD * costs.BLOCK_OVERHEAD + costs.BLOCK_TERM * data.size
         return tensor
 
 
@@ -170,3 +226,21 @@ def _all_weights(kinds: Sequence[tuple[Weight, bool]], mirrored: bool) -> Array:
             products = [product * weight for weight in _weights(eighths, is_gadget, mirrored) for product in products]
         halves.append(np.array(products))
     return np.ravel(np.multiply.outer(halves[0], halves[1]))
+
+
+def _all_weights_in_fixed_point(kinds: Sequence[tuple[Weight, bool]], precision: int) -> Tensor:
+    """As `_all_weights`. Python's integers list each half, to some more limbs than are kept of their product."""
+    middle, halves = len(kinds) // 2, []
+    bits = LIMB_BITS * (precision + 1)
+    for half in (kinds[:middle], kinds[middle:]):
+        products = [(1 << bits, 0)]
+        for weight, is_gadget in half:
+            (real, imaginary, exponent), shift = precise_value_of(weight, bits), _shift(weight)
+            one, c, d = (
+                shifted(1, bits - shift),
+                *(shifted(part, bits + exponent - shift) for part in (real, imaginary)),
+            )
+            pair = ((one + c, d), (one - c, -d)) if is_gadget else ((one, 0), (c, d))
+            products = [((a * c - b * d) >> bits, (a * d + b * c) >> bits) for c, d in pair for a, b in products]
+        halves.append(fixed_point_tensor(products, bits, precision))
+    return Product(0, 0, len(kinds) - middle, middle).apply(halves[0], halves[1], Workspace(sys.maxsize))

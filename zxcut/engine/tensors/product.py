@@ -24,7 +24,17 @@ from zxcut import costs
 from zxcut.algebra.phase import unit
 from zxcut.algebra.rounding import ROUNDOFF
 from zxcut.costs import LIMB_BITS
-from zxcut.engine.tensors.tensor import EXACT_BITS, Accuracy, Cases, Tensor, grow, keep_in_range, make_room, tighten
+from zxcut.engine.tensors.tensor import (
+    EXACT_BITS,
+    Accuracy,
+    Cases,
+    Tensor,
+    carry_fixed_point,
+    grow,
+    keep_in_range,
+    make_room,
+    tighten,
+)
 from zxcut.engine.tensors.workspace import Array, Workspace
 
 # Matrices that take no more multiplications than this cost less than the call to BLAS for each.
@@ -153,6 +163,20 @@ class Schoolbook:
 
     def finish(self, result: Array) -> None:
         """In place."""
+
+
+class FixedPoint(Schoolbook):
+    """One plane, and so one product for each pair of limbs."""
+
+    products = 1
+
+    def multiply(self, left: Array, right: Array, out: Array, workspace: Workspace) -> None:
+        part = workspace.take(len(right), *out.shape[1:])
+        out[...] = 0
+        for position, limb in enumerate(left):
+            multiply(limb, right, part, workspace)
+            out[position : position + len(right)] += part
+        workspace.give_back(part)
 
 
 class Packed(Schoolbook):
@@ -284,8 +308,8 @@ class Product:
     def apply(self, large: Tensor, small: Tensor, workspace: Workspace, picks: Picks = (None, None)) -> Tensor:
         """Consumes both tensors."""
         # Inner bits that there is no room to sum at once join the batch, and are summed after a carry.
-        deferred = self._make_room(large, small, workspace) if large.is_exact else 0
-        way = None
+        deferred = self._make_room(large, small, workspace) if large.has_limbs else 0
+        way: Schoolbook | None = FixedPoint() if large.precision else None
         if large.is_exact:
             way = Schoolbook() if deferred else self._exact_way(large, small, workspace)
         pairs = None
@@ -303,7 +327,8 @@ class Product:
             left, right = left[:, :, None], right[:, :, :, None]
         limbs, planes, samples = small.limbs + large.limbs - 1, right.shape[1], math.prod(of_samples)
         data = workspace.take(limbs, planes, *of_samples, batch, 1 << self.column, 1 << self.row)
-        result = Tensor(data.reshape(limbs, planes, samples, -1), large.sqrt2_power + small.sqrt2_power)
+        sqrt2_power = large.sqrt2_power + small.sqrt2_power
+        result = Tensor(data.reshape(limbs, planes, samples, -1), sqrt2_power, precision=large.precision)
         if large.accuracy is not None and small.accuracy is not None:
             matrices = large.data.reshape(batch, inner, -1), small.data.reshape(batch, inner, -1)
             error = product_error(matrices[0], large.accuracy, matrices[1], small.accuracy, self.cost)
@@ -326,6 +351,8 @@ class Product:
         workspace.give_back(small.data)
         if deferred:
             self._sum_deferred(result, deferred, workspace)
+        if result.precision:
+            carry_fixed_point(result, workspace, rounding=True)
         return result
 
     def _exact_way(self, large: Tensor, small: Tensor, workspace: Workspace) -> Schoolbook:

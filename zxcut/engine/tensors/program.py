@@ -57,7 +57,7 @@ class InvariantTensor:
         data *= _signs(signs >> half, rank - half)[:, None]
         workspace.operations += costs.RUN_SHARE_OF_OVERHEAD * costs.BLOCK_OVERHEAD + costs.GATHER_PHASE * data.size
         tensor = replace(prepared, data=data.reshape(*data.shape[:3], -1), accuracy=copy.copy(prepared.accuracy))
-        if not tensor.is_exact:
+        if not tensor.has_limbs:
             keep_in_range(tensor)
         return tensor
 
@@ -72,6 +72,11 @@ class Merging(NamedTuple):
 
     merge: Merge
     later_is_larger: bool
+
+    @staticmethod
+    def of(earlier: TensorIndex, later: TensorIndex) -> "Merging":
+        later_is_larger = later.rank > earlier.rank
+        return Merging(Merge(later, earlier) if later_is_larger else Merge(earlier, later), later_is_larger)
 
 
 @dataclass(eq=False)
@@ -100,13 +105,21 @@ class Program:
     """
 
     def __init__(
-        self, network: Network, tree: RankDecomposition, exact: bool, invariants: Collection[int] = (), present: int = 0
+        self,
+        network: Network,
+        tree: RankDecomposition,
+        exact: bool,
+        invariants: Collection[int] = (),
+        present: int = 0,
+        precision: int = 0,
     ) -> None:
         """`invariants` are the positions of the slice-invariant subtrees.
 
-        `present` has any vertices beyond the tree.
+        `present` has any vertices beyond the tree. With a `precision` in limbs, the tensors are in fixed point.
         """
         self.steps: list[Block | Merging | _InvariantSubtree] = []
+        # Those that a `Gradient` has compiled. Programs for other weights share them.
+        self.further_merges: dict[tuple[int, str], Merging] = {}
         present |= vertices_of(tree)
         starts = first_positions(tree)
         root_from = {starts[position]: position for position in invariants}
@@ -115,18 +128,16 @@ class Program:
         while position < len(tree):
             if position in root_from:
                 subtree = tree[position : root_from[position] + 1]
-                whole = Program(network, subtree, exact, present=low_bits(len(network.adjacency)))
+                whole = Program(network, subtree, exact, present=low_bits(len(network.adjacency)), precision=precision)
                 self.steps.append(step := _InvariantSubtree(whole, InvariantTensor(whole.index, present)))
                 indices.append(step.reader.index)
                 position = root_from[position]
             elif tree[position] == MERGE:
                 later, earlier = indices.pop(), indices.pop()
-                later_is_larger = later.rank > earlier.rank
-                merge = Merge(later, earlier) if later_is_larger else Merge(earlier, later)
-                self.steps.append(Merging(merge, later_is_larger))
-                indices.append(merge.index)
+                self.steps.append(merging := Merging.of(earlier, later))
+                indices.append(merging.merge.index)
             else:
-                self.steps.append(block := Block(network, tree[position], present, exact))
+                self.steps.append(block := Block(network, tree[position], present, exact, precision))
                 indices.append(block.index)
             position += 1
         self.index: TensorIndex = indices[0]
@@ -161,7 +172,7 @@ class Program:
                 picks, cases = _paired(of_large, of_small, (large.data.shape[2], small.data.shape[2]))
                 tensor = step.merge.apply(large, small, workspace, picks)
             if perturbation is not None:
-                perturbation.perturb(tensor.data)
+                perturbation.perturb(tensor)
             held.append((tensor, cases))
         tensor.pick_samples(cases, workspace)
         return tensor

@@ -6,11 +6,12 @@ room that it needs. Where dividing out common powers of 2 does not make that roo
 18 bits (Ozaki, Ogita, Oishi and Rump, Numerical Algorithms 59, 2012).
 
 A float tensor may instead carry an `Accuracy`, which is a proven bound, or be run again under a `Perturbation`, which
-gives a statistical one.
+gives a statistical one. Where doubles are not enough, a *fixed-point* tensor has one plane of limbs, and is rounded to
+a given number of them after each product.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -40,6 +41,8 @@ EXACT_BITS = 52
 
 # Fresh random numbers for every entry would cost more than the contraction. Stretches of these serve as well.
 _POOL = 1 << 18
+# Of the second lowest limb of a fixed-point tensor.
+_PERTURBED_BITS = 9
 
 
 @dataclass
@@ -78,13 +81,20 @@ class Tensor:
     `data` has the axes (limb, plane, sample, entry), and is to be multiplied by sqrt(2)^sqrt2_power; holding the size
     apart keeps entries from overflowing or underflowing. Samples are the runs of a batch. With two planes the tensor is
     exact: limb j counts 2^(LIMB_BITS j), and 2^bits is a proven bound on every real and imaginary part. A float tensor
-    of one sample may have an `accuracy`, which every step on it then keeps up.
+    of one sample may have an `accuracy`, which every step on it then keeps up. A fixed-point tensor has one plane,
+    limbs and a bound like those of an exact one, and the `precision` in limbs to which it is rounded.
     """
 
     data: Array
     sqrt2_power: int = 0
     bits: float = 0.0
     accuracy: Accuracy | None = None
+    precision: int = 0
+
+    @property
+    def has_limbs(self) -> bool:
+        """Whether it holds integers, being exact or in fixed point."""
+        return self.is_exact or self.precision > 0
 
     @property
     def is_exact(self) -> bool:
@@ -98,6 +108,12 @@ class Tensor:
         workspace.give_back(self.data)
         self.data = data
 
+    def copy(self, workspace: Workspace) -> "Tensor":
+        """Without any accuracy."""
+        data = workspace.take(*self.data.shape)
+        data[...] = self.data
+        return Tensor(data, self.sqrt2_power, self.bits, None, self.precision)
+
     def pick_samples(self, cases: Cases, workspace: Workspace) -> None:
         if cases is not None:
             limbs, planes, _, entries = self.data.shape
@@ -106,16 +122,28 @@ class Tensor:
             self.replace_data(picked, workspace)
 
     def scalar(self, sample: int = 0, entry: int = 0) -> Scalar:
-        """The value of one entry."""
+        """The value of one entry. In fixed point it is an exact scalar, which knows nothing of the rounding."""
         limbs = self.data[:, :, sample, entry].tolist()
-        if not self.is_exact:
+        if not self.has_limbs:
             error = 0 if self.accuracy is None else self.accuracy.error
             return from_float(limbs[0][0], self.sqrt2_power, min(log2(error) + self.sqrt2_power / 2, UNBOUNDED))
         a = b = c = d = 0
-        for plain, turned in reversed(limbs):
+        for limb in reversed(limbs):
+            plain, turned = limb if self.is_exact else (limb[0], 0j)
             a, c = (a << LIMB_BITS) + int(plain.real), (c << LIMB_BITS) + int(plain.imag)
             b, d = (b << LIMB_BITS) + int(turned.real), (d << LIMB_BITS) + int(turned.imag)
         return Scalar.exact((a, b, c, d), self.sqrt2_power)
+
+
+def fixed_point_tensor(entries: Sequence[tuple[int, int]], bits: int, precision: int) -> Tensor:
+    """From real and imaginary parts that count 2^-bits, and are below 2^(LIMB_BITS - 1) in size."""
+    limbs, parts = bits // LIMB_BITS + 1, [part for entry in entries for part in entry]
+    size = -(-LIMB_BITS * limbs // 8)
+    octets = np.frombuffer(b"".join(part.to_bytes(size, "little", signed=True) for part in parts), np.uint8)
+    digits = np.unpackbits(octets.reshape(len(parts), size), 1, LIMB_BITS * limbs, "little")
+    data = np.ascontiguousarray((digits.reshape(len(parts), limbs, LIMB_BITS) @ 2.0 ** np.arange(LIMB_BITS)).T)
+    data[-1] -= 2.0**LIMB_BITS * digits[:, -1]  # two's complement
+    return Tensor(data.view(np.complex128)[:, None, None], -2 * bits, LIMB_BITS, None, precision)
 
 
 def keep_in_range(tensor: Tensor) -> None:
@@ -151,13 +179,15 @@ def chunks_of(reals: Reals) -> Iterator[Reals]:
 
 def grow(tensor: Tensor, bits: float, workspace: Workspace) -> None:
     """Prepare for a step that can make entries 2^bits times larger."""
-    if tensor.is_exact:
+    if tensor.has_limbs:
         make_room(tensor, EXACT_BITS - bits, workspace)
         tensor.bits += bits
 
 
 def make_room(tensor: Tensor, room: float, workspace: Workspace) -> None:
-    """Bring an exact tensor's bound down to 2^room, for any room of at least LIMB_BITS."""
+    """Bring the bound of a tensor with limbs down to 2^room, for any room of at least LIMB_BITS."""
+    if tensor.bits > room and tensor.precision:
+        carry_fixed_point(tensor, workspace, rounding=False)
     if tensor.bits > room and tensor.limbs == 1:
         tighten(tensor, workspace)
     if tensor.bits > room:
@@ -177,6 +207,33 @@ def tighten(tensor: Tensor, workspace: Workspace) -> None:
         reals *= 2.0**-twos
         tensor.sqrt2_power += 2 * twos
     tensor.bits = _bits(peak) - twos
+
+
+def carry_fixed_point(tensor: Tensor, workspace: Workspace, rounding: bool) -> None:
+    """Bring every limb within 2^LIMB_BITS, and drop any zeros at the top. With `rounding`, keep just `precision` limbs.
+
+    All the limbs carry at once. Two rounds of that are enough, since each takes LIMB_BITS off what is too large.
+    """
+    wide = workspace.take(tensor.limbs + 2, *tensor.data.shape[1:])
+    wide[:-2], wide[-2:] = tensor.data, 0
+    tensor.replace_data(wide, workspace)
+    limbs, columns = reals_of(wide).reshape(len(wide), -1), max(_CHUNK // len(wide), 256)
+    for start in range(0, limbs.shape[1], columns):
+        chunk = limbs[:, start : start + columns]
+        for _ in range(2):
+            carry = np.rint(chunk[:-1] * 2.0**-LIMB_BITS)
+            chunk[1:] += carry
+            carry *= 2.0**LIMB_BITS
+            chunk[:-1] -= carry
+    end = len(limbs)
+    while end > tensor.precision and not limbs[end - 1].any():
+        end -= 1
+    dropped = end - tensor.precision if rounding else 0
+    kept = workspace.take(end - dropped, *wide.shape[1:])
+    kept[...] = wide[dropped:end]
+    tensor.replace_data(kept, workspace)
+    tensor.bits, tensor.sqrt2_power = LIMB_BITS, tensor.sqrt2_power + 2 * LIMB_BITS * dropped
+    workspace.operations += costs.CARRY_ENTRY * wide.size
 
 
 def _split_into_limbs(tensor: Tensor, room: float, workspace: Workspace) -> None:
@@ -253,14 +310,21 @@ class Perturbation:
     Each entry moves by `share` of its own size and of the typical size in its tensor. Those are the two ways in which
     sums and transforms round, so the result moves by about the same multiple of its real error. One seed always gives
     the same errors. This is Parker's Monte Carlo arithmetic (UCLA report CSD-970002, 1997).
+
+    A fixed-point tensor rounds in its last place, so its entries move by up to 2^27 of those, whatever the share.
     """
 
     def __init__(self, share: float, seed: int) -> None:
         self._rng = np.random.default_rng(seed)
         self._share, self._pool = share, np.zeros(0)
 
-    def perturb(self, data: Array) -> None:
-        reals = reals_of(data)
+    def perturb(self, tensor: Tensor) -> None:
+        if tensor.precision:
+            for chunk in chunks_of(reals_of(tensor.data[1])):
+                chunk += np.rint(self._random(len(chunk)) * (2.0**_PERTURBED_BITS / self._share))
+            tensor.bits = math.log2(2**tensor.bits + 2**_PERTURBED_BITS)
+            return
+        reals = reals_of(tensor.data)
         typical = math.sqrt(float(reals @ reals) / max(reals.size, 1))
         for chunk in chunks_of(reals):
             errors = np.abs(chunk.view(np.complex128)).repeat(2)
