@@ -18,6 +18,8 @@ Bits = NDArray[np.uint8]
 
 # A matrix is transposed this many rows at a time, which bounds its unpacked size.
 _BAND_ROWS = 2048
+# With fewer than one bit in so many set, it is quicker to move them one by one.
+_SPARSE = 200
 
 
 def _ones_of_byte(place: int) -> list[tuple[int, ...]]:
@@ -186,6 +188,11 @@ def packed_rows(matrix: Bits) -> list[int]:
 def transposed(rows: list[int], positions: Sequence[int]) -> dict[int, int]:
     """The columns of the matrix at these positions. No row may have a higher bit."""
     columns, chosen = dict.fromkeys(positions, 0), list(positions)
+    if len(rows) > _BAND_ROWS and _SPARSE * sum(map(int.bit_count, rows)) < len(rows) * len(chosen):
+        for number, row in enumerate(rows):
+            for position in filter(columns.__contains__, ones(row)):
+                columns[position] |= 1 << number
+        return columns
     for start in range(0, len(rows), _BAND_ROWS):
         band = bit_matrix(rows[start : start + _BAND_ROWS], max(chosen) + 1)
         for position, column in zip(chosen, packed_rows(band.T[chosen]), strict=True):

@@ -591,7 +591,7 @@ def log2_ceiling(scalar: Scalar) -> float:
     return log2_sum(_log2_size(rounded), rounded._log2_error)
 
 
-def holds_to(scalar: Scalar, bits: int) -> bool:
+def holds_to(scalar: Scalar, bits: float) -> bool:
     """Whether its error leaves so many bits."""
     return scalar._log2_error <= log2_ceiling(scalar) - bits
 

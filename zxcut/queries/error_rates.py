@@ -27,8 +27,8 @@ from zxcut.queries.precise_probabilities import Event, PreciseProbability
 from zxcut.queries.problems import NoisyProblem, need_circuit
 from zxcut.queries.runs import open_runner, solve
 
-# So many bits are five digits. Where precision is raised, it is raised for some more.
-_BITS_OF_A_RATE, _BITS_IF_RAISED = 17, 30
+# Five digits. Where precision is raised, it is raised for some more.
+_BITS_OF_A_RATE, _BITS_IF_RAISED = math.log2(1e5), 27
 
 NONE_ACCEPTED = "some detector fires in every run, or nearly, so there is no rate among the runs in which none does"
 

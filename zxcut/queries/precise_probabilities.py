@@ -37,7 +37,7 @@ from zxcut.limits import MAX_PRECISION_BITS
 from zxcut.queries.problems import NoisyProblem, instructions_in_cone
 
 # In limbs. Doubles are the precision 0.
-_FIRST_PRECISION, _MAX_PRECISION = 8, MAX_PRECISION_BITS // costs.LIMB_BITS
+_FIRST_PRECISION, _MAX_PRECISION = 6, MAX_PRECISION_BITS // costs.LIMB_BITS
 # Weights are computed to so many more bits than the tensors hold, so that their own rounding does not count.
 _GUARD_BITS = 96
 # The derivatives of a logarithm by logarithms are right to within this.

@@ -7,10 +7,10 @@ fixed to. `channels` says what noise multiplies it by.
 """
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import chain, groupby
 from typing import NamedTuple
 
-from zxcut.algebra.gf2 import highest
+from zxcut.algebra.gf2 import highest, mask_of
 from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Noise
 from zxcut.circuit.primitives import GLOBAL_PHASE, conjugated, lower, preparation
@@ -80,6 +80,8 @@ def density_matrix_path_sum(
         _close(builder, other, first_bra + one, SUMMED, result)
     for scratch in range(len(initial), first_bra):
         _close(builder, scratch, first_bra + scratch, SUMMED, result)
+    of_errors = (parameter for _, parameters in result.errors for parameter in parameters)
+    builder.path_sum.parameters &= mask_of(chain(result.outcomes.values(), of_errors))
     reduce_path_sum(builder.path_sum)
     return result
 
@@ -114,7 +116,9 @@ def _close(builder: PathSumBuilder, ket: int, bra: int, ending: str, result: Den
     elif ending == SIGNED:
         path_sum.add_quarter_turns(parity, 2)
     elif ending != SUMMED:
-        path_sum.constrain(parity ^ int(ending), builder.new_variable())
+        # Until the last reduction, this constraint's variable is held as a parameter. An error's phase term is then on
+        # the few detectors that it fires, where another basis would make it longer with every round.
+        path_sum.constrain(parity ^ int(ending), _new_parameter(builder))
     builder.wires[ket] = builder.wires[bra] = 0
     builder.compact_if_due()
 

@@ -8,6 +8,7 @@ import re
 from array import array
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import zip_longest
 from typing import Any
 
@@ -22,6 +23,7 @@ from zxcut.circuit.instructions import (
     Observable,
     Reset,
     as_probability,
+    bit_written,
     checked_errors,
 )
 from zxcut.errors import ZxcutError, quoted, with_line
@@ -74,11 +76,10 @@ class _Reader:
         if (instructions := self._repeatable.get(id(command))) is None:
             instructions = list(self._meaning(command))
             has_records = any(target.kind == "REC" for target in command.targets)
-            if (
-                instructions
-                and not has_records
-                and all(isinstance(instruction, Gate | Reset) for instruction in instructions)
-            ):
+            writes_none = all(
+                isinstance(own, Gate | Reset | Noise) and bit_written(own) is None for own in instructions
+            )
+            if instructions and writes_none and not has_records:
                 self._repeatable[id(command)] = instructions
             if command.name != "MPAD":
                 numbers = (target.number + 1 for target in command.targets if target.kind not in _BITS)
@@ -164,11 +165,11 @@ class _Reader:
         name = command.name
         if name in syntax.EVEN_CHANNELS:
             paulis = syntax.EVEN_CHANNELS[name]
-            probabilities = [as_probability(_arguments(command, 1)[0]) / len(paulis)] * len(paulis)
+            errors = _even_errors(tuple(paulis), *_arguments(command, 1))
         else:
             paulis = syntax.LISTED_CHANNELS[name]
-            probabilities = list(map(as_probability, _arguments(command, len(paulis))))
-        errors, is_heralded = checked_errors(zip(paulis, probabilities, strict=True)), name.startswith("HERALDED")
+            errors = checked_errors(zip(paulis, map(as_probability, _arguments(command, len(paulis))), strict=True))
+        is_heralded = name.startswith("HERALDED")
         for group in _groups(command, len(paulis[0]), may_invert=is_heralded):
             if is_heralded or errors:
                 yield Noise(
@@ -234,6 +235,12 @@ def _unrolled(block: Repeat) -> Iterator[Command]:
     for _ in range(block.count):
         for item in block.body:
             yield from _unrolled(item) if isinstance(item, Repeat) else (item,)
+
+
+@lru_cache(maxsize=256)
+def _even_errors(paulis: tuple[str, ...], total: Fraction) -> tuple[tuple[str, Fraction], ...]:
+    """Channels that share their errors are quicker to simulate, as well as to read."""
+    return checked_errors(zip(paulis, [as_probability(total) / len(paulis)] * len(paulis), strict=True))
 
 
 def _added(shift: Sequence[float], offsets: Sequence[Fraction]) -> tuple[float, ...]:
