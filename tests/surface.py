@@ -21,6 +21,8 @@ MODULES = {
 }
 # Users receive these, and do not build them.
 RETURNED = {
+    "ErrorSeries",
+    "Fault",
     "Flow",
     "Optimization",
     "PauliWeb",
@@ -123,6 +125,7 @@ def json_lines():
         ["verify", str(ROOT / "data" / "pi-commutation.zxr")],
         ["error-rate", noisy],
         ["error-rate", noisy, "--scale", "1"],
+        ["error-rate", noisy, "--series", "--budget"],
         ["syndrome", noisy, "0000"],
     ):
         with contextlib.redirect_stdout(io.StringIO()) as output:

@@ -28,13 +28,13 @@ EXACT_FACTOR = 3.0
 # The share of an overhead that each run pays; compiling is the rest. Measured: the two parts of a narrow tree's time.
 RUN_SHARE_OF_OVERHEAD = 0.5
 
-# A gradient's work over that of its value. Measured: both, for the error rate of a colour code.
-GRADIENT_FACTOR = 4.0
+# A gradient's work over that of its value. Measured: both, on a wide tree.
+GRADIENT_FACTOR = 3.5
 
 
 def fixed_point_node(limbs: int) -> float:
     """What fixed point adds to each block and merge. Measured: a run of a narrow tree, at 8 limbs and at 32."""
-    return 30_000.0 * limbs + 500.0 * limbs**2
+    return 450_000 + 10_000.0 * limbs + 200.0 * limbs**2 if limbs else 0
 
 
 # ---- Costs of the steps on tensors. They choose the axes of a merge, and add up to `Result.operations`.

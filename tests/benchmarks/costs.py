@@ -11,9 +11,12 @@ from zxcut.calculus.decomposition import Bss, bss_step
 from zxcut.circuit.circuit import assemble
 from zxcut.circuit.primitives import lower, preparation
 from zxcut.engine.methods.brute_force import BruteForceSum
+from zxcut.engine.methods.clifford_frame import frame_program
 from zxcut.engine.methods.contraction import begin_search, plan_contraction
+from zxcut.engine.methods.contraction import planned as plan_of
 from zxcut.engine.methods.cuts import best_split
 from zxcut.engine.methods.gate_fusion import EvolvingState
+from zxcut.engine.methods.pauli_frames import run_frames
 from zxcut.engine.methods.state_vector import FinalState, plan_state_vector
 from zxcut.engine.methods.tree_state import draw_from, open_network, tree_state
 from zxcut.engine.pathsum.builders import PathSumBuilder
@@ -237,6 +240,7 @@ def python_prices():
 
     yield from comparison_prices()
     yield from prices_of_many_values()
+    yield from noise_prices()
 
     narrow = generators.clifford_t(6, 600, 7)
 
@@ -308,6 +312,29 @@ def prices_of_many_values():
     yield "tree_state_draw", predicted_operations, seconds(lambda: list(draw_from(root, 1000, rng, MEMORY))) / 1000
 
 
+def noise_prices():
+    network = network_of(largest_component(generators.clifford_t(6, 600, 7)))
+    for limbs in (8, 32):
+        runs = []
+        for precision in (0, limbs):
+            plan, worker = plan_of(network, replace(FLOATS, precision=precision)), WorkerState(MEMORY)
+            plan.run_unbounded(0, False, False, worker)
+            runs.append(seconds(partial(plan.run_unbounded, 0, False, False, worker)) / len(plan.tree))
+        yield f"fixed_point_node({limbs})", costs.fixed_point_node(limbs), runs[1] - runs[0]
+
+    ring = " ".join(map(str, range(10)))
+    text = f"REPEAT 20 {{\nH {ring}\nT {ring}\nCX {ring}\nCX {ring[2:]} 0\nDEPOLARIZE1(0.3) {ring}\n}}"
+    program = frame_program(zxcut.loads(text).instructions, "0" * 10, range(10), 10)
+    running = seconds(lambda: run_frames(program, 512, np.random.default_rng(0), lambda _: None))
+    yield "frame_states", costs.frame_states(program.entries, 512), running
+
+
+def gradient_factor():
+    plan, worker = plan_of(network_of(largest_component(generators.iqp(24, 75, 7))), FLOATS), WorkerState(MEMORY)
+    value, both = (seconds(partial(plan.run_unbounded, 0, False, own, worker), 3) for own in (False, True))
+    return both / value
+
+
 def routed_pair(source):
     b = compiled(source, 2)
     return pair_of(source, b.circuit, wiring_of(source, *b, None))[0]
@@ -348,6 +375,7 @@ def main():
     others = {
         "SECONDS_PER_OPERATION": operation,
         "EXACT_FACTOR": exact_factor,
+        "GRADIENT_FACTOR": gradient_factor(),
         "RUN_SHARE_OF_OVERHEAD": run_share,
         "STATE_VECTOR_LIMB_SHARE": exactly / (2 * in_floats) / limbs,
         "PROCESS_BYTES": process_bytes(),

@@ -53,7 +53,7 @@ def main():
     header = ["circuit", "rate", "computed, s", "peer", "sampled to 10%, s", "our shots a second over the peer's"]
     publish("benchmarks.md", "noise", markdown_table(header, [row(*case) for case in cases()]))
     picture = DOCS / "images" / "distillation.svg"
-    cli.main(["error-rate", str(DISTILLATION), "--scale", "0.1,0.3,1,3,10", "--plot", str(picture)])
+    cli.main(["error-rate", str(DISTILLATION), "--scale", "0.1,0.3,1,3,10", "--series", "--plot", str(picture)])
 
 
 if __name__ == "__main__":

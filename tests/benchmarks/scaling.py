@@ -6,8 +6,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import statistics
 import time
+from functools import partial
 
 import numpy as np
+import stim
 
 import zxcut
 from tests.benchmarks.report import markdown_table, publish
@@ -41,6 +43,37 @@ def deep(t_count):
 def routed(source):
     b = compiled(source, 2)
     return lambda: zxcut.equivalent(source, *b)
+
+
+def memory(task, rounds, query):
+    noise = dict.fromkeys(("after_clifford_depolarization", "before_measure_flip_probability"), 0.003)
+    return partial(query, zxcut.loads(stim.Circuit.generated(task, distance=3, rounds=rounds, **noise)))
+
+
+def ten_times_the_rounds(task, rounds, query, repeats=5):
+    return ratio(memory(task, 10 * rounds, query), memory(task, rounds, query), repeats)
+
+
+def noisy_layers(layers):
+    circuit = zxcut.loads(f"REPEAT {layers} {{\nH 0 1 2\nT 0 1 2\nCX 0 1 1 2\nDEPOLARIZE1(0.001) 0 1 2\n}}")
+    return lambda: zxcut.sample(circuit, 1000)
+
+
+def noise_rows():
+    surface, detect = "surface_code:rotated_memory_z", partial(zxcut.sample_detectors, shots=1000)
+    yield "1,000 shots of a distance-3 surface code: 300 rounds over 30", ten_times_the_rounds(surface, 30, detect)
+    yield (
+        "1,000 shots of three noisy qubits with T gates: 3,000 layers over 300",
+        ratio(noisy_layers(3000), noisy_layers(300), 5),
+    )
+    yield (
+        "the rate of a distance-3 repetition code: 1,000 rounds over 100",
+        ten_times_the_rounds("repetition_code:memory", 100, zxcut.logical_error_rate),
+    )
+    yield (
+        "the rate of a distance-3 surface code: 100 rounds over 10",
+        ten_times_the_rounds(surface, 10, zxcut.logical_error_rate, 1),
+    )
 
 
 def kernel():
@@ -87,6 +120,7 @@ def main():
             "`iqp` 34, 75, exact: one worker over two",
             ratio(lambda: zxcut.amplitude(wide), lambda: zxcut.amplitude(wide, workers=2), 1),
         ),
+        *noise_rows(),
         ("a merge of a tensor of 2^20 entries or more, over one in-place addition of that tensor", whole),
         ("the same, for each vertex that the merge takes in", each),
     ]

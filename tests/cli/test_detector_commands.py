@@ -2,6 +2,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from zxcut import costs
+
 TWICE = "R 0 1\nX_ERROR(0.25) 0 1\nM 0 1\nDETECTOR rec[-1] rec[-2]\nOBSERVABLE_INCLUDE(0) rec[-1]\n"
 
 
@@ -64,3 +66,34 @@ def test_refusals(run, tmp_path, line, message):
     status, output, errors = run(line)
     assert (status, output, sorted(tmp_path.iterdir())) == (2, "", before)
     assert message in errors
+
+
+def test_the_series_and_the_budget(run, tmp_path):
+    data = run("error-rate a.stim --series --budget --json --checkpoint run.json")[1]
+    assert (data["series"]["distance"], data["series"]["coefficients"][2]["real"]) == (2, pytest.approx(1 / 16))
+    assert [(own["line"], own["qubits"], own["paulis"]) for own in data["series"]["faults"]] == [
+        (2, [0], "X"),
+        (2, [1], "X"),
+    ]
+    assert [own["share"] for own in data["budget"]] == pytest.approx([1.2, 1.2])
+    assert len(list(tmp_path.glob("run.json*"))) == 3
+    text = run("error-rate a.stim --series --budget --scale 0.1,1 --plot rate.svg")[1]
+    for line in ("distance 2", "scale^2 0.0625", "fault line 2: X on qubit 1", "2 1 1.2000", "all 2.4000"):
+        assert line.split() in [own.split() for own in text.splitlines()]
+    labels = "".join(ElementTree.parse(tmp_path / "rate.svg").getroot().itertext())
+    assert ("scale^2" in labels, "line of the file" in labels) == (True, True)
+
+
+def test_a_rate_with_few_digits_says_so(run, monkeypatch):
+    monkeypatch.setattr(costs, "MORE_PRECISION", 1)
+    assert "fewer than five digits" in run("error-rate a.stim --scale 1e-9")[1]
+    assert "fewer than five digits" not in run("error-rate a.stim --scale 1e-9 --force")[1]
+
+
+def test_a_reference(run, tmp_path):
+    (tmp_path / "off.stim").write_text(TWICE.replace("X_ERROR(0.25)", "R_X(0.5)"))
+    assert run("error-rate off.stim")[0] == 2
+    assert run("error-rate off.stim --reference a.stim --json")[1]["rate"]["real"] == pytest.approx(0.5)
+    for line in ("syndrome off.stim 0", "detect off.stim --shots 1", "plan off.stim"):
+        assert (run(line)[0], run(f"{line} --reference a.stim")[0]) == (2, 0)
+    assert run("detect off.stim --reference a.stim --format 01 -o a.stim")[0] == 2

@@ -140,7 +140,7 @@ def test_progress_workers_and_a_checkpoint(tmp_path):
             "M 0\nDETECTOR rec[-1]\nH 0\nM 0 1\nDETECTOR rec[-2]\nOBSERVABLE_INCLUDE(0) rec[-1]",
             "line 5: detector 1 is random",
         ),
-        ("R_X(0.0001) 0\nM 0\nOBSERVABLE_INCLUDE(1) rec[-1]", "line 3: observable 1 is random"),
+        ("R_X(0.34) 0\nM 0\nOBSERVABLE_INCLUDE(1) rec[-1]", "line 3: observable 1 is random.* 0.259; .*reference"),
         ("M(1) 0\nDETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-1]", "fires in every run"),
     ],
 )

@@ -187,6 +187,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub = add(query_commands.plan, "the cost of an amplitude or an error rate, before paying it", "file")
     _add_states(sub, "outcome", "initial")
     sub.add_argument("--effort", type=float, metavar="SECONDS", help="of search; default: as the run, but at most 20")
+    _add_reference(sub)
     sub = add(query_commands.crosscheck, "run PyZX on the input, and check each of its steps", "file")
     sub.add_argument("--time-limit", type=float, default=30, metavar="SECONDS", help="for each step; default: 30")
     sub.add_argument(
@@ -213,15 +214,20 @@ def build_parser() -> argparse.ArgumentParser:
         strategies=_STRATEGIES_WITH_NOISE,
     )
     sub.add_argument("--scale", type=scales, metavar="FACTORS", help="multiply the noise by each, as in 0.5,1,2")
+    sub.add_argument("--series", action="store_true", help="also the fault distance, the first terms and a failing set")
+    sub.add_argument("--budget", action="store_true", help="also each source of noise's share of the rate")
     sub.add_argument("--plot", metavar="FILE", help="draw the rates as .svg, .png or .pdf (needs the extra plot)")
+    _add_reference(sub)
     sub = add(detector_commands.syndrome, "the probability of a pattern of detectors and observables", "file")
     sub.add_argument("detectors", help="for each detector 0, 1, or . to sum over it")
     sub.add_argument("observables", nargs="?", help="the same for each observable; default: sum over all")
+    _add_reference(sub)
     sub = add(detector_commands.detect, "sample the detectors, as stim detect does", "file")
     _add_shots(sub)
     sub.add_argument("--format", choices=SHOT_FORMATS, help="default: by the output's name, or 01")
     sub.add_argument("--append-observables", action="store_true", help="put them after the detectors of each shot")
     sub.add_argument("--observables", metavar="FILE", help="write them to this file")
+    _add_reference(sub)
     _add_output(sub)
 
     sub = add(diagram_commands.explain, "the weights and the cuts of the tiered procedure", "file")
@@ -272,6 +278,10 @@ def _add_states(parser: argparse.ArgumentParser, *names: str, default: str = "al
         parser.add_argument(
             f"--{name}", type=str.strip, metavar="STATES", help=f"for each qubit 0, 1, + or -; default: {default}"
         )
+
+
+def _add_reference(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--reference", metavar="FILE", help="the circuit as it was meant, if coherent errors are large")
 
 
 def _add_shots(parser: argparse.ArgumentParser) -> None:

@@ -1,44 +1,101 @@
-"""The subcommands that ask about detectors and observables, and their plot of error rates."""
+"""The subcommands that ask about detectors and observables."""
 
+import json
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
 from zxcut.algebra.scalar import log2_error_of
 from zxcut.algebra.scalar_text import bound_text
-from zxcut.cli.inputs import ask, check_output, name_of
+from zxcut.circuit.instructions import Measure, Noise
+from zxcut.circuit.locations import Location
+from zxcut.cli.inputs import ask, asker, check_output, name_of
+from zxcut.cli.rate_plot import Budget, save_rate_plot
 from zxcut.cli.reports import Report, columns, digits_that_hold, result_report, scalar_data, table
-from zxcut.drawing.plots import check_plot, new_figure, printable, save_figure
+from zxcut.drawing.plots import check_plot
 from zxcut.errors import ZxcutError
 from zxcut.files import write_atomically
 from zxcut.formats.documents import check_ending, format_by_ending
 from zxcut.formats.stim.writer import SHOT_FORMATS, shots_in
 from zxcut.queries import detectors as detector_queries
 from zxcut.queries.error_rates import ErrorRate, logical_error_rates
+from zxcut.queries.faults import ErrorSeries, error_budget, error_series
+
+# The text of a budget lists so many sources.
+_SOURCES_LISTED = 20
+_NOT_PRECISE = "the bound leaves fewer than five digits, since more precision would take long; --force asks for it"
 
 
 def error_rate(arguments: Namespace) -> Report:
     if arguments.plot is not None:  # before the run, which may be long
-        check_output(arguments.plot, arguments.file)
+        for source in filter(None, (arguments.file, arguments.reference)):
+            check_output(arguments.plot, source)
         check_plot(arguments.plot)
-    found = ask(logical_error_rates, arguments, scales=arguments.scale or [1])
+    ask_one, series, budget = asker(arguments), None, None
+    found: list[ErrorRate] = ask_one(logical_error_rates, scales=arguments.scale or [1])
+    note = None if all(rate.is_precise for rate in found) else _NOT_PRECISE
     if arguments.scale is None:
         (only,) = found
-        report = Report(table(_texts(only) | {"time": f"{only.seconds:.3f} s"}), _data(only))
+        texts, data = [table(_texts(only) | {"note": note, "time": f"{only.seconds:.3f} s"})], _data(only)
     else:
         rows = [{"scale": f"{rate.scale:g}"} | _texts(rate) for rate in found]
-        report = Report(columns(rows), {"rates": [_data(rate) for rate in found]})
-    if arguments.plot is not None:
-        try:
-            save_plot(found, os.path.basename(name_of(arguments.file)), arguments.plot)
-        except ZxcutError:
-            print(report.text)  # so that the run is not lost
-            raise
-    return report
+        texts, data = [columns(rows), *filter(None, [note])], {"rates": [_data(rate) for rate in found]}
+    try:
+        if arguments.series:
+            series = ask_one(error_series, ".series")
+            texts, data = [*texts, _series_text(series)], data | {"series": _series_data(series)}
+        if arguments.budget:
+            budget = ask_one(error_budget, ".budget")
+            shares = [_source_data(location) | {"share": share} for location, share in budget]
+            texts, data = [*texts, _budget_text(budget)], data | {"budget": shares}
+        if arguments.plot is not None:
+            save_rate_plot(found, series, budget, os.path.basename(name_of(arguments.file)), arguments.plot)
+    except ZxcutError:
+        print(json.dumps(data) if arguments.json else "\n\n".join(texts))  # so that the runs so far are not lost
+        raise
+    return Report("\n\n".join(texts), data)
+
+
+def _series_text(series: ErrorSeries) -> str:
+    if series.distance is None:
+        return table({"distance": "none: no set of faults fails"})
+    rows: dict[str, object] = {"distance": series.distance}
+    for order, coefficient in list(enumerate(series.coefficients))[series.distance :]:
+        rows[f"scale^{order}"] = digits_that_hold(coefficient)
+    return "\n".join([table(rows), *(table({"fault": fault}) for fault in series.faults)])
+
+
+def _series_data(series: ErrorSeries) -> dict[str, Any]:
+    return {
+        "distance": series.distance,
+        "coefficients": list(map(scalar_data, series.coefficients)),
+        "errors": list(map(scalar_data, series.errors)),
+        "faults": [_source_data(fault.location) | {"paulis": fault.paulis} for fault in series.faults],
+        "seconds": series.seconds,
+    }
+
+
+def _source_data(location: Location[Noise | Measure]) -> dict[str, Any]:
+    return {"position": location.position, "line": location.line, "qubits": list(location.qubits)}
+
+
+def _budget_text(budget: Budget) -> str:
+    """The repeats of a line on one target are added up, and the largest come first."""
+    totals: defaultdict[tuple[int | None, tuple[int, ...]], float] = defaultdict(float)
+    for location, share in budget:
+        totals[location.line, location.qubits] += share
+    ordered = sorted(totals.items(), key=lambda item: -round(abs(item[1]), 6))
+    rows: list[dict[str, object]] = [
+        {"line": line, "qubits": " ".join(map(str, qubits)), "share": f"{share:z.4f}"}
+        for (line, qubits), share in ordered[:_SOURCES_LISTED]
+    ]
+    if rest := ordered[_SOURCES_LISTED:]:
+        rows.append({"line": f"{len(rest)} more", "qubits": "", "share": f"{sum(share for _, share in rest):z.4f}"})
+    return columns([*rows, {"line": "all", "qubits": "", "share": f"{sum(totals.values()):z.4f}"}])
 
 
 def syndrome(arguments: Namespace) -> Report:
@@ -74,7 +131,8 @@ def _shot_format(path: str, arguments: Namespace) -> str:
     named = format_by_ending(path)
     format_: str = arguments.format or (named if named in SHOT_FORMATS else "01")
     if path != "-":
-        check_output(path, arguments.file)
+        for source in filter(None, (arguments.file, arguments.reference)):
+            check_output(path, source)
         check_ending(path, format_)
     elif format_ == "b8" and sys.stdout.isatty():
         raise ZxcutError("b8 is binary, and would garble the terminal; give a file with -o")
@@ -91,24 +149,6 @@ def _data(found: ErrorRate) -> dict[str, Any]:
     return {
         "scale": found.scale,
         **{key: scalar_data(value) for key, value in numbers.items()},
+        "is_precise": found.is_precise,
         "seconds": found.seconds,
     }
-
-
-def save_plot(rates: Sequence[ErrorRate], title: str, path: str) -> None:
-    """The rate above, and the share of the runs that is discarded below."""
-    ordered = sorted(rates, key=lambda found: found.scale)
-    scales = [found.scale for found in ordered]
-    figure = new_figure(6, 5.5)
-    above, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
-    values, errors = [float(found.rate) for found in ordered], [float(found.error) for found in ordered]
-    above.errorbar(scales, values, errors, marker="o")
-    above.set(ylabel="logical error rate", yscale="log" if all(map(float.__gt__, values, errors)) else "linear")
-    above.set_title(printable(title), parse_math=False)  # a file's name is no formula
-    below.plot(scales, [1 - float(found.accepted) for found in ordered], marker="o")
-    below.set(xlabel="scale of the noise", ylabel="share discarded", xscale="log" if scales[0] > 0 else "linear")
-    below.set_xticks(scales, [f"{scale:g}" for scale in scales])
-    below.set_xticks([], minor=True)
-    for axes in (above, below):
-        axes.grid(alpha=0.3)
-    save_figure(figure, path)

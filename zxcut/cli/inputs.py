@@ -63,9 +63,25 @@ def read_and_bind(arguments: Namespace) -> Any:
 
 def ask(query: Callable[..., Answer], arguments: Namespace, **keywords: object) -> Answer:
     """Put a query to the command's file, under its run options."""
-    source = read_and_bind(arguments)
-    with run_options(arguments) as options:
-        return query(source, **keywords, **options)
+    answer: Answer = asker(arguments)(query, **keywords)
+    return answer
+
+
+def asker(arguments: Namespace) -> Callable[..., Any]:
+    """`ask` for several queries, with the file and any `--reference` read once.
+
+    A checkpoint belongs to one query. That of each further query has a `suffix` after the name that was given.
+    """
+    source, reference = read_and_bind(arguments), getattr(arguments, "reference", None)
+    given = {} if reference is None else {"reference": read(reference)}
+
+    def ask_one(query: Callable[..., Answer], suffix: str = "", **keywords: object) -> Answer:
+        with run_options(arguments) as options:
+            if arguments.checkpoint is not None:
+                options["checkpoint"] = arguments.checkpoint + suffix
+            return query(source, **given, **keywords, **options)
+
+    return ask_one
 
 
 def check_output(output: str, source: str) -> None:

@@ -27,8 +27,9 @@ from zxcut.queries.precise_probabilities import Event, PreciseProbability
 from zxcut.queries.problems import NoisyProblem, need_circuit
 from zxcut.queries.runs import open_runner, solve
 
-# Five digits. Where precision is raised, it is raised for some more.
-_BITS_OF_A_RATE, _BITS_IF_RAISED = math.log2(1e5), 27
+# Five digits. The two probabilities that make a rate are asked for some more, since a quotient doubles their bounds.
+_BITS_OF_A_RATE = math.log2(1e5)
+_BITS_OF_A_PROBABILITY = _BITS_OF_A_RATE + 2.5
 
 NONE_ACCEPTED = "some detector fires in every run, or nearly, so there is no rate among the runs in which none does"
 
@@ -228,13 +229,13 @@ def _rate(runner: Runner, stage: str, deferred: DeferredCircuit, values: dict[in
     wrong, most = abs(accepted - right), math.inf if runner.settings.force else costs.MORE_PRECISION
 
     def refined(probability: Scalar, event: Event) -> Scalar:
-        if holds_to(probability, _BITS_OF_A_RATE + 3) or max(result.operations for result in found) > most / 10:
+        if holds_to(probability, _BITS_OF_A_PROBABILITY) or max(result.operations for result in found) > most / 10:
             return probability
         with runner.unreported():
             precise = PreciseProbability(runner, deferred, event)
             if not holds_to(probability, 2) and precise.is_impossible():
                 return ZERO
-            estimate = precise.to_relative_error(precise.noise, _BITS_IF_RAISED, most)
+            estimate = precise.to_relative_error(precise.noise, _BITS_OF_A_PROBABILITY, most)
         return probability if estimate is None else min(probability, estimate.scalar(), key=log2_error_of)
 
     accepted_event, wrong_event = accepted_and_wrong(deferred, values)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from zxcut import costs
 from zxcut.algebra.fixed_point import exponential
 from zxcut.algebra.records import scalar_from_record, scalar_record
-from zxcut.algebra.rounding import NO_ERROR
+from zxcut.algebra.rounding import NO_ERROR, ROUNDOFF
 from zxcut.algebra.scalar import ONE, ZERO, Scalar, inexact, is_surely_zero, scaled, widened
 from zxcut.circuit.deferred_measurement import DeferredCircuit
 from zxcut.circuit.gates import Gate
@@ -30,18 +30,23 @@ from zxcut.engine.pathsum.path_sum import AngleSnapping
 from zxcut.engine.pathsum.weights import Damped, Taped, Weight, signed_entry
 from zxcut.errors import LimitError
 from zxcut.execution.checkpoint import digest
-from zxcut.execution.job import Record, Task
+from zxcut.execution.job import Job, Record, Task
 from zxcut.execution.runner import Runner, TaskFormat
 from zxcut.execution.strategies import AUTO
 from zxcut.limits import MAX_PRECISION_BITS
 from zxcut.queries.problems import NoisyProblem, instructions_in_cone
 
-# In limbs. Doubles are the precision 0.
-_FIRST_PRECISION, _MAX_PRECISION = 6, MAX_PRECISION_BITS // costs.LIMB_BITS
+# In limbs. The precision 0 stands for doubles, which come first, and have the bound that about four limbs would.
+_LIMBS_OF_A_DOUBLE, _FIRST_PRECISION, _MAX_PRECISION = 4, 6, MAX_PRECISION_BITS // costs.LIMB_BITS
+# In doubles, equal weights all round the same way, which a random perturbation would understate. So a perturbed run
+# also shifts all their logarithms alike, and the bound has a share of the value for each vertex.
+_SHIFT_OF_WEIGHTS, _DRIFT = 8 * ROUNDOFF, 2 * ROUNDOFF
 # Weights are computed to so many more bits than the tensors hold, so that their own rounding does not count.
 _GUARD_BITS = 96
 # The derivatives of a logarithm by logarithms are right to within this.
 _ERROR_OF_A_SHARE = 1e-6
+# A gradient holds about so many times the tensors that its value does.
+_MEMORY_OF_A_GRADIENT = 4
 
 
 class Event(NamedTuple):
@@ -57,8 +62,8 @@ class Estimate(NamedTuple):
     value: Fraction
     error: Fraction
 
-    def holds_to(self, bits: int) -> bool:
-        return self.error * (1 << bits) <= abs(self.value)
+    def holds_to(self, bits: float) -> bool:
+        return log2_of(self.error) + bits <= log2_of(abs(self.value))
 
     def scalar(self) -> Scalar:
         rounded = Scalar(self.value)
@@ -78,10 +83,9 @@ class PreciseProbability:
     """
 
     def __init__(self, runner: Runner, deferred: DeferredCircuit, event: Event) -> None:
-        self._runner, self._initial, self._precision = runner, deferred.padded(""), _FIRST_PRECISION
+        self._runner, self._initial, self._precision = runner, deferred.padded(""), 0
         self._instructions = [
-            own._replace(phases=tuple(map(Fraction, own.phases))) if isinstance(own, Gate) and own.phases else own  # type: ignore[arg-type]
-            for own in deferred.instructions
+            _with_fractions(own) if isinstance(own, Gate) and own.phases else own for own in deferred.instructions
         ]
         self._endings = [deferred.spread(bits, SUMMED) for bits in event if bits is not None]
         self.noise = [own.errors for own in deferred.instructions if isinstance(own, Noise)]
@@ -104,11 +108,13 @@ class PreciseProbability:
             plan, _ = NoisyProblem(instructions, self._initial, endings).plan_within(costs.LONG_JOB, AUTO, resources)
             if plan is None:
                 return False
-            job = plan.job
-            values.append(self._runner.run(partial(digest, job.record()), lambda job=job: job)[1].value)  # type: ignore[misc]
+            values.append(self._value_of(plan.job))
         return is_surely_zero(values[0] - sum(values[1:], ZERO))
 
-    def to_relative_error(self, noise: Sequence[Errors], bits: int, most_operations: float) -> Estimate | None:
+    def _value_of(self, job: Job) -> Scalar:
+        return self._runner.run(lambda: f"randomised {digest(job.record())}", lambda: job)[1].value
+
+    def to_relative_error(self, noise: Sequence[Errors], bits: float, most_operations: float) -> Estimate | None:
         """The precision is raised until so many bits hold, or a run would take more operations than these.
 
         Returns the last estimate, or None if even the first is too expensive.
@@ -116,9 +122,14 @@ class PreciseProbability:
         estimate = None
         while self._operations(self._precision) <= most_operations:
             estimate = self._estimate(noise, self._precision)
+            if estimate.holds_to(bits) and estimate.error:  # the next may do with less
+                spare = int(log2_of(abs(estimate.value) / estimate.error) - bits) // costs.LIMB_BITS - 2
+                self._precision = max(self._precision - spare, _FIRST_PRECISION) if spare > 2 else self._precision
             if estimate.holds_to(bits) or self._precision == _MAX_PRECISION:
                 break
-            self._raise_precision(estimate, abs(estimate.value) / 2**bits if estimate.holds_to(2) else None)
+            self._raise_precision(
+                estimate, abs(estimate.value) / 2 ** math.ceil(bits) if estimate.holds_to(2) else None
+            )
         return estimate
 
     def to_absolute_error(self, noise: Sequence[Errors], tolerance: Fraction) -> Estimate:
@@ -133,7 +144,8 @@ class PreciseProbability:
         more = self._precision
         if tolerance is not None:
             more = math.ceil(log2_of(estimate.error / tolerance) / costs.LIMB_BITS) + 1
-        self._precision = min(self._precision + more, _MAX_PRECISION)
+            more += 0 if self._precision else _LIMBS_OF_A_DOUBLE
+        self._precision = min(max(self._precision + more, _FIRST_PRECISION), _MAX_PRECISION)
 
     def _operations(self, precision: int) -> float:
         plans = (own.plan(precision) for own in self._sums)
@@ -144,7 +156,10 @@ class PreciseProbability:
         for sign, own in zip((1, -1), self._sums, strict=False):
             plain, perturbed = (own.run(noise, precision, is_perturbed)[0] for is_perturbed in (False, True))
             value += sign * plain
-            error += abs(plain - perturbed) + abs(plain) / 2 ** (costs.LIMB_BITS * precision)
+            drift = (
+                Fraction(1, 1 << costs.LIMB_BITS * precision) if precision else Fraction(_DRIFT * (own.vertices + 1))
+            )
+            error += abs(plain - perturbed) + abs(plain) * drift
         return Estimate(value, error)
 
     def shares(self, noise: Sequence[Errors], changes: Sequence[tuple[int, int | None]]) -> list[float]:
@@ -152,8 +167,8 @@ class PreciseProbability:
 
         Each of the `changes` is the number of a channel, and that of one of its errors, or None for all of them.
         """
-        precision = 0 if self._precision == _FIRST_PRECISION else self._precision
         while True:
+            precision = self._precision
             (value, plain), (other, perturbed) = (
                 self._derivatives(noise, changes, precision, own) for own in (False, True)
             )
@@ -165,7 +180,7 @@ class PreciseProbability:
                     return shares
             if precision == _MAX_PRECISION:
                 raise _past_the_limit()
-            precision = self._precision = min(max(2 * precision, _FIRST_PRECISION), _MAX_PRECISION)
+            self._precision = min(max(2 * precision, _FIRST_PRECISION), _MAX_PRECISION)
 
     def _derivatives(
         self, noise: Sequence[Errors], changes: Sequence[tuple[int, int | None]], precision: int, perturbed: bool
@@ -180,6 +195,10 @@ class PreciseProbability:
 
 def _past_the_limit() -> LimitError:
     return LimitError(f"this needs more precision than the limit of {MAX_PRECISION_BITS:,} bits")
+
+
+def _with_fractions(gate: Gate) -> Gate:
+    return gate._replace(phases=tuple(Fraction(own) if isinstance(own, float) else own for own in gate.phases))
 
 
 def _randomising(noise: Noise) -> list[Noise]:
@@ -213,14 +232,24 @@ class _TapedSum:
         kept, channels = set(map(id, in_cone)), (own for own in instructions if isinstance(own, Noise))
         numbers = (number for number, own in enumerate(channels) if id(own) in kept)
         self._channels = dict(zip(numbers, self._tape.channels, strict=True))
-        self._plans: dict[int, Contraction] = {}
+        self._plans: dict[tuple[int, bool], Contraction] = {}
 
-    def plan(self, precision: int) -> Contraction | None:
+    @property
+    def vertices(self) -> int:
+        return len(self._network.phases)
+
+    def plan(self, precision: int, with_gradient: bool = False) -> Contraction | None:
         """None if nothing is left to sum."""
-        if self._network.phases and precision not in self._plans:
-            resources = replace(self._runner.resources, exact=False, sharp=False, precision=precision)
-            self._plans[precision] = planned(self._network, resources)
-        return self._plans.get(precision)
+        if self._network.phases and (precision, with_gradient) not in self._plans:
+            resources = self._runner.resources
+            memory = resources.memory // (_MEMORY_OF_A_GRADIENT if with_gradient else 1)
+            plan = planned(
+                self._network, replace(resources, exact=False, sharp=False, precision=precision, memory=memory)
+            )
+            if with_gradient and plan.invariant_rank:
+                plan = replace(plan, invariant_rank=0, compiled=[])
+            self._plans[precision, with_gradient] = plan
+        return self._plans.get((precision, with_gradient))
 
     def run(
         self,
@@ -240,7 +269,7 @@ class _TapedSum:
             if not isinstance(phase, Taped):
                 return phase
             log = Fraction(signed_entry(logs, phase.node), 1 << bits)
-            return Damped(phase.eighths, log if precision else float(log), 0.0)
+            return Damped(phase.eighths, log if precision else float(log) + _SHIFT_OF_WEIGHTS * perturbed, 0.0)
 
         coefficients, sqrt2_power, phase = self._scalar.exact_form()
         constant = Fraction(signed_entry(logs, self._tape.constant), 1 << bits)
@@ -255,13 +284,10 @@ class _TapedSum:
     def _contracted(
         self, phases: tuple[Weight, ...], precision: int, perturbed: bool, with_gradient: bool
     ) -> list[Scalar]:
-        if (general := self.plan(precision)) is None:
+        if (general := self.plan(precision, with_gradient)) is None:
             return [ONE]
         plan = general.with_weights_of(replace(self._network, phases=phases))
-        operations = plan.cost_estimate.operations
-        if with_gradient:
-            operations *= costs.GRADIENT_FACTOR
-            plan = replace(plan, invariant_rank=0, compiled=None) if plan.invariant_rank else plan
+        operations = plan.cost_estimate.operations * (costs.GRADIENT_FACTOR if with_gradient else 1)
         self._runner.refuse_if_infeasible(operations)
         calls = {
             (0, task): partial(plan.run_unbounded, task, perturbed, with_gradient) for task in range(plan.task_count)

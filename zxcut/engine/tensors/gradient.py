@@ -6,6 +6,9 @@ merged with the derivatives of the block's own tensor, gives those of the whole.
 as in Liao, Liu, Wang and Xiang, "Differentiable programming tensor networks" (arXiv:1903.09650).
 """
 
+from itertools import accumulate
+
+from zxcut import costs
 from zxcut.algebra.gf2 import Bits
 from zxcut.algebra.scalar import Scalar
 from zxcut.engine.rank_decomposition.tree import RankDecomposition, first_positions
@@ -38,6 +41,7 @@ class Gradient:
         self._steps, self._merges, self._starts = program.steps, program.further_merges, first_positions(tree)
         self._flips, self._workspace, self._perturbation = flips, workspace, perturbation
         self._kept: dict[int, Tensor] = {}
+        self._spare, self._entry_bytes = workspace.budget // 2, costs.tensor_bytes(0, False, program.precision + 1)
 
     def run(self) -> tuple[Scalar, dict[int, Scalar]]:
         """The value, and its derivative for each vertex of the tree."""
@@ -83,31 +87,36 @@ class Gradient:
 
     def _made(self, root: int) -> _Indexed:
         """The tensor of a subtree, which is no longer kept."""
-        workspace, last = self._workspace, self._steps[root]
-        assert isinstance(last, Block | Merging)
-        index = last.index if isinstance(last, Block) else last.merge.index
         if root in self._kept:
-            return self._kept.pop(root), index
+            self._spare += self._kept[root].data.nbytes
+            return self._kept.pop(root), self._index(root)
         todo, position = [], root
         while position >= self._starts[root]:
             todo.append(position)
             position = (self._starts[position] if position in self._kept else position) - 1
+        # The smallest are kept, in half of what is spare, and of equal ones those that are needed first.
+        by_size = sorted((own for own in todo[1:] if own not in self._kept), key=lambda own: self._index(own).rank)
+        sizes = accumulate(self._entry_bytes << self._index(own).rank for own in by_size)
+        keeping = {own for own, total in zip(by_size, sizes, strict=True) if 2 * total <= self._spare}
         stack: list[tuple[int, Tensor]] = []
         for distance, position in reversed(list(enumerate(todo))):
             if position in self._kept:
-                tensor = self._kept[position].copy(workspace)
+                tensor = self._kept[position].copy(self._workspace)
             elif isinstance(step := self._steps[position], Block):
                 flipped = None if self._flips is None else step.flipped_in(self._flips)
-                tensor = step.tensor(flipped, workspace, perturbation=self._perturbation)
+                tensor = step.tensor(flipped, self._workspace, perturbation=self._perturbation)
             else:
                 assert isinstance(step, Merging)
                 (_, later), (_, earlier) = stack.pop(), stack.pop()
                 tensor = self._applied(step, earlier, later)
             stack.append((position, tensor))
-            # It is kept if there is room for as many more as are still to come.
-            fits = workspace.room - distance * tensor.data.nbytes > workspace.budget // 2
-            is_checkpoint = distance.bit_count() == 1 and workspace.room > workspace.budget // 2
-            for kept, own in stack if is_checkpoint else stack[-1:] if fits and distance else []:
-                if kept not in self._kept:
-                    self._kept[kept] = own.copy(workspace)
-        return stack[0][1], index
+            for kept, own in stack if distance.bit_count() == 1 else stack[-1:] if position in keeping else []:
+                if kept not in self._kept and own.data.nbytes <= self._spare:
+                    self._kept[kept] = own.copy(self._workspace)
+                    self._spare -= own.data.nbytes
+        return stack[0][1], self._index(root)
+
+    def _index(self, position: int) -> TensorIndex:
+        step = self._steps[position]
+        assert isinstance(step, Block | Merging)
+        return step.index if isinstance(step, Block) else step.merge.index

@@ -118,6 +118,7 @@ class Program:
         `present` has any vertices beyond the tree. With a `precision` in limbs, the tensors are in fixed point.
         """
         self.steps: list[Block | Merging | _InvariantSubtree] = []
+        self.precision = precision
         # Those that a `Gradient` has compiled. Programs for other weights share them.
         self.further_merges: dict[tuple[int, str], Merging] = {}
         present |= vertices_of(tree)
