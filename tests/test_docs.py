@@ -15,7 +15,7 @@ from zxcut import rules
 from zxcut.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-NEED_A_PEER = ("cross-checking.md", "compilers.md")
+NEED_A_PEER = ("cross-checking.md", "compilers.md", "decoding.md")
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 

@@ -8,6 +8,8 @@ import stim
 
 import zxcut
 from tests import dense, density
+from tests.support import ROOT
+from tests.test_docs import run_examples
 from zxcut.circuit.circuit import instructions_of
 from zxcut.cli import main
 
@@ -155,3 +157,19 @@ def test_stims_own_openqasm_3_is_the_same_channel(text, skips_parities):
     if parities := exported.num_bits - theirs.num_measurements:
         pattern = "." * theirs.num_measurements + "0" * parities
         assert zxcut.probability(exported, pattern, measured=True).value == 1
+
+
+def test_the_page_on_decoding(tmp_path, monkeypatch):
+    assert run_examples(ROOT / "docs" / "decoding.md", tmp_path, monkeypatch) > 0
+
+
+@pytest.mark.parametrize("task", ["repetition_code:memory", "color_code:memory_xyz"])
+def test_the_fault_distance_is_that_of_stims_search(task):
+    theirs = stim.Circuit.generated(task, distance=3, rounds=2, after_clifford_depolarization=0.001)
+    shortest = theirs.search_for_undetectable_logical_errors(
+        dont_explore_detection_event_sets_with_size_above=6,
+        dont_explore_edges_with_degree_above=6,
+        dont_explore_edges_increasing_symptom_degree=False,
+    )
+    series = zxcut.error_series(zxcut.loads(theirs), terms=1)
+    assert series.distance == len(series.faults) == len(shortest)

@@ -192,10 +192,10 @@ def test_the_budget_of_a_rate_that_doubles_lose():
 @pytest.mark.parametrize("scale", [1, Fraction(1, 10**12)])
 def test_a_budget_is_the_same_in_slices_on_workers_and_when_resumed(scale, tmp_path):
     circuit = with_sources(
-        checks_of_t_states(*((10, 3) if scale == 1 else (6, 5))),
+        checks_of_t_states(*((10, 3) if scale == 1 else (6, 3))),
         lambda _, errors: tuple((own, p * scale) for own, p in errors),
     )
-    options = {"memory": "1MiB", "checkpoint": tmp_path / "budget.json"}
+    options = {"memory": "1MiB" if scale == 1 else "6MiB", "checkpoint": tmp_path / "budget.json"}
 
     def stop_midway(fraction):
         if fraction > 0.7:

@@ -81,7 +81,7 @@ def test_wide_circuits_go_by_marginals():
 
 
 def test_batches_of_fewer_than_eight_shots_are_joined(monkeypatch):
-    monkeypatch.setattr(noisy_samplers, "_BYTES_AT_ONCE", 1600)
+    monkeypatch.setattr(noisy_samplers, "_BYTES_AT_ONCE", 1700)
     assert_follows_the_density_matrix(t_states(3), "000", by_frames=True)
 
 

@@ -87,7 +87,7 @@ def test_a_wide_circuit_has_the_right_marginals():
 
 def test_shots_share_their_programs(monkeypatch):
     compiled, program = [], contraction.Program
-    monkeypatch.setattr(contraction, "Program", lambda *arguments: compiled.append(1) or program(*arguments))
+    monkeypatch.setattr(contraction, "Program", lambda *given, **named: compiled.append(1) or program(*given, **named))
     assert len(drawn("by_marginals", generators.pauli(40, 24, 3), "0" * 40)) > 3600
     assert 0 < len(compiled) <= 40
 

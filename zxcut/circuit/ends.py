@@ -17,7 +17,17 @@ from typing import NamedTuple
 
 from zxcut.algebra.symbols import Expression
 from zxcut.circuit.gates import Gate
-from zxcut.circuit.instructions import IfElse, Instruction, Measure, Reset, bit_written, flattened, is_plain, qubits_of
+from zxcut.circuit.instructions import (
+    IfElse,
+    Instruction,
+    Measure,
+    Noise,
+    Reset,
+    bit_written,
+    flattened,
+    is_plain,
+    qubits_of,
+)
 
 
 class UnitaryView(NamedTuple):
@@ -63,12 +73,13 @@ def first_resets(instructions: Sequence[Instruction]) -> set[int]:
     """The places of the resets that come first."""
     resets = [place for place, instruction in enumerate(instructions) if type(instruction) is Reset]
     first, used = set(), set[int]()
-    for place in range(resets[-1] + 1 if resets else 0):
-        instruction = instructions[place]
+    for place, instruction in enumerate(instructions[: resets[-1] + 1 if resets else 0]):
         if isinstance(instruction, Reset) and instruction.qubit not in used:
             first.add(place)
-        else:
+        elif isinstance(instruction, IfElse):
             used.update(qubit for inner in flattened([instruction]) for qubit in qubits_of(inner))
+        else:
+            used.update(qubits_of(instruction))
     return first
 
 
@@ -78,7 +89,7 @@ def final_measurements(instructions: Sequence[Instruction]) -> set[int]:
     measurements = (place for place, instruction in enumerate(instructions) if type(instruction) is Measure)
     for place in reversed(range(next(measurements, len(instructions)), len(instructions))):
         instruction = instructions[place]
-        if isinstance(instruction, Gate):
+        if isinstance(instruction, (Gate, Noise)):
             used_later.update(instruction.qubits)
         elif (
             isinstance(instruction, Measure)

@@ -182,7 +182,7 @@ def flattened(instructions: Iterable[Instruction]) -> Iterator[Instruction]:
 
 def qubits_of(instruction: Instruction) -> tuple[int, ...]:
     """Those that it acts on itself, and not in its arms."""
-    if isinstance(instruction, Gate | Measure | Noise | Observable):
+    if isinstance(instruction, (Gate, Measure, Noise, Observable)):
         return instruction.qubits
     return (instruction.qubit,) if isinstance(instruction, Reset) else ()
 

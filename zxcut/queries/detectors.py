@@ -25,11 +25,11 @@ from zxcut.execution.job import Job
 from zxcut.execution.options import RunOptions, takes_run_options
 from zxcut.execution.runner import Runner
 from zxcut.execution.strategies import AUTO
-from zxcut.queries.noisy_samplers import noisy_sampler
+from zxcut.queries.noisy_samplers import NoisySampler, noisy_sampler
 from zxcut.queries.probabilities import probability_of
 from zxcut.queries.problems import NoisyProblem, need_circuit
 from zxcut.queries.runs import Result, finished, open_runner
-from zxcut.queries.samples import batches, checked_shots
+from zxcut.queries.samples import checked_shots, drawn_in_batches
 
 # A detector that has one value in this share of so many noiseless shots is taken to have it with a probability of over
 # 3/4. That is wrong less than once in 10^10 times, and the value is then still the likelier one.
@@ -97,12 +97,19 @@ def syndrome_probability(
 
 
 def reference_values(
-    runner: Runner, circuit: Circuit, deferred: DeferredCircuit, reference: Circuit | None
+    runner: Runner,
+    circuit: Circuit,
+    deferred: DeferredCircuit,
+    reference: Circuit | None,
+    sampler: NoisySampler | None = None,
 ) -> dict[int, str]:
-    """For the wire of each detector and observable, its reference value. One that has none is refused."""
+    """For the wire of each detector and observable, its reference value. One that has none is refused.
+
+    Pass the `sampler` of those wires if it has been made already.
+    """
     wires = deferred.detectors + deferred.observables
     if reference is None:
-        values = _likelier_values(runner, circuit, deferred, "give the circuit as it was meant, as reference")
+        values = _likelier_values(runner, circuit, deferred, "give the circuit as it was meant, as reference", sampler)
     else:
         with errors_naming("the reference"):
             need_circuit(reference, "a detector")
@@ -116,12 +123,14 @@ def reference_values(
     return dict(zip(wires, values, strict=True))
 
 
-def _likelier_values(runner: Runner, circuit: Circuit, deferred: DeferredCircuit, advice: str) -> list[str]:
+def _likelier_values(
+    runner: Runner, circuit: Circuit, deferred: DeferredCircuit, advice: str, sampler: NoisySampler | None = None
+) -> list[str]:
     """A few shots settle nearly all. The probabilities of the others are computed."""
     wires, zeros = deferred.detectors + deferred.observables, deferred.padded("")
     with runner.unreported():
-        sampler = noisy_sampler(runner, deferred.gates, zeros, wires, _REFERENCE_SHOTS)
-        rows = sampler.draw(_REFERENCE_SHOTS, np.random.default_rng(0))
+        sampler = sampler or noisy_sampler(runner, deferred.gates, zeros, wires, _REFERENCE_SHOTS)
+        rows = sampler.draw(_REFERENCE_SHOTS, np.random.default_rng(0), noisy=False)
         shares = np.bitwise_count(rows).sum(axis=1) / _REFERENCE_SHOTS
         for number in np.flatnonzero((shares > 1 - _CLEAR_SHARE) & (shares < _CLEAR_SHARE)).tolist():
             problem = NoisyProblem(deferred.gates, zeros, deferred.spread({wires[number]: "1"}, SUMMED))
@@ -203,9 +212,10 @@ def sample_detectors(
     shots, seed = checked_shots(shots, seed, len(wires))
     arrays = [np.empty((shots, len(own)), np.bool_) for own in (deferred.detectors, deferred.observables)]
     with open_runner(options, "detectors", circuit, shots, seed, *with_reference(reference)) as runner:
-        values, done = reference_values(runner, circuit, deferred, reference), 0
+        sampler = noisy_sampler(runner, deferred.instructions, deferred.padded(""), wires, shots)
+        values, done = reference_values(runner, circuit, deferred, reference, sampler), 0
         inverted = np.array([255 * int(values[wire]) for wire in wires], np.uint8).reshape(-1, 1)
-        for size, rows in batches(runner, deferred, "", wires, shots, seed, 0):
+        for size, rows in drawn_in_batches(runner, sampler.draw, seed, shots, sampler.bytes_per_shot):
             rows ^= inverted
             for array, own in zip(arrays, np.split(rows, [len(deferred.detectors)]), strict=True):
                 _unpack(own, array[done : done + size].view(np.uint8))

@@ -17,7 +17,7 @@ from zxcut.circuit.gates import Gate
 from zxcut.circuit.instructions import Noise
 from zxcut.circuit.primitives import lower
 from zxcut.engine.methods.clifford_frame import FrameProgram, frame_program
-from zxcut.engine.methods.pauli_frames import bytes_per_shot, drawn_errors, possible_errors, run_frames
+from zxcut.engine.methods.pauli_frames import drawn_errors, possible_errors, run_frames, shots_within
 from zxcut.engine.pathsum.channels import Channel
 from zxcut.engine.pathsum.density_matrix import OPEN, SUMMED, density_matrix_path_sum
 from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
@@ -39,8 +39,8 @@ class NoisySampler(Protocol):
     def bytes_per_shot(self) -> int:
         """What `draw` holds for each shot."""
 
-    def draw(self, shots: int, rng: np.random.Generator) -> Bits:
-        """A row for each wire, with its shots packed eight to a byte, lowest bit first."""
+    def draw(self, shots: int, rng: np.random.Generator, noisy: bool = True) -> Bits:
+        """A row for each wire, with its shots packed eight to a byte, lowest bit first. The noise can be left off."""
 
 
 def noisy_sampler(
@@ -70,15 +70,14 @@ class FrameSampler:
     def bytes_per_shot(self) -> int:
         return self._program.outputs // 4  # packed, and once more as the parts are joined
 
-    def draw(self, shots: int, rng: np.random.Generator) -> Bits:
-        room = min(self._runner.resources.memory, _BYTES_AT_ONCE)
-        at_once = max(room // max(bytes_per_shot(self._program), 1), 1)
+    def draw(self, shots: int, rng: np.random.Generator, noisy: bool = True) -> Bits:
+        at_once = shots_within(self._program, min(self._runner.resources.memory, _BYTES_AT_ONCE))
         at_once -= at_once % 8 if at_once > 8 else 0
         parts = []
         for start in range(0, shots, at_once):
             with self._runner.part(start // at_once, -(-shots // at_once)):
                 size = min(at_once, shots - start)
-                packed = run_frames(self._program, size, rng, self._runner.report)[:, : -(-size // 8)]
+                packed = run_frames(self._program, size, rng, self._runner.report, noisy)[:, : -(-size // 8)]
             parts.append(np.unpackbits(packed, 1, size, "little") if at_once < 8 else packed)
         joined = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
         return np.packbits(joined, 1, "little") if at_once < 8 else joined
@@ -117,9 +116,9 @@ class MarginalSampler:
     def bytes_per_shot(self) -> int:
         return _BYTES_PER_BIT * (len(self._columns) + len(self._given))
 
-    def draw(self, shots: int, rng: np.random.Generator) -> Bits:
+    def draw(self, shots: int, rng: np.random.Generator, noisy: bool = True) -> Bits:
         bits = np.zeros((shots, len(self._columns) + len(self._given)), np.uint8, order="F")
-        if self._given:
+        if self._given and noisy:
             packed = np.zeros((shots, self._words), "<u8")
             for channel, flips in self._sources:
                 for places, errors in drawn_errors(channel, shots * len(flips), rng):

@@ -96,7 +96,7 @@ def sample(
             return Counter({"": shots} if shots else {})
         counts: Counter[str] = Counter()
         row_of = {wire: row for row, wire in enumerate(sorted(set(sources.values())))}
-        for size, rows in batches(runner, deferred, initial, list(row_of), shots, seed, width):
+        for size, rows in _batches(runner, deferred, initial, list(row_of), shots, seed, width):
             counts.update(_counted({bit: rows[row_of[wire]] for bit, wire in sources.items()}, size, width))
         return counts
 
@@ -114,7 +114,7 @@ def _of_diagram(diagram: Diagram, shots: int, seed: int | None, options: RunOpti
             return np.packbits(DiagramSampler(runner, state, size, rng).draw().T, 1, "little")
 
         counts: Counter[str] = Counter()
-        for size, rows in _drawn_in_batches(runner, draw, _generator(runner, seed), shots, _BYTES_PER_BIT * width):
+        for size, rows in drawn_in_batches(runner, draw, seed, shots, _BYTES_PER_BIT * width):
             counts.update(_counted(dict(enumerate(rows)), size, width))
         return counts
 
@@ -129,11 +129,10 @@ def checked_shots(shots: int, seed: int | None, width: int) -> tuple[int, int | 
     return int(shots), None if seed is None else int(seed)
 
 
-def batches(
+def _batches(
     runner: Runner, deferred: DeferredCircuit, initial: str, wires: list[int], shots: int, seed: int | None, width: int
 ) -> Iterator[tuple[int, Bits]]:
-    """The size and the packed rows of batches that fit the memory, as do `width` bits of each shot to count."""
-    rng = _generator(runner, seed)
+    """They leave room to count `width` bits of each shot."""
     draw: _Draw
     if deferred.is_noisy or deferred.detectors:
         sampler = noisy_sampler(runner, deferred.instructions, deferred.padded(initial), wires, shots)
@@ -142,12 +141,14 @@ def batches(
         cones = list(_independent_cones(deferred.gates, set(wires)))
         draw = partial(_drawn_by_cones, runner, cones, deferred.padded(initial), wires)
         held = _BYTES_PER_BIT * deferred.wires
-    yield from _drawn_in_batches(runner, draw, rng, shots, max(_BYTES_PER_BIT * width, held))
+    yield from drawn_in_batches(runner, draw, seed, shots, max(_BYTES_PER_BIT * width, held))
 
 
-def _drawn_in_batches(
-    runner: Runner, draw: _Draw, rng: np.random.Generator, shots: int, bytes_per_shot: int
+def drawn_in_batches(
+    runner: Runner, draw: _Draw, seed: int | None, shots: int, bytes_per_shot: int
 ) -> Iterator[tuple[int, Bits]]:
+    """The size and the packed rows of each batch of shots that fits the memory."""
+    rng = _generator(runner, seed)
     batch = max(runner.resources.memory // (_BYTES_PER_SHOT + bytes_per_shot), _MIN_BATCH)
     sizes = [min(batch, shots - start) for start in range(0, shots, batch)]
     for number, size in enumerate(sizes):

@@ -74,7 +74,7 @@ class Coverage:
     Examples
     --------
     >>> from zxcut.testing import sound_coverage
-    >>> coverage = sound_coverage(zxcut.rules.hopf)
+    >>> coverage = sound_coverage(zxcut.rules.spider_fusion)
     >>> 0 < coverage.changed < coverage.examples
     True
     """

@@ -5,8 +5,8 @@ reduced path sum. The main method is `contraction`. `brute_force` wins on small 
 parities removes many T gates, and `state_vector`, with its `gate_fusion`, on deep circuits of few qubits.
 
 Two modules give many values from one plan: `batches` for many settings of some parameters, and `tree_state` for
-samples.
+samples. Noisy circuits of few active qubits are sampled with no contraction, by `pauli_frames` on a `clifford_frame`.
 
-May import: `algebra`, `circuit.primitives`, `engine.pathsum`, `engine.rank_decomposition`, `engine.tensors`,
+May import: `algebra`, `circuit`, `engine.pathsum`, `engine.rank_decomposition`, `engine.tensors`,
 `execution`.
 """

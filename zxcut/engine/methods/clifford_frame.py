@@ -72,7 +72,11 @@ class NoiseSource(NamedTuple):
 
 @dataclass
 class FrameProgram:
-    """The steps that draw some `outputs` bits, on so many `rows`. `entries` sums the sizes of their vectors."""
+    """The steps that draw some `outputs` bits, on so many `rows`.
+
+    `width` is the active width, `entries` sums the sizes of the steps' state vectors, and `branchings` counts the steps
+    that can give two shots different ones.
+    """
 
     outputs: int
     steps: list[Step] = field(default_factory=list)
@@ -80,6 +84,7 @@ class FrameProgram:
     rows: int = 0
     width: int = 0
     entries: int = 0
+    branchings: int = 0
 
 
 def frame_program(
@@ -198,6 +203,7 @@ class _Compiler:
             else:
                 self._cnots(z ^ pivot, pivot)
             self.program.entries += 1 << len(self._active)
+            self.program.branchings += 1
             step = Measurement(local, self._active.index(lowest(pivot)), self._flipped_by(pivot, 1))
             self.program.steps.append((MEASURE, step, None))
             del self._active[step.place]
@@ -259,6 +265,7 @@ class _Compiler:
         elif not x and not z & self._active_mask:
             return  # a global phase
         self.program.entries += 1 << len(self._active)
+        self.program.branchings += row is not None and stabiliser is None
         rotation = Rotation(self._on_active(self._tableau[place + 1]), angle, row, stabiliser)
         self.program.steps.append((ROTATE, rotation, None))
 

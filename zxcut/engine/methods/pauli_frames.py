@@ -40,6 +40,8 @@ _ERRORS_AT_ONCE, _WORDS_AT_ONCE = 1 << 14, 1 << 16
 # A result that is less likely is never drawn: random floats are far coarser than this.
 _NEVER = 2.0**-70
 _STEPS_PER_REPORT = 4096
+# For each shot: the number of its state vector, and what a measurement holds to draw its result.
+_BYTES_TO_FIND_A_STATE = 40
 
 
 def drawn_errors(channel: Channel, trials: int, rng: np.random.Generator) -> Iterator[tuple[Indices, Indices]]:
@@ -70,13 +72,17 @@ def possible_errors(channel: Channel) -> list[int]:
     return [error for error, probability in channel.probabilities.items() if error and probability]
 
 
-def bytes_per_shot(program: FrameProgram) -> int:
-    """What a run holds for each shot, if no two share a state vector."""
-    states = costs.STATES_HELD * (costs.ENTRY_BYTES << program.width) if program.width else 0
-    return (program.rows + program.outputs) // 8 + states
+def shots_within(program: FrameProgram, memory: int) -> int:
+    """How many shots a run can take, even if as few as possible share a state vector. It is at least 1."""
+    frames = (program.rows + program.outputs) // 8 + (_BYTES_TO_FIND_A_STATE if program.width else 1)
+    state = costs.STATES_HELD * (costs.ENTRY_BYTES << program.width)
+    of_all_histories = state << min(program.branchings, 64)
+    return max(memory // (frames + state), (memory - of_all_histories) // frames, 1)
 
 
-def run_frames(program: FrameProgram, shots: int, rng: np.random.Generator, report: Callable[[float], None]) -> Bits:
+def run_frames(
+    program: FrameProgram, shots: int, rng: np.random.Generator, report: Callable[[float], None], noisy: bool = True
+) -> Bits:
     """A row for each output, with its shots packed eight to a byte, lowest bit first."""
     words = -(-shots // 64)
     frame, outputs = np.zeros((program.rows, words), _WORD), np.zeros((program.outputs, words), _WORD)
@@ -89,7 +95,7 @@ def run_frames(program: FrameProgram, shots: int, rng: np.random.Generator, repo
             if kind == ADD:
                 xor(rows[b], rows[a], rows[b])
             elif kind == NOISE:
-                for row, flips in zip(b, next(errors[a]), strict=True):
+                for row, flips in zip(b, next(errors[a]), strict=True) if noisy else ():
                     xor(rows[row], flips, rows[row])
             elif kind == CLEAR:
                 rows[a].fill(0)

@@ -53,7 +53,7 @@ class PathSumBuilder:
         self.path_sum = PathSum(snapping)
         self.wires = [0] * wires
         self._free_bits: list[int] = []
-        self._hadamards_left = wires // _IDLE_WIRES_PER_HADAMARD + len(initial) + _MIN_BATCH
+        self._hadamards_left = wires + _MIN_BATCH
         self.apply(preparation(initial))
 
     def apply(self, primitives: Iterable[Primitive]) -> None:

@@ -55,6 +55,7 @@ def density_matrix_path_sum(
     lowered = {place: lower(own, len(initial)) for place, own in enumerate(gates) if own}
     first_bra = max((circuit.wires for circuit in lowered.values()), default=len(initial))
     builder = PathSumBuilder("", 2 * first_bra, snapping, most_variables)
+    builder.compact()  # so that the first batch is sized for the wires in use, and not for all
     result = DensityMatrixPathSum(builder.path_sum, {}, [])
     last_run = dict.fromkeys(range(len(initial)), -1)
     last_run |= {wire: place for place, run in enumerate(runs) for instruction in run for wire in instruction.qubits}

@@ -9,6 +9,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -282,15 +283,18 @@ def _targets(text: str) -> tuple[Target, ...]:
         if own == "*" and targets and not is_joined:
             is_joined = True
             continue
-        if (match := _TARGET.fullmatch(own.upper())) is None:
-            raise ZxcutError(f"expected a target such as 5, !5, X5 or rec[-1], but found {quoted(own)}")
-        if match[3] is None:
-            target = Target(match[4] or match[6], int(match[5] or match[7]), joined=is_joined)
-        else:
-            target = Target(match[2], int(match[3]), bool(match[1]), is_joined)
-            check_limit(target.number + 1, MAX_QUBITS, "qubits")
-        targets.append(target)
+        targets.append(_target(own, is_joined))
         is_joined = False
     if is_joined:
         raise ZxcutError("a product ends with '*'")
     return tuple(targets)
+
+
+@lru_cache(maxsize=4096)  # a file names the same few qubits again and again
+def _target(word: str, is_joined: bool) -> Target:
+    if (match := _TARGET.fullmatch(word.upper())) is None:
+        raise ZxcutError(f"expected a target such as 5, !5, X5 or rec[-1], but found {quoted(word)}")
+    if match[3] is None:
+        return Target(match[4] or match[6], int(match[5] or match[7]), joined=is_joined)
+    check_limit(int(match[3]) + 1, MAX_QUBITS, "qubits")
+    return Target(match[2], int(match[3]), bool(match[1]), is_joined)
