@@ -289,6 +289,11 @@ PROOF_OF_OPTIMISATION = 2e10
 QUICK_SYMBOLIC_CUTS, MAX_SYMBOLIC_CUTS = 500, 20_000
 
 
+def probe(gates: int) -> float:
+    """The most operations for the overlap on one input: a moment, or some tens of times what reading it takes."""
+    return NEGLIGIBLE + 100_000.0 * gates
+
+
 def variables_within(operations: float) -> float:
     """The variables at which a trial reduction is given up, since `setup` for more would pass these operations."""
     return math.sqrt(max(operations, 0) / 400)

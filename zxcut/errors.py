@@ -50,12 +50,20 @@ class FormatError(ZxcutError):
 class LimitError(ZxcutError):
     """The input is past a stated limit, or a run is predicted to take over a day.
 
+    Attributes
+    ----------
+    verdict : Verdict or None
+        Where `equivalent` could not decide two circuits, what it did find out, such as their `distance` and its
+        `bound`. Its relation is "unproved".
+
     Examples
     --------
     >>> zxcut.Circuit(1_000_000)
     Traceback (most recent call last):
     zxcut.errors.LimitError: 1,000,000 qubits is past the limit of 100,000
     """
+
+    verdict: Any = None
 
 
 class RangeError(ZxcutError, OverflowError):

@@ -14,10 +14,14 @@ from tests.compiling import compiled, fourier, rotations
 from tests.support import assert_close, examples, layered, strings
 from zxcut import Circuit, Gate, costs, equivalent
 from zxcut.algebra.scalar import error_of
+from zxcut.circuit.circuit import assemble
 from zxcut.equivalence.cancellation.passes import PassLimits, from_end, from_start
-from zxcut.equivalence.distance import allowed_bound, bound_by_random_inputs
+from zxcut.equivalence.comparison import Comparison
+from zxcut.equivalence.distance import allowed_bound, bound_by_random_inputs, estimate_by_matrices
 from zxcut.equivalence.miter import MiterTrace
 from zxcut.equivalence.pair import pair_of, wiring_of
+from zxcut.equivalence.probes import Probes
+from zxcut.queries.runs import open_runner
 from zxcut.testing import circuits
 
 ROUTES = {
@@ -266,3 +270,50 @@ def test_no_place_is_named_where_cancellation_stops_at_sound_gates():
     verdict = equivalent(a, a.compose(detour).t(3).compose(detour.adjoint()).compose(detour.t(0)), witness=False)
     assert (verdict.relation, verdict.where) == ("different", (None, None))
     assert "no place is named" in verdict.note
+
+
+def incrementers(qubits):
+    """One of NOT gates with many controls, and one that adds in the Fourier basis."""
+    ripple, added = Circuit(qubits), Circuit(qubits)
+    for target in reversed(range(qubits)):
+        ripple.add("x", target, controls=range(target))
+    transform = Circuit(qubits)
+    for target in reversed(range(qubits)):
+        transform.h(target)
+        for control in range(target):
+            transform.cp(Fraction(1, 2 ** (target - control)), control, target)
+        added.p(Fraction(1, 2**target), target)
+    return ripple, transform.compose(added).compose(transform.adjoint())
+
+
+def test_probes_find_a_fault_between_unrelated_circuits_with_no_expensive_plan(monkeypatch):
+    assert equivalent(*incrementers(4))
+    monkeypatch.setattr(Comparison, "_costly_estimate", None)
+    a, b = incrementers(26)
+    verdict = equivalent(a, assemble(26, [*b.gates[:300], Gate("x", (3, 7), (), "1"), *b.gates[300:]]))
+    assert (verdict.relation, bool(verdict.witness)) == ("different", True)
+    assert "estimate" in verdict.note
+
+
+@examples(60)
+@given(cases())
+def test_probes_never_claim_more_than_the_worst_difference(case):
+    source, b, initial = case
+    pair = pair_of(source, b.circuit, wiring_of(source, *b, initial))[0]
+    with open_runner({}, "probes") as runner:
+        probed = Probes(runner, pair).estimate(2)
+    whole = estimate_by_matrices(pair)
+    assert probed.least <= whole.bound + 1e-6
+    assert probed.low <= whole.distance + 1e-6
+
+
+def test_a_comparison_that_stays_open_gives_its_distance_and_bound():
+    source, tiny = rotations(60, 900), Circuit(60)
+    for qubit in range(0, 60, 2):
+        tiny.add("cp", qubit, qubit + 1, phases=[1e-5])
+    a, b = tiny.compose(source).compose(tiny).compose(source).compose(tiny), compiled(source.compose(source))
+    with pytest.raises(zxcut.LimitError, match="their distance is") as refusal:
+        equivalent(a, *b)
+    open_, accepted = refusal.value.verdict, equivalent(a, *b, tolerance=1e-5)
+    assert (open_.relation, bool(open_)) == ("unproved", False)
+    assert (open_.distance, open_.bound) == pytest.approx((accepted.distance, accepted.bound), rel=0.2)

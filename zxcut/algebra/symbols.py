@@ -115,10 +115,15 @@ class Expression:
     def __add__(self, other: Value) -> Value:
         if (operand := _as_expression(other)) is None:
             return NotImplemented
-        terms = dict(self.terms)
-        for monomial, coefficient in operand.terms.items():
-            terms[monomial] = terms.get(monomial, 0) + coefficient
-        return _value(terms, self.is_exact and operand.is_exact)
+        # Only the shorter is gone through, since a global phase gathers thousands of symbols one at a time.
+        shorter, longer = (self, operand) if len(self.terms) < len(operand.terms) else (operand, self)
+        terms, is_exact = longer.terms.copy(), self.is_exact and operand.is_exact
+        for monomial, coefficient in shorter.terms.items():
+            if total := terms.get(monomial, 0) + coefficient:
+                terms[monomial] = _checked_coefficient(total)
+            else:
+                terms.pop(monomial, None)
+        return Expression(terms, is_exact) if len(terms) > 1 and len(longer.terms) > 1 else _value(terms, is_exact)
 
     def __mul__(self, other: Value) -> Value:
         if (operand := _as_expression(other)) is None:
@@ -264,11 +269,14 @@ def _as_expression(value: object) -> Expression | None:
     return Expression({(): simple if float(simple) == number else exactly} if number else {}, is_exact)
 
 
+def _checked_coefficient(coefficient: Fraction) -> Fraction:
+    if coefficient.numerator.bit_length() - coefficient.denominator.bit_length() > MAX_COEFFICIENT_BITS:
+        raise LimitError(f"a number beside a symbol is past the limit of 2^{MAX_COEFFICIENT_BITS}")
+    return coefficient
+
+
 def _value(terms: dict[Monomial, Fraction], is_exact: bool) -> Value:
-    terms = {monomial: own for monomial, own in terms.items() if own}
-    for coefficient in terms.values():
-        if coefficient.numerator.bit_length() - coefficient.denominator.bit_length() > MAX_COEFFICIENT_BITS:
-            raise LimitError(f"a number beside a symbol is past the limit of 2^{MAX_COEFFICIENT_BITS}")
+    terms = {monomial: _checked_coefficient(own) for monomial, own in terms.items() if own}
     if any(terms):
         return Expression(terms, is_exact)
     constant = terms.get((), Fraction(0))

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import json
 import math
 import os
 import re
@@ -14,7 +13,7 @@ from typing import NamedTuple
 
 from zxcut.algebra.symbols import Symbol
 from zxcut.cli import detector_commands, diagram_commands, query_commands, synthesis_commands
-from zxcut.cli.reports import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, Report
+from zxcut.cli.reports import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, Report, print_report
 from zxcut.equivalence.query import DEFAULT_TOLERANCE
 from zxcut.errors import ZxcutError, one_line, quoted
 from zxcut.execution.strategies import STRATEGIES
@@ -45,9 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             report: Report = arguments.command(arguments)
-        text = json.dumps(report.data, allow_nan=False) if getattr(arguments, "json", False) else report.text
-        if text:
-            print(text.removesuffix("\n"), flush=True)
+        print_report(report, getattr(arguments, "json", False))
         return report.status
     except ZxcutError as error:
         return _fail(f"error: {error}", BAD_INPUT)

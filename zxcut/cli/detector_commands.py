@@ -1,6 +1,5 @@
 """The subcommands that ask about detectors and observables."""
 
-import json
 import os
 import sys
 from argparse import Namespace
@@ -15,7 +14,7 @@ from zxcut.circuit.instructions import Measure, Noise
 from zxcut.circuit.locations import Location
 from zxcut.cli.inputs import ask, asker, check_output, name_of
 from zxcut.cli.rate_plot import Budget, save_rate_plot
-from zxcut.cli.reports import Report, columns, digits_that_hold, result_report, scalar_data, table
+from zxcut.cli.reports import Report, columns, digits_that_hold, print_report, result_report, scalar_data, table
 from zxcut.drawing.plots import check_plot
 from zxcut.errors import ZxcutError
 from zxcut.files import write_atomically
@@ -55,7 +54,7 @@ def error_rate(arguments: Namespace) -> Report:
         if arguments.plot is not None:
             save_rate_plot(found, series, budget, os.path.basename(name_of(arguments.file)), arguments.plot)
     except ZxcutError:
-        print(json.dumps(data) if arguments.json else "\n\n".join(texts))  # so that the runs so far are not lost
+        print_report(Report("\n\n".join(texts), data), arguments.json)  # so that the runs so far are not lost
         raise
     return Report("\n\n".join(texts), data)
 

@@ -18,6 +18,7 @@ from zxcut.cli.reports import (
     DONE,
     NEGATIVE_VERDICT,
     Report,
+    print_report,
     proof_report,
     result_report,
     scalar_data,
@@ -87,9 +88,14 @@ def equivalent(arguments: Namespace) -> Report:
     a, b = read(arguments.a), read(arguments.b)
     wiring = arguments.inputs, arguments.outputs, arguments.initial
     with run_options(arguments) as options:
-        verdict = equivalence.equivalent(
-            a, b, *wiring, tolerance=arguments.tolerance, witness=not arguments.no_witness, **options
-        )
+        try:
+            verdict = equivalence.equivalent(
+                a, b, *wiring, tolerance=arguments.tolerance, witness=not arguments.no_witness, **options
+            )
+        except LimitError as error:
+            if error.verdict is not None:
+                print_report(verdict_report(error.verdict), arguments.json)
+            raise
     return verdict_report(verdict)
 
 

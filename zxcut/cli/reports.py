@@ -1,5 +1,6 @@
 """What a subcommand has to say of a number or a verdict, both as text for people and as JSON."""
 
+import json
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -36,6 +37,11 @@ class Report:
     text: str
     data: Any = field(default_factory=dict)
     status: int = DONE
+
+
+def print_report(report: Report, as_json: bool) -> None:
+    if text := json.dumps(report.data, allow_nan=False) if as_json else report.text:
+        print(text.removesuffix("\n"), flush=True)
 
 
 def table(rows: dict[str, object]) -> str:

@@ -12,9 +12,17 @@ from zxcut.circuit.gates import Gate, inverse, on_qubits
 from zxcut.circuit.locations import Location
 from zxcut.equivalence.cancellation.passes import AlternatingCancellation, Truncation
 from zxcut.equivalence.comparison import Comparison
-from zxcut.equivalence.distance import allowed_bound, allowed_distance, estimate_by_matrices, is_one
+from zxcut.equivalence.distance import (
+    MOST_BOUND,
+    MOST_DISTANCE,
+    allowed_bound,
+    allowed_distance,
+    estimate_by_matrices,
+    is_one,
+)
 from zxcut.equivalence.pair import ADDED, CircuitPair, GateSequence, Wiring, pair_of, without_common_start
 from zxcut.equivalence.verdict import Verdict
+from zxcut.errors import LimitError
 from zxcut.execution.runner import Runner
 
 # A part is to blame if its distance is this share of the largest. Smaller ones may be a compiler's approximations.
@@ -57,7 +65,14 @@ def compare_circuits(
 
 
 def _on_gates(a: Circuit, b: Circuit, comparison: Comparison, tolerance: float) -> Verdict:
-    estimate = comparison.estimate()
+    try:
+        estimate = comparison.estimate()
+    except LimitError as error:
+        if (best := comparison.best).doubt < MOST_DISTANCE or best.bound < MOST_BOUND:
+            note = f"the distance is between {best.low:.2g} and {best.high:.2g}"
+            unproved = Verdict("unproved", inexact(best.overlap), None, is_exact=False, tolerance=tolerance, note=note)
+            error.verdict = replace(unproved, distance=best.distance, bound=best.bound)
+        raise
     if comparison.is_exact(estimate):
         overlap, agree = estimate.overlap, not estimate.distance
         verdict = Verdict("different", overlap, None, is_exact=True, tolerance=0.0)
@@ -69,7 +84,7 @@ def _on_gates(a: Circuit, b: Circuit, comparison: Comparison, tolerance: float) 
         verdict = _noting(verdict, f"the distance is an estimate, between {estimate.low:.2g} and {estimate.high:.2g}")
     if agree:
         return replace(verdict, relation="equal" if is_one(overlap, tolerance) else "phase", factor=overlap)
-    if comparison.cancellation.rest.is_small:  # a trace alone gives a poor bound
+    if comparison.cancellation_as_an_aid().rest.is_small:  # a trace alone gives a poor bound
         verdict = replace(verdict, bound=min(verdict.bound, comparison.by_cancellation.bound))
     if (where := locate(a, b, comparison)) is None:
         verdict = _noting(verdict, "the two do not cancel down to a few gates, so no place is named")
@@ -92,7 +107,9 @@ def locate(
     if core.shared_zeros:  # those would stop the alternating cancellation at the start, wherever the fault is
         after_start = without_common_start(replace(after_start, zeros=after_start.zeros - core.shared_zeros))
         core = without_common_start(replace(core, zeros=core.zeros - core.shared_zeros))
-    cancellation = comparison.cancellation if core is comparison.core else AlternatingCancellation(core).finished()
+    cancellation = comparison.cancellation_as_an_aid()
+    if core is not comparison.core:
+        cancellation = AlternatingCancellation(core).finished(as_an_aid=True)
     blamed, undone = _to_blame(cancellation.rest, cancellation.whole_truncation.mean), cancellation.undone
     if not blamed:  # all the difference was dropped on the way, so it starts where dropping did
         blamed, undone = cancellation.strict_rest.parts, cancellation.strict_undone

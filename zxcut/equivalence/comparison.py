@@ -1,20 +1,17 @@
 """The order in which two unitary circuits are compared, from the cheapest attempt to the most expensive.
 
 Exact angles get the exact trace of the miter. Otherwise alternating cancellation shrinks the pair, and what is left
-goes to dense matrices or to the engine. An average in floats proves nothing about a rare input. So where the two agree
-on average but no bound shows that they agree everywhere, a few likely inputs are probed, and failing that the
-comparison is refused.
+goes to dense matrices or to the engine. A few inputs are probed before any trace that is expensive. An average in
+floats proves nothing about a rare input. So where the two agree on average, and neither a bound shows that they agree
+everywhere nor a probe that they differ, the comparison is refused.
 """
 
 import math
-import random
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 from zxcut import costs
-from zxcut.algebra.scalar import Scalar, log2_ceiling, log2_error_of
-from zxcut.circuit.gates import Gate, on_qubits
 from zxcut.equivalence.cancellation.passes import AlternatingCancellation, Truncation
 from zxcut.equivalence.distance import (
     UNKNOWN,
@@ -27,19 +24,15 @@ from zxcut.equivalence.distance import (
     of_product,
 )
 from zxcut.equivalence.miter import MiterTrace
-from zxcut.equivalence.pair import CircuitPair, GateSequence, without_common_end, without_common_start
+from zxcut.equivalence.pair import CircuitPair, without_common_end, without_common_start
+from zxcut.equivalence.probes import Probes
 from zxcut.errors import LimitError
 from zxcut.execution.runner import Runner, duration_text
 
 # Two circuits with a smaller bound than this differ by no wrong gate.
 _NEARLY_EQUAL = 0.1
-# Where the first alternating cancellation leaves this share of the gates, the circuits are no local rewriting of each
-# other.
-_MOSTLY_LEFT = 0.5
 # Arrays of random states at once: the inputs, a's outputs, and b's with two copies while a block is applied.
 _STATES_HELD = 5
-
-_AIMED_PROBES, _RANDOM_PROBES = 4, 4
 
 
 class Comparison:
@@ -55,9 +48,17 @@ class Comparison:
         self._traces: dict[object, MiterTrace] = {}
         self._cancellation: AlternatingCancellation | None = None
 
+        self._probes, self._is_settled_by_probes = Probes(runner, self.core), False
+        self.best = UNKNOWN  # all that the attempts so far have shown
+
     @property
     def cancellation(self) -> AlternatingCancellation:
         return self._begun_cancellation().finished()
+
+    def cancellation_as_an_aid(self) -> AlternatingCancellation:
+        """The one that the verdict took, or else one that gives up early."""
+        self._cancellation = self._cancellation or AlternatingCancellation(self.core, patience=0)
+        return self._cancellation.finished(as_an_aid=True)
 
     def _begun_cancellation(self) -> AlternatingCancellation:
         if self._cancellation is None:
@@ -76,35 +77,40 @@ class Comparison:
     def operations(self) -> float:
         """About how many have been spent so far."""
         cancellation = 0 if self._cancellation is None else self._cancellation.operations
-        return (
-            costs.GATE_INTO_BLOCK * self.pair.size + cancellation + sum(own.operations for own in self._traces.values())
-        )
+        traces = self._probes.operations + sum(own.operations for own in self._traces.values())
+        return costs.GATE_INTO_BLOCK * self.pair.size + cancellation + traces
 
     def is_exact(self, estimate: DistanceEstimate) -> bool:
         return estimate.overlap.is_exact and self._runner.settings.exact and not self.pair.has_floats
 
     def estimate(self) -> DistanceEstimate:
         """One that is exact, or that the tolerance settles. Raises `LimitError` if there is none to be had."""
-        best = UNKNOWN
         for found in self._quick_estimates():
-            best = found if found.overlap.is_exact else best.with_that_of(found)
-            if self.is_exact(best):
-                return best
-            if self._is_settled(best) and best.is_sharp:
+            self.best = found if found.overlap.is_exact else self.best.with_that_of(found)
+            if self.is_exact(self.best):
+                return self.best
+            if self._is_settled(self.best) and (self.best.is_sharp or self._is_settled_by_probes):
                 break
-        if best.is_within(self._tolerance):
+        if self.best.is_within(self._tolerance):
             budget = math.inf if self._runner.settings.force else costs.EXACT_PROOF
             if (proof := self._exact_estimate(budget)) and self.is_exact(proof):
                 return proof
-        if not self._is_settled(best) and best.high > allowed_distance(self._tolerance):
-            best = best.with_that_of(self._costly_estimate(best))
-        if not self._is_settled(best):
-            best = replace(best, bound=min(best.bound, self._bound_by_random_inputs()))
-        if not self._is_settled(best):
-            best = replace(best, least=max(best.least, self._probed_difference()))
-        if not self._is_settled(best):
-            raise LimitError(_why_open(best, self._tolerance))
-        return best
+        if not self._is_settled(self.best) and self.best.high > allowed_distance(self._tolerance):
+            self.best = self.best.with_that_of(self._costly_estimate(self.best))
+        if not self._is_settled(self.best):
+            self.best = replace(self.best, bound=min(self.best.bound, self._bound_by_random_inputs()))
+        if not self._is_settled(self.best):
+            self.best = replace(self.best, least=max(self.best.least, self._probed_difference()))
+        if not self._is_settled(self.best):
+            raise LimitError(_why_open(self.best, self._tolerance))
+        return self.best
+
+    def _by_probes(self) -> Iterator[DistanceEstimate]:
+        """Their estimate, if it shows a wrong gate. A smaller difference is worth a sharper distance than theirs."""
+        enough = max(allowed_bound(self._tolerance), _NEARLY_EQUAL)
+        if self.best.bound > enough and (found := self._probes.estimate(enough)).least > enough:
+            self._is_settled_by_probes = True
+            yield found
 
     def _is_settled(self, estimate: DistanceEstimate) -> bool:
         return estimate.is_within(self._tolerance) is not None
@@ -132,10 +138,13 @@ class Comparison:
             yield self._of_parts(self.core, 0)
             return
         # An optimiser that works on the whole circuit leaves no blocks that match, but its phases often cancel.
-        is_rewritten = self._begun_cancellation().strict_rest.own_gates > _MOSTLY_LEFT * self.core.own_gates
-        if is_rewritten and (whole := self._trace(self.core).estimate_within(costs.NEGLIGIBLE)):
-            yield whole
+        if self._begun_cancellation().is_mostly_left:
+            if whole := self._trace(self.core).estimate_within(costs.NEGLIGIBLE):
+                yield whole
+            yield from self._by_probes()
         yield self.by_cancellation
+        if not self._is_settled(self.best):
+            yield from self._by_probes()
         budget = costs.NEGLIGIBLE if self._is_settled(self.by_cancellation) else costs.QUICK_TRACE
         if (removal := self.cancellation.removal) is not None:
             # The trace of one circuit against itself without its weak rotations has no routing to get in its way.
@@ -197,7 +206,8 @@ class Comparison:
         for part in self.cancellation.rest.parts:
             is_wide = part.dense_operations > costs.QUICK_TRACE
             if is_wide and (mean := self._trace(part).estimate_within(costs.LONG_JOB)):
-                least = max(least, probed_difference(self._runner, part, mean.overlap))
+                probed = Probes(self._runner, part, mean.overlap).estimate(allowed_bound(self._tolerance))
+                least = max(least, probed.least)
         return least - self.cancellation.whole_truncation.worst
 
 
@@ -220,33 +230,8 @@ def _why_open(estimate: DistanceEstimate, tolerance: float) -> str:
         )
     enough = max(estimate.high**2 / 2, (estimate.bound / allowed_bound(1)) ** 4)
     return (
-        f"the two are nearly equal: no input differs by more than {estimate.bound:.1e}, and tolerance="
+        f"the two are nearly equal: their distance is {estimate.distance:.1e}, no input differs by more than "
+        f"{estimate.bound:.1e}, and tolerance="
         f"{10.0 ** math.ceil(math.log10(enough)):g} accepts them. It is open whether they are within "
         f"{tolerance:g}"
     )
-
-
-def probed_difference(runner: Runner, pair: CircuitPair, overlap: Scalar) -> float:
-    """A difference that some input is sure to show, at any global phase. It may be 0.
-
-    The overlap on one input and the mean `overlap` are each within the worst difference of the best phase.
-    """
-    least = 0.0
-    for ones in _telling_inputs(pair):
-        a = GateSequence.added([Gate("x", (wire,)) for wire in ones]).then(pair.a)
-        b = GateSequence.added([Gate("x", (pair.starts[wire],)) for wire in ones]).then(pair.b)
-        on_one_input = MiterTrace(runner, replace(pair, a=a, b=b, zeros=frozenset(pair.starts)))
-        if found := on_one_input.estimate_within(costs.NEGLIGIBLE):
-            apart = found.overlap - overlap
-            least = max(least, 2 ** log2_ceiling(apart) / 2 - 2 ** log2_error_of(apart))
-    return least
-
-
-def _telling_inputs(pair: CircuitPair) -> Iterator[list[int]]:
-    """Basis states, by their wires in 1: first those that fire the gates with the most controls, then random ones."""
-    gates = pair.a.gates + on_qubits(pair.b.gates, {partner: wire for wire, partner in pair.starts.items()})
-    widest = sorted(gates, key=lambda gate: len(gate.controls), reverse=True)[:_AIMED_PROBES]
-    firing = [dict(zip(gate.qubits, gate.controls.ljust(len(gate.qubits), "1"), strict=True)) for gate in widest]
-    rng = random.Random(0)
-    for aimed in firing + [{}] * _RANDOM_PROBES:
-        yield [wire for wire in pair.free_wires if aimed.get(wire, rng.choice("01")) == "1"]

@@ -71,8 +71,11 @@ class DistanceEstimate:
 
     def with_that_of(self, other: "DistanceEstimate") -> "DistanceEstimate":
         """All that two estimates of one pair know."""
+        sharper = min(self, other, key=lambda own: (own.doubt, log2_error_of(own.overlap)))
         return replace(
-            min(self, other, key=lambda own: (own.doubt, log2_error_of(own.overlap))),
+            sharper,
+            low=min(max(self.low, other.low), sharper.distance),
+            high=max(min(self.high, other.high), sharper.distance),
             bound=min(self.bound, other.bound),
             least=max(self.least, other.least),
             differs=self.differs or other.differs,

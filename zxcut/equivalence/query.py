@@ -78,7 +78,8 @@ def equivalent(
     ZxcutError
         If the wires cannot be matched, or a diagram, an argument, an option or a checkpoint is not valid.
     LimitError
-        If the pair is too hard to settle. The message gives the predicted cost, and any bound that is known.
+        If the pair is too hard to settle. The message gives the predicted cost, and its `verdict` any distance and
+        bound that are known.
 
     Examples
     --------

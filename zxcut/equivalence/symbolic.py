@@ -34,6 +34,7 @@ from zxcut.engine.pathsum.path_sum import AngleSnapping, PathSum
 from zxcut.equivalence.channels import choi_states, trace_of_product
 from zxcut.equivalence.circuits import mismatch
 from zxcut.equivalence.diagrams import inner_product, wired_diagrams
+from zxcut.equivalence.miter import Miter
 from zxcut.equivalence.pair import Side, Wiring, needs_channels, pair_of, wiring_of
 from zxcut.equivalence.verdict import Verdict, Witness
 from zxcut.errors import LimitError
@@ -285,9 +286,11 @@ class _Prover:
 
     def _path_sums_at(self, case: Named) -> list[PathSum]:
         a, b = (side.bind(case) if case else side for side in self._sides)
-        if not self.as_channels:
+        if not (isinstance(a, Circuit) and isinstance(b, Circuit)):
             return self._path_sums(*wired_diagrams(a, b, self.wiring))
-        assert isinstance(a, Circuit) and isinstance(b, Circuit)
+        if not self.as_channels:  # built in step, their phases cancel as they come; and each has the norm 1
+            miter = Miter(pair_of(a, b, self.wiring)[0], snaps_angles=False)
+            return [miter.path_sum(AngleSnapping.ROUNDING), PathSum(), PathSum()]
         x, y = choi_states(a, b, self.wiring)
         if x == y:  # any three equal numbers say so
             return [PathSum() for _ in range(3)]

@@ -74,7 +74,7 @@ class Verdict:
     ----------
     relation : str
         "equal"; "phase", for equal up to a global phase; "scalar", for up to another non-zero factor; or "different".
-        `optimize` may also say "unproved".
+        `optimize` and `LimitError.verdict` may also say "unproved".
     overlap : Scalar
         <a, b> / (|a| |b|), where <a, b> is the trace of a^dagger b over the inputs that are compared. For channels, a
         and b are their Choi states.

@@ -14,6 +14,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from zxcut import costs
+from zxcut.algebra.phase import is_clifford_t
 from zxcut.circuit.gates import Gate, inverse, on_qubits
 from zxcut.circuit.matrices import Matrix, gates_of, matrix_of
 from zxcut.equivalence.cancellation.blocks import GATE_ERROR, GateBlock, gate_blocks, nearest_products
@@ -31,6 +32,8 @@ _WEAKEST, _STRONGEST = 1e-13, 0.05
 _ALIKE = 1.05
 # A round is repeated if it removed this share of the gates, or removed any and all rounds so far were quick.
 _WORTH_REPEATING = 0.1
+# Where this share of the gates is left, the two circuits are no local rewriting of each other.
+_MOSTLY_LEFT = 0.5
 
 
 @dataclass(frozen=True)
@@ -292,10 +295,14 @@ class AlternatingCancellation:
 
     `rest` is what is left. It is within `truncation`, and that of any `removal`, of the pair that was given. `undone`
     has the positions of the gates of a and of b that went from the start; with `both_ends` off, no others go.
-    `strict_rest`, `strict_truncation` and `strict_undone` are the same as they stood after the strict rounds.
+    `strict_rest`, `strict_truncation` and `strict_undone` are the same as they stood after the strict rounds. A round
+    that removes only a few gates is repeated while all so far have taken fewer operations than its `patience`.
     """
 
-    def __init__(self, pair: CircuitPair, both_ends: bool = True) -> None:
+    def __init__(self, pair: CircuitPair, both_ends: bool = True, patience: float = costs.NEGLIGIBLE) -> None:
+        self._gates_at_first, self._patience = pair.own_gates, patience
+        angles = (phase for gate in pair.a.gates + pair.b.gates for phase in gate.phases)
+        self._has_rotations = not all(map(is_clifford_t, angles))
         self.rest, self.truncation, self.operations = pair, Truncation(), 0.0
         self.removal: Removal | None = None
         self.undone: tuple[set[int], set[int]] = set(), set()
@@ -305,12 +312,26 @@ class AlternatingCancellation:
         self.strict_undone = self.undone[0].copy(), self.undone[1].copy()
         self._limits_left = list(_FURTHER)
 
-    def finished(self) -> Self:
-        """Go on from the strict rounds, which are all that is done at first."""
-        if len(self._limits_left) == len(_FURTHER) and not self.rest.is_small:
+    @property
+    def is_mostly_left(self) -> bool:
+        return self.rest.own_gates > _MOSTLY_LEFT * self._gates_at_first
+
+    def finished(self, as_an_aid: bool = False) -> Self:
+        """Go on from the strict rounds, which are all that is done at first.
+
+        `as_an_aid` to a verdict that has been found already, it leaves out the rounds that are unlikely to get far.
+        """
+        gates = self.rest.a.gates + self.rest.b.gates
+        may_be_approximate = not as_an_aid or self._has_rotations
+        if len(self._limits_left) == len(_FURTHER) and not self.rest.is_small and may_be_approximate:
             self._remove_weak_rotations()
         while self._limits_left and not self.rest.is_small:
-            self._rounds(self._limits_left.pop(0))
+            limits = self._limits_left.pop(0)
+            if not as_an_aid or not self.is_mostly_left:
+                self._rounds(limits)
+            elif any(len(gate.qubits) > 3 for gate in gates) if limits.legs > _STRICT.legs else may_be_approximate:
+                self._patience = 0
+                self._rounds(limits)
         return self
 
     @property
@@ -327,7 +348,7 @@ class AlternatingCancellation:
             if self._both_ends and self.rest.own_gates:
                 self._take(from_end(self.rest, limits), without_common_end)
             removed = before - self.rest.own_gates
-            is_worth_more = removed >= _WORTH_REPEATING * before or self.operations < costs.NEGLIGIBLE
+            is_worth_more = removed >= _WORTH_REPEATING * before or self.operations < self._patience
             if not self.rest.own_gates or not removed or not is_worth_more:
                 return
 
