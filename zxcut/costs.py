@@ -61,6 +61,8 @@ OUTER_PRODUCT_ENTRY = 2.0
 BLAS_CALL = 80
 # Operations for each entry that an exact product converts. Measured: mirroring a large tensor, and turning it back.
 EXACT_CONVERSION_ENTRY = 6
+# Operations for each entry of a product that is converted and checked. Measured: the same, with a sketch of the tensor.
+CHECKED_ENTRY = 10
 # Operations for each entry of each limb that a carry writes. Measured: splitting a large exact tensor into limbs.
 CARRY_ENTRY = 6
 
@@ -308,6 +310,8 @@ def cancellation_effort(blocks: int) -> float:
 
 # Operations. A tree of terms is split into tasks for this long, and probed for as long again: under a second each.
 SPLITTING_EFFORT = 4e8
+# A first estimate takes so many operations, and is seldom too high by more than the second figure.
+FIRST_SPLITTING_EFFORT, ERROR_OF_FIRST_SPLITS = 2e7, 1e5
 # Operations. Other orders of parametric cuts are tried for no longer, so that a plan takes well under a second.
 SEARCH_FOR_CUTS = 1.5e8
 # Shares of a run's cost to spend on its search, each with the operations that it adds. Returns fall with effort, so the

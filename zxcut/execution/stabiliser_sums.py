@@ -144,19 +144,23 @@ class _Growth(NamedTuple):
 
 
 def stabiliser_sum_job(
-    splitter: Splitter[Component], root: Branch[Component], predicted: CostEstimate | None = None, in_tasks: bool = True
+    splitter: Splitter[Component],
+    root: Branch[Component],
+    predicted: CostEstimate | None = None,
+    in_tasks: bool = True,
+    effort: float = costs.SPLITTING_EFFORT,
 ) -> Job:
-    """Split for a bounded effort, and make a task of each component that is left.
+    """Split for some operations of `effort`, and make a task of each component that is left.
 
     `predicted` is for the whole tree, and is shared among the tasks. With that, nothing is split unless `in_tasks`.
     """
     scalar, components = root
     tops = [_Node(component, splitter.size(component)) for component in components]
     if predicted is None:
-        growth = _split_largest_first(splitter, tops, may_give_up=True)
-        growth = growth if isinstance(growth, _Growth) else _probed_growth(splitter, growth)
+        growth = _split_largest_first(splitter, tops, effort, may_give_up=True)
+        growth = growth if isinstance(growth, _Growth) else _probed_growth(splitter, growth, effort)
     else:
-        left = _split_largest_first(splitter, tops, may_give_up=False) if in_tasks else components
+        left = _split_largest_first(splitter, tops, effort, may_give_up=False) if in_tasks else components
         assert isinstance(left, list)
         alpha = math.log2(predicted.terms) / max(sum(top.size for top in tops), 1)
         unscaled = sum(costs.power_of_two(alpha * splitter.size(component)) for component in left)
@@ -174,7 +178,7 @@ def stabiliser_sum_job(
 
 
 def _split_largest_first(
-    splitter: Splitter[Component], tops: list[_Node[Component]], may_give_up: bool
+    splitter: Splitter[Component], tops: list[_Node[Component]], effort: float, may_give_up: bool
 ) -> list[Component] | _Growth:
     """Grow the tree below these nodes, and return the components that are left.
 
@@ -189,7 +193,7 @@ def _split_largest_first(
 
     add_to_frontier(tops)
     spent = 0.0
-    while frontier and len(frontier) < _MAX_TASKS and spent < costs.SPLITTING_EFFORT:
+    while frontier and len(frontier) < _MAX_TASKS and spent < effort:
         _, _, node = heapq.heappop(frontier)
         component, node.component = node.component, None
         assert component is not None
@@ -213,7 +217,7 @@ def _alpha_of_one_split(node: _Node[Component]) -> float:
     return 1
 
 
-def _probed_growth(splitter: Splitter[Component], components: list[Component]) -> _Growth:
+def _probed_growth(splitter: Splitter[Component], components: list[Component], effort: float) -> _Growth:
     """Knuth's estimator: seeded walks down the tree, in which each step stands for all that it was chosen among."""
     rng = random.Random(0)
     doublings = removed = spent = 0.0
@@ -222,7 +226,7 @@ def _probed_growth(splitter: Splitter[Component], components: list[Component]) -
         first_size = size = splitter.size(component)
         stands_for, leaves, cost = 1.0, 0.0, 0.0
         # Past the budget, walk on only until some T gate has been removed, without which there is no estimate.
-        while stands_for and (spent < costs.SPLITTING_EFFORT or (not removed and size == first_size)):
+        while stands_for and (spent < effort or (not removed and size == first_size)):
             branches = splitter.split(component)
             spent += splitter.split_cost(component)
             cost += stands_for * splitter.split_cost(component)

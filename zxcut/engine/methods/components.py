@@ -54,34 +54,46 @@ def job_of_components(
     `rival` is the cost of another method that the caller has in hand. It limits the searches.
     """
     may_cut = strategy.allows(CUTS) and resources.may_cut
+    by_contracting = math.inf  # once it has been planned, which comes first
 
     @cache
     def cuts_job() -> Job:
         return stabiliser_sum_job(Cuts(), (scalar, parts))
 
     @cache
-    def are_cuts_worth_costing() -> bool:
-        return may_cut and all(map(_suits_cuts, parts))
+    def quick_cost_of_cuts() -> float:
+        if not may_cut or not all(map(_suits_cuts, parts)):
+            return math.inf
+        return stabiliser_sum_job(Cuts(), (scalar, parts), effort=costs.FIRST_SPLITTING_EFFORT).operations
+
+    def are_cuts_worth_costing(to_beat: float) -> bool:
+        return quick_cost_of_cuts() < costs.ERROR_OF_FIRST_SPLITS * to_beat
 
     def budget_of(search: TreeSearch) -> SearchBudget:
         """No search is worth more than a run by another method. Cuts are costed only after a short search."""
         budget = search_budget(resources)
         if rival < costs.INFEASIBLE:
             budget = budget.capped(budget.effort(rival))
-        if budget.for_run(search.cost) > costs.SEARCH_BEFORE_COSTING_CUTS and are_cuts_worth_costing():
+        if budget.for_run(search.cost) > costs.SEARCH_BEFORE_COSTING_CUTS and quick_cost_of_cuts() < math.inf:
             search.refine(budget.capped(costs.SEARCH_BEFORE_COSTING_CUTS))
-            if search.cost > costs.LONG_JOB and cuts_job().operations < costs.INFEASIBLE:
+            if (
+                search.cost > costs.LONG_JOB
+                and are_cuts_worth_costing(search.cost)
+                and cuts_job().operations < costs.INFEASIBLE
+            ):
                 budget = budget.capped(budget.effort(cuts_job().operations))
         return budget
 
     def by_contraction() -> Candidate[Job]:
+        nonlocal by_contracting
         job = _cut_then_contract(scalar, parts, strategy, _MAX_SPLITS * may_cut, resources, budget_of)
+        by_contracting = job.operations
         yield job.operations
         return job
 
     def by_cuts() -> Candidate[Job]:
         yield costs.LONG_JOB  # for a shorter job, finding their cost would take too large a share
-        if strategy.allows(CONTRACTION) and not are_cuts_worth_costing():
+        if strategy.allows(CONTRACTION) and not are_cuts_worth_costing(by_contracting):
             return None
         yield cuts_job().operations / costs.CUT_MUST_LEAVE
         return cuts_job()

@@ -172,13 +172,15 @@ class Contraction:
         bits_wanted = _BITS_WANTED_IF_SHARP if self.sharp else _BITS_WANTED_IF_CHEAP if is_cheap else _BITS_WANTED
         if holds_to(values[0], bits_wanted) or len(self.tree) == 1:
             return values
-        perturbation = Perturbation(_PERTURBATION_IF_SHARP if self.sharp else _PERTURBATION, seed=task)
+        in_single = self.sharp and not is_cheap
+        perturbation = Perturbation(_PERTURBATION_IF_SHARP if self.sharp else _PERTURBATION, task, in_single)
         [perturbed_value] = self._sum_slices(flips, task, program, workspace, perturbation)
-        return [min(values[0], self._bounded_by_perturbation(values[0], perturbed_value), key=log2_error_of)]
+        bounded = self._bounded_by_perturbation(values[0], perturbed_value, perturbation.excess)
+        return [min(values[0], bounded, key=log2_error_of)]
 
-    def _bounded_by_perturbation(self, value: Scalar, perturbed: Scalar) -> Scalar:
+    def _bounded_by_perturbation(self, value: Scalar, perturbed: Scalar, excess: float = 1) -> Scalar:
         mantissa, exponent = value.frexp()
-        moved = log2_ceiling(perturbed - from_float(mantissa, 2 * exponent))
+        moved = log2_ceiling(perturbed - from_float(mantissa, 2 * exponent)) - math.log2(excess)
         drift = math.log2(_DRIFT * len(self.network.adjacency)) + log2_ceiling(perturbed)
         return from_float(mantissa, 2 * exponent, log2_sum(moved, drift))
 

@@ -5,7 +5,8 @@ a first `tensor`. A `merge` makes one tensor of two. It finds the `normal_form` 
 into that basis by `transforms`, and then takes one batched matrix `product` in BLAS.
 
 `index` says what the bits of a tensor's index mean, and `workspace` lends the memory. Exact tensors hold integers in
-floats, so the same code and BLAS serve exact, float and fixed-point runs. `gradient` runs a program backwards.
+floats, so the same code and BLAS serve exact, float and fixed-point runs. A `sketch` checks an exact product
+that took a short cut, and `gradient` runs a program backwards.
 
 May import: `algebra`, `engine.pathsum.network`, `engine.pathsum.weights`, `engine.rank_decomposition.tree`.
 """

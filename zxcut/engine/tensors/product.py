@@ -3,7 +3,8 @@
 BLAS does it for float and exact tensors alike. Room is made first, so that no exact sum passes 2^52 in whatever order
 BLAS adds. An exact product is in general four complex ones for each pair of limbs (`Schoolbook`). The entries of wide
 tensors are mostly small integers, and a float's spare bits then bring that down to two (`Mirrored`) or to one
-(`Packed`, by Kronecker substitution). Those are taken only where the result is proven to be the same integers.
+(`Packed`, by Kronecker substitution). Where a bound on the worst case cannot prove those to give the same integers, a
+large product is still `Mirrored`, even in single precision, and its result is then checked by a `Sketch`.
 
 A large complex product is in turn three real ones, as in Higham, "Stability of a method for multiplying complex
 matrices with three real matrix multiplications" (1992). No sum on the way is then over twice the largest that a part of
@@ -16,26 +17,31 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from zxcut import costs
 from zxcut.algebra.phase import unit
 from zxcut.algebra.rounding import ROUNDOFF
 from zxcut.costs import LIMB_BITS
+from zxcut.engine.tensors.sketch import Sketch
 from zxcut.engine.tensors.tensor import (
     EXACT_BITS,
+    EXACT_BITS_IF_SINGLE,
+    LEAST_IN_SINGLE,
     Accuracy,
     Cases,
+    Reals,
     Tensor,
     carry_fixed_point,
     grow,
     keep_in_range,
     make_room,
+    reals_of,
     tighten,
 )
-from zxcut.engine.tensors.workspace import Array, Workspace
+from zxcut.engine.tensors.workspace import DOUBLE, SINGLE, Array, Workspace
 
 # Matrices that take no more multiplications than this cost less than the call to BLAS for each.
 _TINY_PRODUCT = 16
@@ -46,9 +52,15 @@ _MIN_SIDE_IN_REALS = 256
 # The sides of a tile, of which the first that has room is taken; and the real matrices of that size that are needed.
 _TILES, _BUFFERS = (1024, 512, 256), 9
 
+# The most bits of a sum for which `Packed` is exact.
+_BITS_PACKED = (EXACT_BITS - 4) // 3
+# A sum of random terms grows as the root of their number. If the largest terms' sum would then have so many bits, that
+# of the typical ones is nearly always rounded to the right integer in single precision.
+_BITS_GUESSED_IN_SINGLE = 21
+
 _W = unit(Fraction(1, 4))
-# Entries of a plane that are converted at a time, which stay in the cache.
-_CHUNK = 1 << 13
+# Entries of a plane that are converted at a time. They fit the cache, and their temporaries need no fresh pages.
+_CHUNK = 7000
 
 # An operator norm is sharpened by the Gram matrix only where that has at most this side, and is cheap: it may cost this
 # share of the product's operations, and as much as this share of a merge's overhead besides.
@@ -72,17 +84,18 @@ def multiply(left: Array, right: Array, out: Array, workspace: Workspace) -> Non
     batch, columns, inner = left.shape[-3:]
     rows = right.shape[-1]
     # Fresh pages are expensive, so the buffers are kept to about the size of the matrices.
-    most_bytes = min(workspace.room, max(out.nbytes + right.nbytes, _BUFFERS * 8 * _TILES[-1] ** 2))
-    tile = next((side for side in _TILES if _BUFFERS * 8 * side**2 <= most_bytes), 0)
+    each = _BUFFERS * out.itemsize // 2
+    most_bytes = min(workspace.room, max(out.nbytes + right.nbytes, each * _TILES[-1] ** 2))
+    tile = next((side for side in _TILES if each * side**2 <= most_bytes), 0)
     if inner == 1:
         np.multiply(left, right, out=out)  # there is nothing to sum, and broadcasting is faster
     elif batch >= _STRETCH and columns * inner * rows <= _TINY_PRODUCT:
         _multiply_along_batch(left, right, out)
     elif tile and _is_large(columns, inner, rows):
-        buffers = workspace.take(_BUFFERS, tile**2 // 2)
+        buffers = workspace.take(_BUFFERS, tile**2 // 2, dtype=out.dtype)
         left, right = (np.broadcast_to(own, out.shape[:-2] + own.shape[-2:]) for own in (left, right))
         for index in np.ndindex(out.shape[:-2]):
-            _multiply_in_reals(left[index], right[index], out[index], tile, buffers.view(np.float64))
+            _multiply_in_reals(left[index], right[index], out[index], tile, reals_of(buffers).reshape(_BUFFERS, -1))
         workspace.give_back(buffers)
     else:
         np.matmul(left, right, out=out)
@@ -92,10 +105,10 @@ def _is_large(columns: int, inner: int, rows: int) -> bool:
     return 1 / columns + 1 / inner + 1 / rows <= 3 / _MIN_SIDE_IN_REALS
 
 
-def _multiply_in_reals(left: Array, right: Array, out: Array, tile: int, buffers: NDArray[np.float64]) -> None:
+def _multiply_in_reals(left: Array, right: Array, out: Array, tile: int, buffers: Reals) -> None:
     """(a + ib)(c + id) = ac - bd + i ((a + b)(c + d) - ac - bd), a tile at a time."""
 
-    def parts_of(matrix: Array, first_buffer: int) -> list[NDArray[np.float64]]:
+    def parts_of(matrix: Array, first_buffer: int) -> list[Reals]:
         is_by_columns = matrix.strides[0] < matrix.strides[1]  # the copies keep that order, which BLAS takes as it is
         source = matrix.T if is_by_columns else matrix
         real, imaginary, both = (own[: source.size].reshape(source.shape) for own in buffers[first_buffer:][:3])
@@ -143,7 +156,7 @@ class Schoolbook:
         """(a + b w)(c + d w) = (ac + i bd) + (ad + bc) w, for each limb of `left` against all those of `right`."""
         if len(left) > len(right):
             left, right, out = right.swapaxes(-1, -2), left.swapaxes(-1, -2), out.swapaxes(-1, -2)
-        part = workspace.take(len(right), *out.shape[2:])
+        part = workspace.take(len(right), *out.shape[2:], dtype=out.dtype)
         out[len(right) :] = 0
         for position, (plain, turned) in enumerate(left):
             target = out[position : position + len(right)]
@@ -165,15 +178,18 @@ class Schoolbook:
         """In place."""
 
 
-class FixedPoint(Schoolbook):
-    """One plane, and so one product for each pair of limbs."""
+class Planewise(Schoolbook):
+    """Each plane by itself, in one product for each pair of limbs. A fixed-point tensor has just one plane."""
 
     products = 1
 
     def multiply(self, left: Array, right: Array, out: Array, workspace: Workspace) -> None:
+        multiply(left[0], right, out[: len(right)], workspace)
+        if len(left) == 1:
+            return
         part = workspace.take(len(right), *out.shape[1:])
-        out[...] = 0
-        for position, limb in enumerate(left):
+        out[len(right) :] = 0
+        for position, limb in enumerate(left[1:], 1):
             multiply(limb, right, part, workspace)
             out[position : position + len(right)] += part
         workspace.give_back(part)
@@ -189,7 +205,7 @@ class Packed(Schoolbook):
 
     @staticmethod
     def is_exact(result_bits: float) -> bool:
-        return 3 * math.ceil(result_bits) + 4 <= EXACT_BITS
+        return result_bits <= _BITS_PACKED
 
     def prepare(self, operand: Array) -> None:
         for plain, turned in _chunks(operand):
@@ -208,7 +224,7 @@ class Packed(Schoolbook):
             plain += 1j * high.view(np.complex128)
 
 
-class Mirrored(Schoolbook):
+class Mirrored(Planewise):
     """The values at w and at -w multiply apart, and their sum and difference give the planes back."""
 
     products = 2
@@ -225,22 +241,20 @@ class Mirrored(Schoolbook):
             np.subtract(plain, rotated, out=turned)
             plain += rotated
 
-    def multiply(self, left: Array, right: Array, out: Array, workspace: Workspace) -> None:
-        multiply(left, right, out, workspace)
-
     def finish(self, result: Array) -> None:
         for at_w, at_minus_w in _chunks(result):
             difference = (at_w - at_minus_w) * (0.5 / _W)
             at_w += at_minus_w
             at_w *= 0.5
-            np.rint(at_w.view(np.float64), out=at_w.view(np.float64))
-            np.rint(difference.view(np.float64), out=at_minus_w.view(np.float64))
+            np.rint(reals_of(at_w), out=reals_of(at_w))
+            np.rint(reals_of(difference), out=reals_of(at_minus_w))
 
 
 def _chunks(data: Array) -> Iterator[tuple[Array, Array]]:
-    """Of both planes of one limb."""
-    plain, turned = data.reshape(2, -1)
-    return ((plain[start : start + _CHUNK], turned[start : start + _CHUNK]) for start in range(0, len(plain), _CHUNK))
+    """Of both planes of each limb."""
+    for plain, turned in data.reshape(len(data), 2, -1):
+        for start in range(0, len(plain), _CHUNK):
+            yield plain[start : start + _CHUNK], turned[start : start + _CHUNK]
 
 
 def product_error(large: Array, of_large: Accuracy, small: Array, of_small: Accuracy, operations: float) -> float:
@@ -283,6 +297,15 @@ def _operator_norm(matrices: Array, frobenius: float, affordable: float) -> floa
     return frobenius * min(float(np.abs(gram).sum(axis=2).max()) ** (1 / 8), 1)
 
 
+class _Way(NamedTuple):
+    """How an exact product is taken. Its `deferred` inner bits, for which no sum has room, join the batch."""
+
+    way: Schoolbook | None
+    deferred: int = 0
+    dtype: np.dtype[Any] = DOUBLE
+    is_proven: bool = True
+
+
 @dataclass(frozen=True)
 class Product:
     """result[batch, column, row] = the sum over inner of small[batch, inner, column] * large[batch, inner, row].
@@ -296,6 +319,11 @@ class Product:
     row: int
 
     @property
+    def entries(self) -> int:
+        """Those of its largest tensor."""
+        return 1 << (self.batch + self.inner + self.column + self.row - min(self.inner, self.column, self.row))
+
+    @property
     def cost(self) -> float:
         """The operations for each pair of planes."""
         result_entries = 2.0 ** (self.batch + self.column + self.row)
@@ -307,11 +335,17 @@ class Product:
 
     def apply(self, large: Tensor, small: Tensor, workspace: Workspace, picks: Picks = (None, None)) -> Tensor:
         """Consumes both tensors."""
-        # Inner bits that there is no room to sum at once join the batch, and are summed after a carry.
-        deferred = self._make_room(large, small, workspace) if large.has_limbs else 0
-        way: Schoolbook | None = FixedPoint() if large.precision else None
         if large.is_exact:
-            way = Schoolbook() if deferred else self._exact_way(large, small, workspace)
+            way, deferred, dtype, is_proven = self._exact_way(large, small, workspace)
+        else:
+            way, is_proven = Planewise() if large.precision else None, True
+            dtype = SINGLE if large.is_single or small.is_single else DOUBLE
+            deferred = self._make_room(large, small, workspace) if large.precision else 0
+        for tensor in (large, small):
+            if dtype == SINGLE and not tensor.is_single and not tensor.is_exact:
+                keep_in_range(tensor, for_single=True)
+            tensor.convert(dtype, workspace)
+        sketch = None if is_proven else Sketch(self._matrices(large), self._matrices(small))
         pairs = None
         if picks is not None and picks[0] is not None and picks[1] is not None and large.data.shape[3] >= _NOT_COPIED:
             pairs = list(zip(picks[0].tolist(), picks[1].tolist(), strict=True))
@@ -326,7 +360,7 @@ class Product:
             of_samples = [right.shape[2], left.shape[2]]
             left, right = left[:, :, None], right[:, :, :, None]
         limbs, planes, samples = small.limbs + large.limbs - 1, right.shape[1], math.prod(of_samples)
-        data = workspace.take(limbs, planes, *of_samples, batch, 1 << self.column, 1 << self.row)
+        data = workspace.take(limbs, planes, *of_samples, batch, 1 << self.column, 1 << self.row, dtype=dtype)
         sqrt2_power = large.sqrt2_power + small.sqrt2_power
         result = Tensor(data.reshape(limbs, planes, samples, -1), sqrt2_power, precision=large.precision)
         if large.accuracy is not None and small.accuracy is not None:
@@ -347,31 +381,57 @@ class Product:
         else:
             keep_in_range(result)
         workspace.operations += self.cost * small.limbs * large.limbs * (way.products if way else 1) * samples
+        if sketch is not None and way is not None and not sketch.is_of(data[:, :, 0]):
+            workspace.failed.add(self)
+            workspace.give_back(data)
+            way.finish(large.data)  # which undoes `prepare`
+            way.finish(small.data)
+            return self.apply(large, small, workspace, picks)
         workspace.give_back(large.data)
         workspace.give_back(small.data)
+        if result.is_single and result.is_exact:
+            result.bits = min(result.bits, EXACT_BITS_IF_SINGLE if sketch is None else sketch.bits)
         if deferred:
             self._sum_deferred(result, deferred, workspace)
         if result.precision:
             carry_fixed_point(result, workspace, rounding=True)
         return result
 
-    def _exact_way(self, large: Tensor, small: Tensor, workspace: Workspace) -> Schoolbook:
+    def _matrices(self, operand: Tensor) -> Array:
+        """With the axes (limb, plane, batch, inner, outer), of its one sample."""
+        return operand.data.reshape(operand.limbs, 2, 1 << self.batch, 1 << self.inner, -1)
+
+    def _exact_way(self, large: Tensor, small: Tensor, workspace: Workspace) -> _Way:
         """Converting the tensors takes a few passes, so it pays only where there are many multiplications for each."""
         outer, inner = 2.0 ** (self.column + self.row), 2.0**self.inner
         entries = (outer + inner * (2.0**self.column + 2.0**self.row)) * 2.0**self.batch
         saved = 2 * costs.MULTIPLY_ADD * outer * inner * 2.0**self.batch
-        if large.limbs + small.limbs > 2 or saved < costs.EXACT_CONVERSION_ENTRY * entries + costs.HADAMARD_OVERHEAD:
-            return Schoolbook()
-        for tensor in (small, large):
-            if not Packed.is_exact(self._bits_of_sum(large, small)):
-                tighten(tensor, workspace)
-        if Packed.is_exact(bits := self._bits_of_sum(large, small)):
-            return Packed(bits)
-        return (
-            Mirrored()
-            if Mirrored.is_exact(bits, sum_error(1 << self.column, 1 << self.inner, 1 << self.row))
-            else Schoolbook()
+        is_worth_converting = saved >= costs.EXACT_CONVERSION_ENTRY * entries + costs.HADAMARD_OVERHEAD
+        may_guess = (
+            saved >= costs.CHECKED_ENTRY * entries + costs.MERGE_OVERHEAD
+            and large.data.shape[2] == small.data.shape[2] == 1
+            and self not in workspace.failed
         )
+        may_be_single = large.limbs == small.limbs == 1 and 2 * self.entries >= LEAST_IN_SINGLE
+        if may_be_single or (is_worth_converting and large.limbs == small.limbs == 1):
+            for tensor in (small, large):
+                if self._bits_of_sum(large, small) > (_BITS_PACKED if is_worth_converting else EXACT_BITS_IF_SINGLE):
+                    tighten(tensor, workspace)
+        if may_be_single:
+            if may_guess and large.bits + small.bits + self.inner / 2 <= _BITS_GUESSED_IN_SINGLE:
+                return _Way(Mirrored(), 0, SINGLE, is_proven=False)
+            deferred = max(0, math.ceil(self._bits_of_sum(large, small) - EXACT_BITS_IF_SINGLE))
+            is_free = not deferred or deferred + 2 <= self.inner - min(self.column, self.row)  # beside the operands
+            if is_free and not is_worth_converting:
+                return _Way(Schoolbook(), deferred, SINGLE)
+        if (deferred := self._make_room(large, small, workspace)) or not is_worth_converting:
+            return _Way(Schoolbook(), deferred)
+        bits = self._bits_of_sum(large, small)
+        if large.limbs == small.limbs == 1 and Packed.is_exact(bits):
+            return _Way(Packed(bits))
+        of_sum = sum_error(1 << self.column, 1 << self.inner, 1 << self.row) * min(large.limbs, small.limbs)
+        is_proven = Mirrored.is_exact(bits, of_sum)
+        return _Way(Mirrored(), is_proven=is_proven) if is_proven or may_guess else _Way(Schoolbook())
 
     def _bits_of_sum(self, large: Tensor, small: Tensor) -> float:
         """The bound of an exact result, whose parts each sum 4 products for each pair of limbs that lands there."""
@@ -401,6 +461,6 @@ class Product:
     def _sum_deferred(self, result: Tensor, deferred: int, workspace: Workspace) -> None:
         grow(result, deferred, workspace)
         leading_axes = result.data.shape[:3]
-        total = workspace.take(*leading_axes, 1 << self.batch, 1 << (self.column + self.row))
+        total = workspace.take(*leading_axes, 1 << self.batch, 1 << (self.column + self.row), dtype=result.data.dtype)
         result.data.reshape(*leading_axes, 1 << self.batch, 1 << deferred, -1).sum(axis=4, out=total)
         result.replace_data(total.reshape(*leading_axes, -1), workspace)

@@ -21,9 +21,9 @@ from zxcut.engine.tensors.block import Block
 from zxcut.engine.tensors.index import UNITS, Quadratic, TensorIndex, overlap_parity
 from zxcut.engine.tensors.merge import Merge
 from zxcut.engine.tensors.product import Picks
-from zxcut.engine.tensors.tensor import Cases, Perturbation, Tensor, keep_in_range
+from zxcut.engine.tensors.tensor import LEAST_IN_SINGLE, Cases, Perturbation, Tensor, keep_in_range
 from zxcut.engine.tensors.transforms import Gather, hadamard_top
-from zxcut.engine.tensors.workspace import Array, Workspace
+from zxcut.engine.tensors.workspace import SINGLE, Array, Workspace
 
 
 class InvariantTensor:
@@ -52,9 +52,9 @@ class InvariantTensor:
         signs = mask_of(bit for bit, setter in enumerate(self._setters) if (setter & flipped).bit_count() & 1)
         rank, half = self.index.rank, self.index.rank // 2
         source = prepared.data.reshape(*prepared.data.shape[:3], -1, 1 << (rank - half), 1 << half)
-        data = workspace.take(*prepared.data.shape[:3], 1 << (rank - half), 1 << half)
-        np.multiply(source[:, :, :, signs >> rank], _signs(signs, half), out=data)
-        data *= _signs(signs >> half, rank - half)[:, None]
+        data = workspace.take(*prepared.data.shape[:3], 1 << (rank - half), 1 << half, dtype=source.dtype)
+        np.multiply(source[:, :, :, signs >> rank], _signs(signs, half).astype(data.dtype), out=data)
+        data *= _signs(signs >> half, rank - half).astype(data.dtype)[:, None]
         workspace.operations += costs.RUN_SHARE_OF_OVERHEAD * costs.BLOCK_OVERHEAD + costs.GATHER_PHASE * data.size
         tensor = replace(prepared, data=data.reshape(*data.shape[:3], -1), accuracy=copy.copy(prepared.accuracy))
         if not tensor.has_limbs:
@@ -171,6 +171,14 @@ class Program:
                 later, earlier = held.pop(), held.pop()
                 (large, of_large), (small, of_small) = (later, earlier) if step.later_is_larger else (earlier, later)
                 picks, cases = _paired(of_large, of_small, (large.data.shape[2], small.data.shape[2]))
+                if (
+                    perturbation is not None
+                    and perturbation.in_single
+                    and step.merge.product.entries >= LEAST_IN_SINGLE
+                ):
+                    for operand in (large, small):
+                        keep_in_range(operand, for_single=True)
+                        operand.convert(SINGLE, workspace)
                 tensor = step.merge.apply(large, small, workspace, picks)
             if perturbation is not None:
                 perturbation.perturb(tensor)

@@ -5,6 +5,9 @@ complex arrays, its *planes*. Floats add and multiply integers without error bel
 room that it needs. Where dividing out common powers of 2 does not make that room, the entries are split into *limbs* of
 18 bits (Ozaki, Ogita, Oishi and Rump, Numerical Algorithms 59, 2012).
 
+Most entries of wide tensors are small integers, so those are held in single precision for as long as that has the room,
+which halves the memory that each pass moves.
+
 A float tensor may instead carry an `Accuracy`, which is a proven bound, or be run again under a `Perturbation`, which
 gives a statistical one. Where doubles are not enough, a *fixed-point* tensor has one plane of limbs, and is rounded to
 a given number of them after each product.
@@ -14,6 +17,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,24 +27,30 @@ from zxcut.algebra.gf2 import lowest
 from zxcut.algebra.rounding import ROUNDOFF, UNBOUNDED, log2
 from zxcut.algebra.scalar import Scalar, from_float
 from zxcut.costs import LIMB_BITS
-from zxcut.engine.tensors.workspace import Array, Workspace
+from zxcut.engine.tensors.workspace import DOUBLE, SINGLE, Array, Workspace
 
-Reals = NDArray[np.float64]
+Reals = NDArray[np.floating[Any]]
 # For each of some runs, its place along a tensor's axis of samples. None leaves the axis as it is.
 Cases = NDArray[np.intp] | None
 
 # The squared norm of a float tensor stays within 2^this of 1, so that a product of two tensors is far from overflow.
-_NORM_BITS = 200
+_NORM_BITS, _NORM_BITS_IF_SINGLE = 200, 30
 # 2^-this is the largest factor that scales a tensor up. It must itself be a float.
-_MIN_EXPONENT = -1000
-# Floats in a chunk that fits the cache.
-_CHUNK = 1 << 14
+_MIN_EXPONENT, _MIN_EXPONENT_IF_SINGLE = -1000, -120
+# Floats in a chunk that fits the cache, and whose temporaries are too small to need fresh pages.
+_CHUNK = 1 << 13
+# A pass with no temporaries takes so many at a time.
+_LONG_CHUNK = 1 << 16
 
 # One bit short of a float's 53, which leaves room for a carry.
-EXACT_BITS = 52
+EXACT_BITS, EXACT_BITS_IF_SINGLE = 52, 23
+# A tensor of fewer numbers stays in the cache, and would gain nothing from single precision.
+LEAST_IN_SINGLE = 1 << 16
 
 # Fresh random numbers for every entry would cost more than the contraction. Stretches of these serve as well.
 _POOL = 1 << 18
+# The share that the roundings of one merge in single precision count as. They are several, of up to 2^-24 each.
+_SHARE_OF_SINGLE = 2.0**-23
 # Of the second lowest limb of a fixed-point tensor.
 _PERTURBED_BITS = 9
 
@@ -101,6 +111,16 @@ class Tensor:
         return bool(self.data.shape[1] == 2)
 
     @property
+    def is_single(self) -> bool:
+        return bool(self.data.dtype == SINGLE)
+
+    def convert(self, dtype: np.dtype[Any], workspace: Workspace) -> None:
+        if self.data.dtype != dtype:
+            data = workspace.take(*self.data.shape, dtype=dtype)
+            data[...] = self.data
+            self.replace_data(data, workspace)
+
+    @property
     def limbs(self) -> int:
         return len(self.data)
 
@@ -110,14 +130,14 @@ class Tensor:
 
     def copy(self, workspace: Workspace) -> "Tensor":
         """Without any accuracy."""
-        data = workspace.take(*self.data.shape)
+        data = workspace.take(*self.data.shape, dtype=self.data.dtype)
         data[...] = self.data
         return Tensor(data, self.sqrt2_power, self.bits, None, self.precision)
 
     def pick_samples(self, cases: Cases, workspace: Workspace) -> None:
         if cases is not None:
             limbs, planes, _, entries = self.data.shape
-            picked = workspace.take(limbs, planes, len(cases), entries)
+            picked = workspace.take(limbs, planes, len(cases), entries, dtype=self.data.dtype)
             self.data.take(cases, axis=2, out=picked, mode="wrap")  # the default mode would buffer its output
             self.replace_data(picked, workspace)
 
@@ -146,13 +166,14 @@ def fixed_point_tensor(entries: Sequence[tuple[int, int]], bits: int, precision:
     return Tensor(data.view(np.complex128)[:, None, None], -2 * bits, LIMB_BITS, None, precision)
 
 
-def keep_in_range(tensor: Tensor) -> None:
+def keep_in_range(tensor: Tensor, for_single: bool = False) -> None:
     """Move a float tensor's size into its power, long before it could overflow or underflow, and note its norm."""
     reals, accuracy = reals_of(tensor.data), tensor.accuracy
     squared_norm = float(reals @ reals)
-    if not 2.0**-_NORM_BITS < squared_norm < 2.0**_NORM_BITS:
+    bits = _NORM_BITS_IF_SINGLE if for_single or tensor.is_single else _NORM_BITS
+    if not 2.0**-bits < squared_norm < 2.0**bits:
         size = peak_of(reals) or (0 if accuracy is None else accuracy.error)  # zeros have no size but their error's
-        exponent = max(math.frexp(size)[1], _MIN_EXPONENT)
+        exponent = max(math.frexp(size)[1], _MIN_EXPONENT_IF_SINGLE if tensor.is_single else _MIN_EXPONENT)
         reals *= 2.0**-exponent
         tensor.sqrt2_power += 2 * exponent
         if accuracy is not None:
@@ -164,7 +185,7 @@ def keep_in_range(tensor: Tensor) -> None:
 
 def reals_of(data: Array) -> Reals:
     """A flat view of all the real and imaginary parts."""
-    return data.reshape(-1).view(np.float64)
+    return data.reshape(-1).view(np.float64 if data.dtype == DOUBLE else np.float32)
 
 
 def peak_of(reals: Reals) -> float:
@@ -180,6 +201,10 @@ def chunks_of(reals: Reals) -> Iterator[Reals]:
 def grow(tensor: Tensor, bits: float, workspace: Workspace) -> None:
     """Prepare for a step that can make entries 2^bits times larger."""
     if tensor.has_limbs:
+        if tensor.is_single and tensor.bits + bits > EXACT_BITS_IF_SINGLE:
+            tighten(tensor, workspace)
+            if tensor.bits + bits > EXACT_BITS_IF_SINGLE:
+                tensor.convert(DOUBLE, workspace)
         make_room(tensor, EXACT_BITS - bits, workspace)
         tensor.bits += bits
 
@@ -191,6 +216,7 @@ def make_room(tensor: Tensor, room: float, workspace: Workspace) -> None:
     if tensor.bits > room and tensor.limbs == 1:
         tighten(tensor, workspace)
     if tensor.bits > room:
+        tensor.convert(DOUBLE, workspace)
         _split_into_limbs(tensor, room, workspace)
 
 
@@ -198,9 +224,12 @@ def tighten(tensor: Tensor, workspace: Workspace) -> None:
     """Replace the bound of a tensor of one limb by its true peak, less any common power of 2."""
     reals = reals_of(tensor.data)
     used_bits, peak = 0, 0.0
-    for chunk in chunks_of(reals):
-        peak = max(peak, peak_of(chunk))
-        used_bits |= _used_bits(chunk)
+    integers = np.empty(min(reals.size, _LONG_CHUNK), np.int32 if tensor.is_single else np.int64)
+    for start in range(0, reals.size, _LONG_CHUNK):
+        peak = max(peak, peak_of(chunk := reals[start : start + _LONG_CHUNK]))
+        if not used_bits & 1:
+            integers[: len(chunk)] = chunk
+            used_bits |= int(np.bitwise_or.reduce(integers[: len(chunk)]))
     workspace.operations += reals.size
     twos = lowest(used_bits)
     if twos:
@@ -312,17 +341,23 @@ class Perturbation:
     the same errors. This is Parker's Monte Carlo arithmetic (UCLA report CSD-970002, 1997).
 
     A fixed-point tensor rounds in its last place, so its entries move by up to 2^27 of those, whatever the share.
+
+    `in_single` precision, large tensors need no random numbers, and take half the time: their own rounding is the
+    perturbation. Small ones then move by as much, and how far the result moves is to be divided by `excess`.
     """
 
-    def __init__(self, share: float, seed: int) -> None:
-        self._rng = np.random.default_rng(seed)
-        self._share, self._pool = share, np.zeros(0)
+    def __init__(self, share: float, seed: int, in_single: bool = False) -> None:
+        self._rng, self.in_single = np.random.default_rng(seed), in_single
+        self.excess = _SHARE_OF_SINGLE / share if in_single else 1.0
+        self._share, self._pool = share * self.excess, np.zeros(0)
 
     def perturb(self, tensor: Tensor) -> None:
         if tensor.precision:
             for chunk in chunks_of(reals_of(tensor.data[1])):
                 chunk += np.rint(self._random(len(chunk)) * (2.0**_PERTURBED_BITS / self._share))
             tensor.bits = math.log2(2**tensor.bits + 2**_PERTURBED_BITS)
+            return
+        if tensor.is_single:
             return
         reals = reals_of(tensor.data)
         typical = math.sqrt(float(reals @ reals) / max(reals.size, 1))

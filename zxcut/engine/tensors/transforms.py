@@ -30,12 +30,11 @@ _CHUNK_BITS = 13
 _CACHE_LINE_BITS = 2
 # A tensor of this many bits no longer fits the caches. Unless it has strips of the next many, it is moved in tiles.
 _TILED_BITS, _UNTILED_STRIP_BITS = 19, 3
-# A tile is written in strips of this many bits.
-_TILE_STRIP_BITS = 6
+# Larger tiles have longer strips. But they take longer to set up, so there are at least 2^6 of them.
+_MAX_TILE_BITS, _LEAST_BITS_OF_TILES = 15, 6
 
 _BYTES = np.arange(256)
 _SIGN_TURNS = overlap_parity(_BYTES[:, None], _BYTES) << 1
-_TURNED_UNITS = [UNITS * unit for unit in UNITS]
 
 _BITS_PER_PASS, _BITS_PER_TILED_PASS = 4, 6
 # A tensor of so many entries does not fit the cache, and is taken in tiles that do.
@@ -70,7 +69,7 @@ class Gather:
         if not self._moves and self._phase is None:
             return
         leading_axes, bits = tensor.data.shape[:3], len(self.columns)
-        result = workspace.take(*leading_axes, 1 << bits) if self._moves else tensor.data
+        result = workspace.take(*leading_axes, 1 << bits, dtype=tensor.data.dtype) if self._moves else tensor.data
         planes = math.prod(leading_axes)
         old, new = tensor.data.reshape(planes, -1), result.reshape(planes, -1)
         if bits <= _CHUNK_BITS:
@@ -101,7 +100,7 @@ class Gather:
         first_sources, offsets = span(columns[:inner_bits]), span(columns[inner_bits:]).tolist()
         strips, chunks = _split(old, self._strip_bits), _split(new, _CHUNK_BITS)
         sources = np.empty_like(first_sources)
-        phases = None if self._phase is None else _ChunkPhases(self._phase)
+        phases = None if self._phase is None else _ChunkPhases(self._phase, _CHUNK_BITS, new.dtype)
         for number, offset in enumerate(offsets):
             np.bitwise_xor(first_sources, offset, out=sources)
             factors = None if phases is None else phases.of_chunk(number)
@@ -116,19 +115,21 @@ class Gather:
 
         It is read and written in strips, and its entries are reordered only once they are in the cache.
         """
-        basis, read_bits = self._tile_basis(), _CHUNK_BITS - _TILE_STRIP_BITS
+        tile_bits = min(len(self.columns) - _LEAST_BITS_OF_TILES, _MAX_TILE_BITS)
+        read_bits, written_bits = tile_bits // 2, tile_bits - tile_bits // 2
+        basis = self._tile_basis(tile_bits, written_bits)
         images = [combine(self.columns, vector) for vector in basis]
-        read = sorted(reduced_echelon(images[:_CHUNK_BITS]))  # the first `read_bits` of these are single bits
-        first_strips, source_offsets = span(read[read_bits:]) >> read_bits, span(images[_CHUNK_BITS:]).tolist()
+        read = sorted(reduced_echelon(images[:tile_bits]))  # the first `read_bits` of these are single bits
+        first_strips, source_offsets = span(read[read_bits:]) >> read_bits, span(images[tile_bits:]).tolist()
         leads = [highest(vector) for vector in read]
         places = span(
-            [mask_of(bit for bit, lead in enumerate(leads) if (own >> lead) & 1) for own in images[:_CHUNK_BITS]]
+            [mask_of(bit for bit, lead in enumerate(leads) if (own >> lead) & 1) for own in images[:tile_bits]]
         )
-        first_targets = span(basis[_TILE_STRIP_BITS:_CHUNK_BITS]) >> _TILE_STRIP_BITS
-        target_offsets = (span(basis[_CHUNK_BITS:]) >> _TILE_STRIP_BITS).tolist()
-        phases = None if self._phase is None else _ChunkPhases(self._phase.through(basis))
-        sources, (as_read, tile) = np.empty_like(places), np.empty((2, 1 << _CHUNK_BITS), np.complex128)
-        old_strips, new_strips = _split(old, read_bits), _split(new, _TILE_STRIP_BITS)
+        first_targets = span(basis[written_bits:tile_bits]) >> written_bits
+        target_offsets = (span(basis[tile_bits:]) >> written_bits).tolist()
+        phases = None if self._phase is None else _ChunkPhases(self._phase.through(basis), tile_bits, new.dtype)
+        sources, (as_read, tile) = np.empty_like(places), np.empty((2, 1 << tile_bits), new.dtype)
+        old_strips, new_strips = _split(old, read_bits), _split(new, written_bits)
         for number, (source_offset, target_offset) in enumerate(zip(source_offsets, target_offsets, strict=True)):
             np.bitwise_xor(places, source_offset & low_bits(read_bits), out=sources)
             strips, targets = first_strips ^ (source_offset >> read_bits), first_targets ^ target_offset
@@ -140,15 +141,15 @@ class Gather:
                     tile *= factors
                 new_plane[targets] = tile.reshape(len(targets), -1)
 
-    def _tile_basis(self) -> list[int]:
+    def _tile_basis(self, tile_bits: int, written_bits: int) -> list[int]:
         """A basis of the result's index: first its own low bits, then the vectors that read the source's low bits."""
         bits = len(self.columns)
         # Each column carries a tag, so that elimination shows which columns sum to a source with a given top bit.
         solved = echelon((column << bits) | (1 << bit) for bit, column in enumerate(self.columns))
-        above_strip = low_bits(bits) ^ low_bits(_TILE_STRIP_BITS)
-        to_low_sources = [solved[bits + 1 + bit] & above_strip for bit in range(_CHUNK_BITS)]
+        above_strip = low_bits(bits) ^ low_bits(written_bits)
+        to_low_sources = [solved[bits + 1 + bit] & above_strip for bit in range(tile_bits)]
         units = [1 << bit for bit in range(bits)]
-        candidates = [*units[:_TILE_STRIP_BITS], *to_low_sources, *units[_TILE_STRIP_BITS:]]
+        candidates = [*units[:written_bits], *to_low_sources, *units[written_bits:]]
         basis, _ = split_kernel(candidates, low_bits(bits))
         return basis
 
@@ -161,13 +162,13 @@ def _split(planes: Array, bits: int) -> Array:
 class _ChunkPhases:
     """A quadratic phase, chunk by chunk: that of the low bits, that of the high bits, and a sign linear in each."""
 
-    def __init__(self, phase: Quadratic) -> None:
-        low, high_columns = low_bits(_CHUNK_BITS), phase.columns[_CHUNK_BITS:]
-        of_high_bits = Quadratic(phase.odd >> _CHUNK_BITS, [column >> _CHUNK_BITS for column in high_columns])
-        self._low_turns = Quadratic(phase.odd & low, phase.columns[:_CHUNK_BITS]).quarter_turns()
+    def __init__(self, phase: Quadratic, bits: int, dtype: np.dtype[Any]) -> None:
+        low, high_columns = low_bits(bits), phase.columns[bits:]
+        of_high_bits = Quadratic(phase.odd >> bits, [column >> bits for column in high_columns])
+        self._low_turns = Quadratic(phase.odd & low, phase.columns[:bits]).quarter_turns()
         self._high_turns = of_high_bits.quarter_turns().tolist()
         self._negating_bits = span([column & low for column in high_columns]).tolist()
-        self._factors = np.empty(1 << _CHUNK_BITS, np.complex128)
+        self._factors, self._units = np.empty(1 << bits, dtype), np.outer(UNITS, UNITS).astype(dtype)
 
     def of_chunk(self, number: int) -> Array:
         """The factor of each entry. The array is overwritten by the next call."""
@@ -175,7 +176,7 @@ class _ChunkPhases:
         by_high_byte = _SIGN_TURNS[high_byte, : len(self._factors) // len(_BYTES)]
         turns = (by_high_byte[:, None] ^ _SIGN_TURNS[low_byte]).reshape(-1)
         turns ^= self._low_turns
-        _TURNED_UNITS[self._high_turns[number]].take(turns, out=self._factors, mode="wrap")
+        self._units[self._high_turns[number]].take(turns, out=self._factors, mode="wrap")
         return self._factors
 
 
@@ -204,14 +205,14 @@ def hadamard_top(tensor: Tensor, bits: int, workspace: Workspace) -> None:
 
 
 def _plain_pass(tensor: Tensor, bits: int, floats_in_row: int, workspace: Workspace) -> None:
-    result = workspace.take(*tensor.data.shape)
+    result = workspace.take(*tensor.data.shape, dtype=tensor.data.dtype)
     old, new = reals_of(tensor.data), reals_of(result)
     if floats_in_row <= 2 * _SHORT_ROW:
         shape: tuple[int, ...] = (-1, floats_in_row << bits)
-        np.matmul(old.reshape(shape), _hadamard_matrix(bits, floats_in_row), out=new.reshape(shape))
+        np.matmul(old.reshape(shape), _hadamard_matrix(bits, old.dtype, floats_in_row), out=new.reshape(shape))
     else:
         shape = (-1, 1 << bits, floats_in_row)
-        np.matmul(_hadamard_matrix(bits), old.reshape(shape), out=new.reshape(shape))
+        np.matmul(_hadamard_matrix(bits, old.dtype), old.reshape(shape), out=new.reshape(shape))
     tensor.replace_data(result, workspace)
     if tensor.accuracy is not None:
         tensor.accuracy.add_hadamard(bits)
@@ -223,17 +224,17 @@ def _pass_by_tiles(tensor: Tensor, bits: int, floats_in_row: int) -> None:
     whole = reals_of(tensor.data).reshape(-1, 1 << high, 1 << low, floats_in_row)
     width = min(floats_in_row, _FLOATS_IN_TILE >> bits)
     depth = (_FLOATS_IN_TILE >> bits) // width
-    buffer = np.empty((depth, 1 << high, 1 << low, width))
+    buffer = np.empty((depth, 1 << high, 1 << low, width), whole.dtype)
     for outer, start in product(range(0, len(whole), depth), range(0, floats_in_row, width)):
         tile = whole[outer : outer + depth, :, :, start : start + width]
-        half_done = np.matmul(_hadamard_matrix(low), tile, out=buffer[: len(tile)])
-        np.matmul(_hadamard_matrix(high), half_done.swapaxes(1, 2), out=tile.swapaxes(1, 2))
+        half_done = np.matmul(_hadamard_matrix(low, whole.dtype), tile, out=buffer[: len(tile)])
+        np.matmul(_hadamard_matrix(high, whole.dtype), half_done.swapaxes(1, 2), out=tile.swapaxes(1, 2))
     if tensor.accuracy is not None:
         tensor.accuracy.add_hadamard(low)
         tensor.accuracy.add_hadamard(high)
 
 
 @cache
-def _hadamard_matrix(bits: int, row: int = 1) -> NDArray[np.floating[Any]]:
+def _hadamard_matrix(bits: int, dtype: np.dtype[Any], row: int = 1) -> NDArray[np.floating[Any]]:
     indices = np.arange(1 << bits)
-    return np.kron(1.0 - 2.0 * overlap_parity(indices[:, None], indices), np.eye(row))
+    return np.kron(1.0 - 2.0 * overlap_parity(indices[:, None], indices), np.eye(row)).astype(dtype)

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from zxcut import costs
 
-Array = NDArray[np.complex128]
+Array = NDArray[np.complex128]  # or, in a contraction, the same in single precision
+SINGLE, DOUBLE = np.dtype(np.complex64), np.dtype(np.complex128)
 
 # Smaller arrays come from the allocator's own free lists, with no page faults to save.
 _POOLED_ENTRIES = 1 << 12
@@ -37,6 +38,8 @@ class Workspace:
         self.operations = 0.0
         # Tensors with their `data` on loan, which serve many runs of one program.
         self.invariants: dict[object, Any] = {}
+        # The products whose short cut has failed its check once, and is not tried again.
+        self.failed: set[object] = set()
         self._lent = 0
         self._spare: list[Array] = []
 
@@ -45,11 +48,12 @@ class Workspace:
         """The bytes that are not lent."""
         return self.budget - costs.ENTRY_BYTES * self._lent
 
-    def take(self, *shape: int) -> Array:
+    def take(self, *shape: int, dtype: np.dtype[Any] = DOUBLE) -> Array:
         """An array with no particular contents. Raises `OverBudgetError`."""
-        size = math.prod(shape)
+        entries = math.prod(shape)
+        size = entries if dtype == DOUBLE else (entries + 1) // 2  # the buffers are of doubles
         if size < _POOLED_ENTRIES:
-            return np.empty(shape, np.complex128)
+            return np.empty(shape, dtype)
         room = self.room // costs.ENTRY_BYTES
         if size > room:
             raise OverBudgetError
@@ -62,7 +66,7 @@ class Workspace:
             self._drop_spares(size, room)
             buffer = np.empty(size, np.complex128)
         self._lent += buffer.size
-        return buffer[:size].reshape(shape)
+        return buffer.view(dtype)[:entries].reshape(shape)
 
     def adopt(self, flat: Array) -> Array:
         """An array that is not from this workspace, or a copy of it, as if it had been taken."""
@@ -79,7 +83,7 @@ class Workspace:
     def give_back(self, array: Array) -> None:
         """Return an array from `take`, or any view of it."""
         buffer = array if array.base is None else array.base
-        if buffer.size >= _POOLED_ENTRIES:
+        if buffer.nbytes >= costs.ENTRY_BYTES * _POOLED_ENTRIES:
             self._lent -= buffer.size
             self._spare.append(buffer)
 
