@@ -1,19 +1,26 @@
-"""Every way of multiplying exact tables gives the same integers, up to the very bound under which it is taken."""
+"""Every way of multiplying exact tensors gives the same integers, up to the very bound under which it is taken."""
+
+import math
 
 import numpy as np
 import pytest
 
-from zxcut.engine.tensors import product
+import zxcut
+from tests.queries.test_detectors import checks_of_t_states
+from zxcut import costs
+from zxcut.engine.tensors import product, program
 from zxcut.engine.tensors.product import Mirrored, Packed, Product, Schoolbook
+from zxcut.engine.tensors.sketch import Sketch
 from zxcut.engine.tensors.tensor import Tensor
-from zxcut.engine.tensors.workspace import Workspace
+from zxcut.engine.tensors.workspace import DOUBLE, SINGLE, Workspace
+from zxcut.queries import error_rates
 
 INNER, SIDE = 7, 7
 
 
 def tensor(parts, bits):
     """`parts` has the axes (plane, real or imaginary, inner, outer)."""
-    return Tensor((parts[:, 0] + 1j * parts[:, 1]).reshape(1, 2, 1, -1), bits=bits)
+    return Tensor((parts[:, 0] + 1j * parts[:, 1]).flatten().reshape(1, 2, 1, -1), bits=bits)
 
 
 def in_integers(small, large):
@@ -33,6 +40,7 @@ def in_integers(small, large):
     ("bits", "way"), [(1, Packed), (7, Packed), (8, Mirrored), (31, Mirrored), (34, Schoolbook), (43, Schoolbook)]
 )
 def test_each_way_is_exact(bits, way, is_extreme, in_reals, monkeypatch):
+    monkeypatch.setattr(costs, "CHECKED_ENTRY", math.inf)
     if in_reals:
         monkeypatch.setattr(product, "_MIN_SIDE_IN_REALS", 2)
         monkeypatch.setattr(product, "_TILES", (48,))
@@ -42,11 +50,74 @@ def test_each_way_is_exact(bits, way, is_extreme, in_reals, monkeypatch):
     if is_extreme:  # every term of a sum has one sign, and is about as large as it can be
         small, large = (2**own - rng.integers(0, 2, shape) for own in sizes)
     merging, tensors = Product(0, INNER, SIDE, SIDE), (tensor(large, sizes[1]), tensor(small, sizes[0]))
-    assert type(merging._exact_way(*tensors, workspace)) is way
+    assert type(merging._exact_way(*tensors, workspace).way) is way
     result = merging.apply(*tensors, workspace)
     found = result.data.reshape(2, 1 << SIDE, 1 << SIDE) * 2.0 ** (result.sqrt2_power / 2)
     expected = in_integers(small, large)
     assert np.array_equal(np.stack([found.real, found.imag], axis=1).astype(np.int64), expected)
+
+
+def value_of(result):
+    found = sum(
+        limb.astype(np.clongdouble) * 2.0 ** (costs.LIMB_BITS * place) for place, limb in enumerate(result.data)
+    )
+    found = found.reshape(2, 1 << SIDE, 1 << SIDE) * 2.0 ** (result.sqrt2_power / 2)
+    return np.stack([found.real, found.imag], axis=1).astype(np.int64)
+
+
+@pytest.mark.parametrize("is_extreme", [False, True])
+@pytest.mark.parametrize(("bits", "dtype"), [(6, SINGLE), (17, SINGLE), (40, DOUBLE), (43, DOUBLE), (50, DOUBLE)])
+def test_a_checked_product_is_exact_even_where_its_short_cut_fails(bits, dtype, is_extreme, monkeypatch):
+    monkeypatch.setattr(costs, "CHECKED_ENTRY", 0)
+    monkeypatch.setattr(product, "LEAST_IN_SINGLE", 1)
+    rng, shape, workspace = np.random.default_rng(bits), (2, 2, 1 << INNER, 1 << SIDE), Workspace(1 << 28)
+    sizes = bits // 2, bits - bits // 2
+    small, large = (rng.integers(-(2**own), 2**own + 1, shape) for own in sizes)
+    if is_extreme:
+        small, large = (2**own - rng.integers(0, 2, shape) for own in sizes)
+    merging, tensors = Product(0, INNER, SIDE, SIDE), (tensor(large, sizes[1]), tensor(small, sizes[0]))
+    assert merging._exact_way(*tensors, workspace).dtype == dtype
+    result = merging.apply(*tensors, workspace)
+    assert np.array_equal(value_of(result), in_integers(small, large))
+    assert np.abs(result.data.view(result.data.real.dtype)).max() <= 2**result.bits
+    if bits == 17:  # the extreme sums have 26 bits, which single precision cannot hold
+        assert bool(workspace.failed) == is_extreme
+
+
+def test_a_sketch_sees_one_entry_that_is_off_by_one():
+    rng = np.random.default_rng(0)
+    small, large = (rng.integers(-99, 99, (2, 2, 16, side)) for side in (4, 8))
+    sketch = Sketch(*((own[:, 0] + 1j * own[:, 1])[None, :, None] for own in (large, small)))
+    parts = in_integers(small, large)
+    assert sketch.is_of((parts[:, 0] + 1j * parts[:, 1])[None, :, None])
+    for index in np.ndindex(parts.shape):
+        wrong = parts.copy()
+        wrong[index] += 1
+        assert not sketch.is_of((wrong[:, 0] + 1j * wrong[:, 1])[None, :, None])
+
+
+@pytest.mark.parametrize("family", ["iqp", "lattice", "structured", "clifford_t"])
+def test_single_precision_changes_no_exact_amplitude(family, monkeypatch):
+    sizes = {"iqp": (22, 75), "lattice": (64, 10), "structured": (30, 110), "clifford_t": (10, 400)}[family]
+    circuit = getattr(zxcut.generators, family)(*sizes, 7)
+    monkeypatch.setattr(product, "LEAST_IN_SINGLE", math.inf)
+    expected = zxcut.amplitude(circuit, strategy="contract").value
+    monkeypatch.setattr(product, "LEAST_IN_SINGLE", 1)
+    for checked_entry in (math.inf, -math.inf):
+        monkeypatch.setattr(costs, "CHECKED_ENTRY", checked_entry)
+        assert zxcut.amplitude(circuit, strategy="contract", memory="1MiB").value == expected
+
+
+def test_a_bound_from_single_precision_holds_and_is_sharp(monkeypatch):
+    """A rate with T gates, against the same in fixed point."""
+    circuit = checks_of_t_states(10, 3)
+    monkeypatch.setattr(costs, "WORTH_A_SHARPER_BOUND", 0)
+    monkeypatch.setattr(program, "LEAST_IN_SINGLE", 1)
+    found = zxcut.logical_error_rate(circuit)
+    monkeypatch.setattr(error_rates, "_BITS_OF_A_RATE", 48)
+    monkeypatch.setattr(error_rates, "_BITS_OF_A_PROBABILITY", 50)
+    precise = zxcut.logical_error_rate(circuit)
+    assert abs(found.rate - precise.rate) + precise.error < found.error < 1e-11
 
 
 def test_three_real_products_keep_to_their_bound(monkeypatch):

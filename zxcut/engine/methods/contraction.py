@@ -42,6 +42,8 @@ from zxcut.execution.strategies import CONTRACTION
 _BITS_WANTED, _BITS_WANTED_IF_CHEAP = 10, 28
 # Where sharpness is asked for, it must leave twelve.
 _BITS_WANTED_IF_SHARP = 42
+# No proven bound leaves that many of a tree with so many nodes.
+_NODES_THAT_OUTGROW_A_PROOF = 200
 # Perturbation moves a result by less than rounding did with a probability that falls as the square of the ratio of
 # their sizes.
 _PERTURBATION, _PERTURBATION_IF_SHARP = 2**16 * ROUNDOFF, 2**7 * ROUNDOFF
@@ -162,21 +164,22 @@ class Contraction:
         Then the task is run again with a perturbation, and how far that moves it is the bound. A batch has only that
         bound.
         """
-        values = self._sum_slices(flips, task, program, workspace)
+        is_cheap = self.cost_estimate.operations < costs.WORTH_A_SHARPER_BOUND
+        is_sure_to_run_again = self.sharp and not is_cheap and len(self.tree) > _NODES_THAT_OUTGROW_A_PROOF
+        values = self._sum_slices(flips, task, program, workspace, proving=not is_sure_to_run_again)
         if self.exact or not self.bounded:
             return values
         if len(flips) > 1:
             perturbed = self._sum_slices(flips, task, program, workspace, Perturbation(_PERTURBATION, seed=task))
             return list(map(self._bounded_by_perturbation, values, perturbed))
-        is_cheap = self.cost_estimate.operations < costs.WORTH_A_SHARPER_BOUND
         bits_wanted = _BITS_WANTED_IF_SHARP if self.sharp else _BITS_WANTED_IF_CHEAP if is_cheap else _BITS_WANTED
-        if holds_to(values[0], bits_wanted) or len(self.tree) == 1:
+        if not is_sure_to_run_again and (holds_to(values[0], bits_wanted) or len(self.tree) == 1):
             return values
         in_single = self.sharp and not is_cheap
         perturbation = Perturbation(_PERTURBATION_IF_SHARP if self.sharp else _PERTURBATION, task, in_single)
         [perturbed_value] = self._sum_slices(flips, task, program, workspace, perturbation)
         bounded = self._bounded_by_perturbation(values[0], perturbed_value, perturbation.excess)
-        return [min(values[0], bounded, key=log2_error_of)]
+        return [bounded if is_sure_to_run_again else min(values[0], bounded, key=log2_error_of)]
 
     def _bounded_by_perturbation(self, value: Scalar, perturbed: Scalar, excess: float = 1) -> Scalar:
         mantissa, exponent = value.frexp()
@@ -191,10 +194,12 @@ class Contraction:
         program: Program,
         workspace: Workspace,
         perturbation: Perturbation | None = None,
+        proving: bool = False,
     ) -> list[Scalar]:
+        """With `proving`, a single value in floats comes with its proven bound, if one is needed."""
         assert not (self.invariant_rank and any(flips)), "a slice-invariant subtree serves only the flips of slices"
         totals, flips = [ZERO] * len(flips), list(map(self._in_own_vertices, flips))
-        is_bounded = self.bounded and perturbation is None and len(flips) == 1
+        is_bounded = proving and self.bounded and len(flips) == 1
         for rest in range(1 << (len(self.sliced) - self.task_bits)):
             fixed = [self._fix_sliced(task | (rest << self.task_bits), own) for own in flips]
             rows = [flipped for _, flipped in fixed]

@@ -64,22 +64,32 @@ def cut_weights(path_sum: PathSum) -> Counter[int]:
     That is two for each pair of phase terms that it fuses, one if it is a phase term, and one for each variable that it
     leaves with no neighbours, whose T goes into the scalar.
     """
-    phase_terms = list(path_sum.phase_terms)
-    weights = Counter(starmap(xor, combinations(phase_terms[: costs.MAX_PAIRED_PHASE_TERMS], 2)))
+    weights, singles = _pairs_and_singles(path_sum)
     for parity in weights:
         weights[parity] *= _WEIGHT_OF_A_PAIR
-    weights.update(phase_terms)
-    in_gadgets = 0
-    for phase_term in phase_terms:
-        if phase_term.bit_count() > 1:
-            in_gadgets |= phase_term
-    weights.update(path_sum.neighbours[variable] for variable in ones(path_sum.live & ~in_gadgets))
+    weights.update(singles)
     return weights
 
 
 def heaviest_weight(path_sum: PathSum) -> int:
     """The most T gates that one cut removes at once."""
-    return max(cut_weights(path_sum).values())
+    pairs, singles = _pairs_and_singles(path_sum)
+    with_singles = (_WEIGHT_OF_A_PAIR * pairs[parity] + count for parity, count in singles.items())
+    return max(_WEIGHT_OF_A_PAIR * max(pairs.values(), default=0), *with_singles)
+
+
+def _pairs_and_singles(path_sum: PathSum) -> tuple[Counter[int], Counter[int]]:
+    phase_terms = list(path_sum.phase_terms)
+    pairs, singles = (
+        Counter(starmap(xor, combinations(phase_terms[: costs.MAX_PAIRED_PHASE_TERMS], 2))),
+        Counter(phase_terms),
+    )
+    in_gadgets = 0
+    for phase_term in phase_terms:
+        if phase_term.bit_count() > 1:
+            in_gadgets |= phase_term
+    singles.update(path_sum.neighbours[variable] for variable in ones(path_sum.live & ~in_gadgets))
+    return pairs, singles
 
 
 def cut(path_sum: PathSum, parity: int) -> Branches:
