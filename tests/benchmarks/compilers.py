@@ -1,10 +1,11 @@
-"""`equivalent` beside MQT QCEC, on routed MQT Bench circuits. Rewrites a table of docs/benchmarks.md."""
+"""`equivalent` beside MQT QCEC, on routed MQT Bench circuits and on faults. Rewrites two tables of docs/benchmarks.md."""
 
 import os
 
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 
 import math
+import random
 import statistics
 import tempfile
 import time
@@ -13,11 +14,12 @@ from pathlib import Path
 
 from mqt import qcec
 from mqt.bench import BenchmarkLevel, get_benchmark
-from qiskit import qasm2, transpile
+from qiskit import QuantumCircuit, qasm2, synthesis, transpile
 from qiskit.transpiler import CouplingMap
 
 import zxcut
 from tests.benchmarks.report import markdown_table, publish
+from zxcut import generators
 from zxcut.execution.processes import call_within
 
 CASES = {
@@ -67,13 +69,56 @@ def timed(check, folder):
     return time.perf_counter() - start, is_equal
 
 
-def measure(check, folder):
+def measure(check, folder, expected=True):
     """The seconds, and a cell of the table."""
     try:
         seconds, is_equal = call_within(CAP, partial(timed, check, folder))
     except TimeoutError:
         return CAP, f">{CAP}"
-    return seconds, f"{seconds:.2g}" + ("" if is_equal else " no")
+    return seconds, f"{seconds:.2g}" + ("" if is_equal == expected else " no")
+
+
+def faulty_pairs():
+    """Circuits that are no local rewriting of each other, in Qiskit's gates."""
+    for controls in (12, 20):
+        yield (
+            f"NOT with {controls} controls, two ways",
+            synthesis.synth_mcx_noaux_hp24(controls),
+            synthesis.synth_mcx_noaux_v24(controls),
+        )
+    yield (
+        "4-bit multipliers, by adders and by QFT",
+        synthesis.multiplier_cumulative_h18(4),
+        synthesis.multiplier_qft_r17(4),
+    )
+    for name, source in (
+        ("adder", zxcut.from_qiskit(synthesis.adder_ripple_c04(8))),
+        ("Toffoli chains", generators.toffoli_chains(16, 30, SEED)),
+        ("Clifford+T", generators.clifford_t(16, 150, SEED)),
+    ):
+        zxcut.calculus.full_reduce(diagram := source.to_diagram())
+        yield f"{name}, reduced and extracted", *map(zxcut.to_qiskit, (source, zxcut.extract_circuit(diagram)))
+
+
+def fault_rows(folder):
+    for name, *pair in faulty_pairs():
+        wide = QuantumCircuit(max(own.num_qubits for own in pair))
+        a, b = (
+            transpile(
+                wide.compose(own, range(own.num_qubits)),
+                basis_gates=PLAIN_GATES,
+                optimization_level=0,
+                qubits_initially_zero=False,
+            )
+            for own in pair
+        )
+        del b.data[
+            random.Random(SEED).choice([place for place, gate in enumerate(b.data) if gate.name in ("cx", "cz")])
+        ]
+        for file, circuit in (("a.qasm", a), ("b.qasm", b)):
+            (folder / file).write_text(qasm2.dumps(circuit))
+        (own, own_cell), (other, other_cell) = (measure(check, folder, expected=False) for check in (ours, theirs))
+        yield [name, f"{len(a.data) + len(b.data):,}", own_cell, other_cell, f"{other / own:.2g}"]
 
 
 def main():
@@ -84,6 +129,8 @@ def main():
             (own, own_cell), (other, other_cell) = (measure(check, Path(name)) for check in (ours, theirs))
             ratios.append(other / own)
             rows.append([f"{family} {qubits}", f"{gates:,}", own_cell, other_cell, f"{ratios[-1]:.3g}"])
+        faults = markdown_table(["pair", "gates", "zxcut", "QCEC", "ratio"], list(fault_rows(Path(name))))
+    publish("benchmarks.md", "faults", faults)
     table = markdown_table(["circuit, qubits", "compiled gates", "zxcut", "QCEC", "ratio"], rows)
     publish(
         "benchmarks.md",

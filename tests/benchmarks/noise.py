@@ -1,13 +1,16 @@
-"""Error rates and detector samples, beside Stim and clifft. Rewrites a table and a picture of the docs."""
+"""Error rates and detector samples, beside Stim, clifft and symft. Rewrites a table and a picture of the docs."""
 
 import os
 
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 import time
+from functools import partial
+from importlib.metadata import version
 
 import clifft
 import stim
+import symft
 
 import zxcut
 from tests.benchmarks.report import DOCS, markdown_table, publish
@@ -32,26 +35,39 @@ def cases():
         yield f"{task.partition('_')[0]} code, distance {distance}, {rounds} rounds", str(circuit)
 
 
-def timed(call):
-    start = time.perf_counter()
-    answer = call()
-    return time.perf_counter() - start, answer
+def timed(call, repeats=5):
+    """The least of a few runs, so that none pays for a first import."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        answer = call()
+        times.append(time.perf_counter() - start)
+    return min(times), answer
+
+
+PEERS = {
+    "Stim": lambda text: stim.Circuit(text).compile_detector_sampler().sample(SHOTS),
+    "clifft": lambda text: clifft.sample(clifft.compile(text), SHOTS),
+    "symft": lambda text: symft.Circuit(text).sample_detectors(SHOTS),
+}
 
 
 def row(name, text):
-    computing, found = timed(lambda: zxcut.logical_error_rate(zxcut.loads(text)))
+    computing, found = timed(lambda: zxcut.logical_error_rate(zxcut.loads(text)), 1)
     ours, _ = timed(lambda: zxcut.sample_detectors(zxcut.loads(text), SHOTS))
-    if "\nT " in text:
-        peer, (theirs, _) = "clifft", timed(lambda: clifft.sample(clifft.compile(text), SHOTS))
-    else:
-        peer, (theirs, _) = "Stim", timed(lambda: stim.Circuit(text).compile_detector_sampler().sample(SHOTS))
-    by_sampling = theirs / SHOTS * FAILURES / float(found.rate * found.accepted)
-    return [name, f"{float(found.rate):.3g}", f"{computing:.2g}", peer, f"{by_sampling:.2g}", f"{theirs / ours:.2g}"]
+    theirs = {
+        peer: timed(partial(sample, text))[0] for peer, sample in PEERS.items() if peer != "Stim" or "\nT " not in text
+    }
+    by_sampling = min(theirs.values()) / SHOTS * FAILURES / float(found.rate * found.accepted)
+    ratios = [f"{theirs[peer] / ours:.2g}" if peer in theirs else "" for peer in PEERS]
+    return [name, f"{float(found.rate):.3g}", f"{computing:.2g}", f"{by_sampling:.2g}", *ratios]
 
 
 def main():
-    header = ["circuit", "rate", "computed, s", "peer", "sampled to 10%, s", "our shots a second over the peer's"]
-    publish("benchmarks.md", "noise", markdown_table(header, [row(*case) for case in cases()]))
+    header = ["circuit", "rate", "computed, s", "sampled to 10%, s", *(f"over {peer}" for peer in PEERS)]
+    table = markdown_table(header, [row(*case) for case in cases()])
+    versions = ", ".join(f"{peer} {version(peer.lower())}" for peer in PEERS)
+    publish("benchmarks.md", "noise", f"{table}\n\nThe peers are {versions}.")
     picture = DOCS / "images" / "distillation.svg"
     cli.main(["error-rate", str(DISTILLATION), "--scale", "0.1,0.3,1,3,10", "--series", "--plot", str(picture)])
 

@@ -59,6 +59,26 @@ def noisy_layers(layers):
     return lambda: zxcut.sample(circuit, 1000)
 
 
+def ansatz(symbols, entangle):
+    circuit = zxcut.Circuit(4)
+    for number in range(symbols):
+        circuit.ry(zxcut.Symbol(f"t{number}"), number % 4)
+        for qubit in range(3 * (number % 4 == 3)):
+            entangle(circuit, qubit, qubit + 1)
+    return circuit
+
+
+def symbolic(symbols, entangle):
+    return partial(zxcut.equivalent, ansatz(symbols, zxcut.Circuit.cx), ansatz(symbols, entangle))
+
+
+def symbolic_rows():
+    ways = {"H CZ H": lambda circuit, a, b: circuit.h(b).cz(a, b).h(b), "CZ, which differs": zxcut.Circuit.cz}
+    for name, entangle in ways.items():
+        title = f"an ansatz of RY and CX, against the same with {name}: 3,000 symbols over 300"
+        yield title, ratio(symbolic(3000, entangle), symbolic(300, entangle))
+
+
 def noise_rows():
     surface, detect = "surface_code:rotated_memory_z", partial(zxcut.sample_detectors, shots=1000)
     yield "1,000 shots of a distance-3 surface code: 300 rounds over 30", ten_times_the_rounds(surface, 30, detect)
@@ -120,6 +140,7 @@ def main():
             "`iqp` 34, 75, exact: one worker over two",
             ratio(lambda: zxcut.amplitude(wide), lambda: zxcut.amplitude(wide, workers=2), 1),
         ),
+        *symbolic_rows(),
         *noise_rows(),
         ("a merge of a tensor of 2^20 entries or more, over one in-place addition of that tensor", whole),
         ("the same, for each vertex that the merge takes in", each),

@@ -66,7 +66,7 @@ def value_of(result):
 
 
 @pytest.mark.parametrize("is_extreme", [False, True])
-@pytest.mark.parametrize(("bits", "dtype"), [(6, SINGLE), (17, SINGLE), (40, DOUBLE), (43, DOUBLE), (50, DOUBLE)])
+@pytest.mark.parametrize(("bits", "dtype"), [(6, SINGLE), (13, SINGLE), (40, DOUBLE), (43, DOUBLE), (50, DOUBLE)])
 def test_a_checked_product_is_exact_even_where_its_short_cut_fails(bits, dtype, is_extreme, monkeypatch):
     monkeypatch.setattr(costs, "CHECKED_ENTRY", 0)
     monkeypatch.setattr(product, "LEAST_IN_SINGLE", 1)
@@ -80,7 +80,7 @@ def test_a_checked_product_is_exact_even_where_its_short_cut_fails(bits, dtype, 
     result = merging.apply(*tensors, workspace)
     assert np.array_equal(value_of(result), in_integers(small, large))
     assert np.abs(result.data.view(result.data.real.dtype)).max() <= 2**result.bits
-    if bits == 17:  # the extreme sums have 26 bits, which single precision cannot hold
+    if bits == 13:  # the extreme sums have 22 bits, which single precision rounds wrongly
         assert bool(workspace.failed) == is_extreme
 
 
