@@ -310,8 +310,8 @@ def cancellation_effort(blocks: int) -> float:
 
 # Operations. A tree of terms is split into tasks for this long, and probed for as long again: under a second each.
 SPLITTING_EFFORT = 4e8
-# A first estimate takes so many operations, and is seldom too high by more than the second figure.
-FIRST_SPLITTING_EFFORT, ERROR_OF_FIRST_SPLITS = 2e7, 1e5
+# A first estimate takes so many operations, and is mostly too low. Past this many times a rival, it is the last.
+FIRST_SPLITTING_EFFORT, ERROR_OF_FIRST_SPLITS = 2e7, 2
 # Operations. Other orders of parametric cuts are tried for no longer, so that a plan takes well under a second.
 SEARCH_FOR_CUTS = 1.5e8
 # Shares of a run's cost to spend on its search, each with the operations that it adds. Returns fall with effort, so the

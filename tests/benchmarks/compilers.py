@@ -1,4 +1,4 @@
-"""`equivalent` beside MQT QCEC, on routed MQT Bench circuits and on faults. Rewrites two tables of docs/benchmarks.md."""
+"""`equivalent` beside MQT QCEC, on routed circuits and on faults. Rewrites two tables of docs/benchmarks.md."""
 
 import os
 

@@ -153,26 +153,41 @@ class Schoolbook:
         """In place. Here and below, an array has the axes of a tensor."""
 
     def multiply(self, left: Array, right: Array, out: Array, workspace: Workspace) -> None:
-        """(a + b w)(c + d w) = (ac + i bd) + (ad + bc) w, for each limb of `left` against all those of `right`."""
+        """(a + b w)(c + d w) = (ac + i bd) + (ad + bc) w, for each limb of `left` against all those of `right`.
+
+        The four are stacked into fewer and larger ones, in the way that passes least over `right` and `out`.
+        """
         if len(left) > len(right):
             left, right, out = right.swapaxes(-1, -2), left.swapaxes(-1, -2), out.swapaxes(-1, -2)
-        part = workspace.take(len(right), *out.shape[2:], dtype=out.dtype)
-        out[len(right) :] = 0
-        for position, (plain, turned) in enumerate(left):
-            target = out[position : position + len(right)]
-            for plane in (0, 1):
-                if position:
-                    multiply(plain, right[:, plane], part, workspace)
-                    target[:, plane] += part
-                else:
-                    multiply(plain, right[:, plane], target[:, plane], workspace)
-            multiply(turned, right[:, 0], part, workspace)
-            target[:, 1] += part
-            turned *= 1j
-            multiply(turned, right[:, 1], part, workspace)
-            turned *= -1j  # another sample may need it
-            target[:, 0] += part
-        workspace.give_back(part)
+        columns, inner = left.shape[-2:]
+        if inner > 2 * len(left) * columns:  # every a and b, one above another, against each c and each d
+            above = workspace.take(*left.shape[2:-2], len(left), 2, columns, inner, dtype=out.dtype)
+            above[...] = np.moveaxis(left, (0, 1), (-4, -3))
+            parts = workspace.take(len(right), *out.shape[1:-2], len(left), 2, columns, out.shape[-1], dtype=out.dtype)
+            multiply(
+                above.reshape(*above.shape[:-4], -1, inner),
+                right,
+                parts.reshape(*parts.shape[:-4], -1, out.shape[-1]),
+                workspace,
+            )
+            out[...] = 0
+            for position, (of_a, of_b) in enumerate(np.moveaxis(parts, (-4, -3), (0, 1))):
+                target = out[position : position + len(right)]
+                target += of_a
+                target[:, 0] += 1j * of_b[:, 1]
+                target[:, 1] += of_b[:, 0]
+            workspace.give_back(above)
+            workspace.give_back(parts)
+            return
+        # (a, ib) and (b, a), each against c above d
+        stacked = workspace.take(len(right), 1, *right.shape[2:-2], 2 * inner, right.shape[-1], dtype=out.dtype)
+        stacked[:, 0, ..., :inner, :], stacked[:, 0, ..., inner:, :] = right[:, 0], right[:, 1]
+        beside = workspace.take(*left.shape[:-1], 2 * inner, dtype=out.dtype)
+        beside[..., :inner], beside[:, 1, ..., inner:] = left, left[:, 0]
+        np.multiply(left[:, 1], 1j, out=beside[:, 0, ..., inner:])
+        _by_limbs(beside, stacked, out, workspace)
+        workspace.give_back(stacked)
+        workspace.give_back(beside)
 
     def finish(self, result: Array) -> None:
         """In place."""
@@ -184,9 +199,13 @@ class Planewise(Schoolbook):
     products = 1
 
     def multiply(self, left: Array, right: Array, out: Array, workspace: Workspace) -> None:
-        multiply(left[0], right, out[: len(right)], workspace)
-        if len(left) == 1:
-            return
+        _by_limbs(left, right, out, workspace)
+
+
+def _by_limbs(left: Array, right: Array, out: Array, workspace: Workspace) -> None:
+    """Long multiplication: each limb of `left` against all those of `right`."""
+    multiply(left[0], right, out[: len(right)], workspace)
+    if len(left) > 1:
         part = workspace.take(len(right), *out.shape[1:])
         out[len(right) :] = 0
         for position, limb in enumerate(left[1:], 1):

@@ -25,7 +25,7 @@ class Sketch:
     def __init__(self, large: Array, small: Array) -> None:
         rng, self.bits = np.random.default_rng(0), 0
         self._u, self._v = (np.frombuffer(rng.bytes(8 * own.shape[-1]), np.int64) for own in (small, large))
-        left, right = _coefficients(_times(small, self._u)[0]), _coefficients(_times(large, self._v)[0])
+        left, right = _coefficients(_times(small, self._u)), _coefficients(_times(large, self._v))
         self._expected = np.zeros((len(large) + len(small) - 1, 4, large.shape[2]), np.int64)
         for limb, power in np.ndindex(len(small), 4):
             term = (left[limb, power] * right).sum(axis=-1)
@@ -34,23 +34,22 @@ class Sketch:
 
     def is_of(self, result: Array) -> bool:
         """Whether it is that of a result with the axes (limb, plane, batch, column, row)."""
-        sums, peak = _times(result, self._v)
-        self.bits = int(peak).bit_length()
+        sums, self.bits = _times(result, self._v), int(peak_of(reals_of(result))).bit_length()
         return np.array_equal(_coefficients(sums) @ self._u, self._expected)
 
 
-def _times(matrices: Array, vector: Integers) -> tuple[Integers, float]:
-    """The product along the last axis, which becomes the real and the imaginary part; and the largest entry."""
+def _times(matrices: Array, vector: Integers) -> Integers:
+    """The product along the last axis, which becomes the real and the imaginary part."""
     rows = reals_of(matrices).reshape(-1, 2 * len(vector))
-    sums, step, peak = np.empty((len(rows), 2), np.int64), max(_CHUNK // (2 * len(vector)), 1), 0.0
+    sums, step = np.empty((len(rows), 2), np.int64), max(_CHUNK // (2 * len(vector)), 1)
     buffer = np.empty((min(step, len(rows)), rows.shape[1]), np.int64)
     for start in range(0, len(rows), step):
-        peak = max(peak, peak_of(chunk := rows[start : start + step]))
+        chunk = rows[start : start + step]
         integers = buffer[: len(chunk)]
         integers[...] = chunk
         for part in (0, 1):
             sums[start : start + step, part] = integers[:, part::2] @ vector
-    return sums.reshape(*matrices.shape[:-1], 2), peak
+    return sums.reshape(*matrices.shape[:-1], 2)
 
 
 def _coefficients(sums: Integers) -> Integers:

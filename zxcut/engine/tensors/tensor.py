@@ -272,7 +272,7 @@ def _split_into_limbs(tensor: Tensor, room: float, workspace: Workspace) -> None
         _carry(low, high)
     if len(limbs) > 1:
         tensor.sqrt2_power += 2 * _divide_out_twos(limbs)
-    peak = peak_of(limbs[-1])
+    peak = peak_of(limbs[-1]) if tensor.limbs > 1 else 2.0**tensor.bits  # one limb has just been tightened
     while len(limbs) > 1 and _bits(peak + 1) + LIMB_BITS <= room:
         top = limbs.pop()
         top *= 2.0**LIMB_BITS
@@ -280,16 +280,21 @@ def _split_into_limbs(tensor: Tensor, room: float, workspace: Workspace) -> None
         peak = peak_of(limbs[-1])
     extra = max(0, math.ceil((_bits(peak) - room) / LIMB_BITS))
     data = workspace.take(len(limbs) + extra, *tensor.data.shape[1:])
-    for position, limb in enumerate(data):
-        if position < len(limbs):
-            reals_of(limb)[:] = limbs[position]
-        else:
-            limb.fill(0)
-            _carry(reals_of(data[position - 1]), reals_of(limb))
+    new = [reals_of(limb) for limb in data]
+    for limb, old in zip(new, limbs[:-1], strict=False):
+        limb[:] = old
+    for start in range(0, len(new[0]), _LONG_CHUNK):  # the top one is split while it is in the cache
+        low, *higher = (limb[start : start + _LONG_CHUNK] for limb in new[len(limbs) - 1 :])
+        low[:] = limbs[-1][start : start + _LONG_CHUNK]
+        for high in higher:
+            np.rint(np.multiply(low, 2.0**-LIMB_BITS, out=high), out=high)
+            low *= 2.0**-LIMB_BITS
+            low -= high
+            low *= 2.0**LIMB_BITS
+            low = high
     workspace.operations += costs.CARRY_ENTRY * data.size
     tensor.replace_data(data, workspace)
-    lower_limbs_bits = LIMB_BITS if tensor.limbs > 1 else 0
-    tensor.bits = max(_bits(peak_of(reals_of(data[-1]))), lower_limbs_bits)
+    tensor.bits = max(_bits(peak) - extra * LIMB_BITS, LIMB_BITS if tensor.limbs > 1 else 0)
 
 
 def _divide_out_twos(limbs: list[Reals]) -> int:

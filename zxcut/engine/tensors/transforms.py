@@ -196,7 +196,7 @@ def hadamard_top(tensor: Tensor, bits: int, workspace: Workspace) -> None:
         else:
             now = math.ceil(bits / math.ceil(bits / _BITS_PER_TILED_PASS))
         grow(tensor, now, workspace)
-        if row > _SHORT_ROW and tensor.data.size >= _LARGE_TENSOR and now > 1:
+        if row > _SHORT_ROW and tensor.data.size >= _LARGE_TENSOR and now > _BITS_PER_PASS:
             _pass_by_tiles(tensor, now, 2 * row)
         else:
             _plain_pass(tensor, now, 2 * row, workspace)
