@@ -27,7 +27,8 @@ from zxcut.engine.rank_decomposition.orders import greedy_order, sparsified
 from zxcut.engine.rank_decomposition.tree import MAX_BLOCK_SIZE, Batch, Objective, vertices_of
 from zxcut.engine.tensors.block import Block
 from zxcut.engine.tensors.index import Quadratic
-from zxcut.engine.tensors.product import Mirrored, Product
+from zxcut.engine.tensors.integer_products import Mirrored, Sketch
+from zxcut.engine.tensors.product import Product
 from zxcut.engine.tensors.program import Program
 from zxcut.engine.tensors.tensor import Tensor, make_room
 from zxcut.engine.tensors.transforms import Gather, hadamard_top
@@ -187,11 +188,14 @@ def tensor_prices():
     yield "HADAMARD_OVERHEAD", seconds(transform_tiny)
     yield "OUTER_PRODUCT_ENTRY", product_seconds(Product(0, 0, 10, 10)) / LARGE
     yield "BLAS_CALL", product_seconds(Product(16, 1, 1, 1)) / 2**16
-    planes = np.zeros((2, LARGE), np.complex128)
+    planes = np.zeros((1, 2, LARGE), np.complex128)
     yield (
         "EXACT_CONVERSION_ENTRY",
         seconds(lambda: (Mirrored().prepare(planes), Mirrored().finish(planes))) / (2 * LARGE),
     )
+    matrices = planes.reshape(1, 2, 1, -1, 1024)
+    converting = seconds(lambda: Mirrored().prepare(planes))
+    yield "CHECKED_ENTRY", (converting + seconds(lambda: Sketch(matrices, matrices)) / 2) / LARGE
     yield "CARRY_ENTRY", seconds(carry) / (4 * LARGE)  # two limbs of two planes
 
     network = network_of(largest_component(generators.pauli(20, 30, 7)))

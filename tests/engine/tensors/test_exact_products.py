@@ -8,9 +8,9 @@ import pytest
 import zxcut
 from tests.queries.test_detectors import checks_of_t_states
 from zxcut import costs
-from zxcut.engine.tensors import product, program
-from zxcut.engine.tensors.product import Mirrored, Packed, Product, Schoolbook
-from zxcut.engine.tensors.sketch import Sketch
+from zxcut.engine.tensors import blas, product, program
+from zxcut.engine.tensors.integer_products import Mirrored, Packed, Schoolbook, Sketch
+from zxcut.engine.tensors.product import Product
 from zxcut.engine.tensors.tensor import Tensor
 from zxcut.engine.tensors.workspace import DOUBLE, SINGLE, Workspace
 from zxcut.queries import error_rates
@@ -42,8 +42,8 @@ def in_integers(small, large):
 def test_each_way_is_exact(bits, way, is_extreme, in_reals, monkeypatch):
     monkeypatch.setattr(costs, "CHECKED_ENTRY", math.inf)
     if in_reals:
-        monkeypatch.setattr(product, "_MIN_SIDE_IN_REALS", 2)
-        monkeypatch.setattr(product, "_TILES", (48,))
+        monkeypatch.setattr(blas, "_MIN_SIDE_IN_REALS", 2)
+        monkeypatch.setattr(blas, "_TILES", (48,))
     rng, shape, workspace = np.random.default_rng(bits), (2, 2, 1 << INNER, 1 << SIDE), Workspace(1 << 28)
     sizes = bits // 2, bits - bits // 2
     small, large = (rng.integers(-(2**own), 2**own + 1, shape) for own in sizes)
@@ -121,9 +121,9 @@ def test_a_bound_from_single_precision_holds_and_is_sharp(monkeypatch):
 
 
 def test_three_real_products_keep_to_their_bound(monkeypatch):
-    monkeypatch.setattr(product, "_TILES", (128,))
+    monkeypatch.setattr(blas, "_TILES", (128,))
     rng = np.random.default_rng(0)
     left, right = (rng.standard_normal((1, 300, 600)).view(np.complex128) for _ in range(2))
-    product.multiply(left, right, found := np.empty_like(left), Workspace(1 << 28))
+    blas.multiply(left, right, found := np.empty_like(left), Workspace(1 << 28))
     expected = left.astype(np.clongdouble) @ right.astype(np.clongdouble)
-    assert (np.abs(found - expected) <= product.sum_error(300, 300, 300) * (np.abs(left) @ np.abs(right))).all()
+    assert (np.abs(found - expected) <= blas.sum_error(300, 300, 300) * (np.abs(left) @ np.abs(right))).all()
