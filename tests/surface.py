@@ -65,6 +65,7 @@ def members(kind):
 def class_lines(name, kind):
     if issubclass(kind, Exception):
         yield from (f"{name} is a {base.__name__}" for base in kind.__mro__[1:-3])
+        yield from (f"{name}.{member}" for member in vars(kind) if not member.startswith("_"))
     elif issubclass(kind, dict):
         yield from (f"{name}[{key!r}]" for key in kind.__annotations__)
     else:

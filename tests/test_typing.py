@@ -18,7 +18,7 @@ strict = True
 disable_error_code = no-untyped-def, no-untyped-call, var-annotated
 follow_imports = silent
 
-[mypy-networkx.*,pyzx.*,qiskit.*]
+[mypy-networkx.*,pymatching.*,pyzx.*,qiskit.*,stim.*]
 ignore_missing_imports = True
 follow_imports = skip
 """

@@ -188,6 +188,8 @@ def test_a_pair_too_long_to_plan_is_refused_unless_forced(monkeypatch):
     for qubit in range(39):
         for _ in range(4):
             chain.add("h", qubit).add("t", qubit).add("cx", qubit, qubit + 1)
+    assert equivalent(chain, Circuit(40)).relation == "different"  # by a probe
+    monkeypatch.setattr(costs, "probe", lambda gates: 0.0)
     with pytest.raises(zxcut.LimitError, match=r"gates are left .* predicted to take up to 10\^27 operations"):
         equivalent(chain, Circuit(40))
     assert equivalent(chain, Circuit(40), force=True).is_exact

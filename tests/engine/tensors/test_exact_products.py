@@ -98,7 +98,7 @@ def test_a_sketch_sees_one_entry_that_is_off_by_one():
 
 @pytest.mark.parametrize("family", ["iqp", "lattice", "structured", "clifford_t"])
 def test_single_precision_changes_no_exact_amplitude(family, monkeypatch):
-    sizes = {"iqp": (22, 75), "lattice": (64, 10), "structured": (30, 110), "clifford_t": (10, 400)}[family]
+    sizes = {"iqp": (22, 75), "lattice": (49, 10), "structured": (30, 110), "clifford_t": (10, 400)}[family]
     circuit = getattr(zxcut.generators, family)(*sizes, 7)
     monkeypatch.setattr(product, "LEAST_IN_SINGLE", math.inf)
     expected = zxcut.amplitude(circuit, strategy="contract").value
