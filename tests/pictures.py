@@ -122,14 +122,21 @@ def side_by_side(svgs, signs):
     return head + "".join(parts) + "</svg>\n"
 
 
+def names_after(page, last):
+    """The variables of a page's examples, which are run until the one named `last` is set."""
+    names = {}
+    for example in doctest.DocTestParser().get_examples(page.read_text("utf-8")):
+        if not example.exc_msg and last not in names:
+            exec(example.source, names)
+    return names
+
+
 def pictures():
     yield from ((f"{name}.svg", rule_picture(name)) for name in RULE_EXAMPLES)
-    yield "toffoli.svg", zxcut.load(ROOT / "data" / "toffoli.qasm").to_diagram().to_svg()
+    yield "reduction.svg", side_by_side(names_after(ROOT / "README.md", "pictures")["pictures"], ["="])
     found = tiered.weights(zxcut.load(ROOT / "data" / "tiers.qasm").to_diagram())
     yield "weights.svg", found.diagram.to_svg(weight_notes(found))
-    page = doctest.DocTestParser().get_examples((ROOT / "docs" / "extraction.md").read_text("utf-8"))
-    names = {}
-    exec("".join(example.source for example in page if not example.exc_msg), names)
+    names = names_after(ROOT / "docs" / "guides" / "extraction.md", "webs")
     yield "flow.svg", names["found"].diagram.to_svg(names["notes"])
     yield "webs.svg", side_by_side([names["checks"].to_svg(web=web) for web in names["webs"][:2]], [""])
 

@@ -59,7 +59,7 @@ def test_a_signature_may_grow_only_as_old_calls_survive(old, new, is_kept):
 
 
 def reference_pages():
-    return {page: (ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "cli.md", "rules.md")}
+    return {page: (ROOT / "docs" / "reference" / page).read_text("utf-8") for page in ("api.md", "cli.md", "rules.md")}
 
 
 def undocumented(pages):
@@ -177,9 +177,9 @@ def test_a_checkpoint_of_a_comparison_in_format_1_resumes(tmp_path, monkeypatch)
     assert done_in(saved, "ab")[: len(before)] == before != []
 
 
-def resumed(name, query, folder):
-    """What a query gives from a checkpoint of format 2, with the stages of that before and after."""
-    saved = Path(shutil.copy(FIXTURES / f"checkpoint-2-{name}.json", folder))
+def resumed(name, query, folder, version=2):
+    """What a query gives from a checkpoint, with the stages of that before and after."""
+    saved = Path(shutil.copy(FIXTURES / f"checkpoint-{version}-{name}.json", folder))
     before = json.loads(saved.read_text())["stages"]
     return query(checkpoint=saved), before, json.loads(saved.read_text())["stages"]
 
@@ -222,3 +222,33 @@ def test_samples_of_format_2_resume(tmp_path, monkeypatch):
     on_resuming = len(computed)
     assert found == query(seed=before.pop("seed")["value"])
     assert len(computed) - 2 * on_resuming >= len(before) > 0
+
+
+@pytest.mark.parametrize("strategy", ["parametric", "cats"])
+def test_a_plan_of_format_3_resumes(strategy, tmp_path, monkeypatch):
+    circuit = zxcut.load(FIXTURES / f"checkpoint-3-{strategy}.qasm")
+    expected = zxcut.amplitude(circuit).value
+    monkeypatch.setattr(Problem, "plan", lambda *_: pytest.fail("the saved plan was not used"))
+    found, before, after = resumed(strategy, partial(zxcut.amplitude, circuit, strategy=strategy), tmp_path, 3)
+    before, after = before["value"], after["value"]
+    assert {subproblem["kind"] for subproblem in before["plan"]["works"]} == {strategy}
+    assert found.value == expected != 0
+    assert [] != after["done"][: len(before["done"])] == before["done"] != after["done"]
+
+
+@pytest.mark.parametrize(
+    ("name", "query", "numbers"),
+    [
+        ("low-rate", partial(zxcut.logical_error_rates, scales=[1e-15]), lambda found: [found[0].rate]),
+        ("series", partial(zxcut.error_series, terms=1), lambda found: [found.distance, *found.coefficients]),
+        ("budget", zxcut.error_budget, lambda found: [share for _, share in found]),
+    ],
+)
+def test_the_runs_at_high_precision_of_format_3_resume(name, query, numbers, tmp_path, monkeypatch):
+    monkeypatch.setattr(costs, "NEGLIGIBLE", 0)
+    query = partial(query, zxcut.load(FIXTURES / "checkpoint-3-noisy.stim"))
+    expected = query()
+    monkeypatch.setattr(Contraction, "run_unbounded", lambda *_: pytest.fail("a saved result was not used"))
+    found, before, _ = resumed(name, query, tmp_path, 3)
+    assert any(stage.startswith("precise") for stage in before)
+    assert list(map(float, numbers(found))) == pytest.approx(list(map(float, numbers(expected))), rel=1e-5, abs=0)

@@ -7,6 +7,8 @@ Kissinger is in `tiered`. By default a query does not rewrite diagrams: it goes 
 along a rank decomposition, and which the calculus checks. docs/dev/architecture.md is the guide to the source.
 """
 
+from zxcut import startup as startup  # isort: skip
+
 from zxcut import calculus, generators, rules, tiered
 from zxcut.algebra.scalar import Scalar
 from zxcut.algebra.symbols import Symbol

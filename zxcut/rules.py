@@ -1,4 +1,4 @@
-"""The rewrite rules. Each holds in both colours and keeps the scalar; docs/rules.md shows them.
+"""The rewrite rules. Each holds in both colours and keeps the scalar; docs/reference/rules.md shows them.
 
 >>> diagram = zxcut.Diagram()
 >>> diagram.connect(diagram.add_z(0.25), diagram.add_z(0.5))

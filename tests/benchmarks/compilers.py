@@ -1,4 +1,4 @@
-"""`equivalent` beside MQT QCEC, on routed circuits and on faults. Rewrites two tables of docs/benchmarks.md."""
+"""`equivalent` beside MQT QCEC, on routed circuits and on faults. Rewrites two tables of benchmarks.md."""
 
 import os
 
@@ -130,10 +130,10 @@ def main():
             ratios.append(other / own)
             rows.append([f"{family} {qubits}", f"{gates:,}", own_cell, other_cell, f"{ratios[-1]:.3g}"])
         faults = markdown_table(["pair", "gates", "zxcut", "QCEC", "ratio"], list(fault_rows(Path(name))))
-    publish("benchmarks.md", "faults", faults)
+    publish("reference/benchmarks.md", "faults", faults)
     table = markdown_table(["circuit, qubits", "compiled gates", "zxcut", "QCEC", "ratio"], rows)
     publish(
-        "benchmarks.md",
+        "reference/benchmarks.md",
         "compilers",
         f"{table}\n\nGeometric mean of the ratios: {statistics.geometric_mean(ratios):.1f}.",
     )

@@ -1,4 +1,4 @@
-"""States, batches, sweeps and samples, beside Aer. Rewrites a table of docs/benchmarks.md."""
+"""States, batches, sweeps and samples, beside Aer. Rewrites a table of docs/reference/benchmarks.md."""
 
 import os
 
@@ -123,7 +123,9 @@ def main():
         note = "" if np.abs(found - expected).max() < tolerance else " differs"
         rows.append([name, f"{own:.2g}{note}", peer, f"{other:.2g}", f"{other / own:.3g}"])
         print(rows[-1], flush=True)
-    publish("benchmarks.md", "many values", markdown_table(["job", "zxcut", "peer", "its time", "ratio"], rows))
+    publish(
+        "reference/benchmarks.md", "many values", markdown_table(["job", "zxcut", "peer", "its time", "ratio"], rows)
+    )
 
 
 if __name__ == "__main__":

@@ -67,7 +67,7 @@ def main():
     header = ["circuit", "rate", "computed, s", "sampled to 10%, s", *(f"over {peer}" for peer in PEERS)]
     table = markdown_table(header, [row(*case) for case in cases()])
     versions = ", ".join(f"{peer} {version(peer.lower())}" for peer in PEERS)
-    publish("benchmarks.md", "noise", f"{table}\n\nThe peers are {versions}.")
+    publish("reference/benchmarks.md", "noise", f"{table}\n\nThe peers are {versions}.")
     picture = DOCS / "images" / "distillation.svg"
     cli.main(["error-rate", str(DISTILLATION), "--scale", "0.1,0.3,1,3,10", "--series", "--plot", str(picture)])
 

@@ -1,4 +1,4 @@
-"""Reproduce and extend the results of Sutcliffe and Kissinger. Rewrites the plot and the tables of docs/tiered.md.
+"""Reproduce and extend the results of Sutcliffe and Kissinger. Rewrites the plot and the tables of tiered.md.
 
 Name some of the parts on the command line to run only those.
 """
@@ -64,7 +64,9 @@ def growth():
         for name, pairs in measured.items()
     ]
     publish(
-        "tiered.md", "alpha", markdown_table(["strategy", "median alpha, measured", "estimated", "the paper"], rows)
+        "tutorials/tiered.md",
+        "alpha",
+        markdown_table(["strategy", "median alpha, measured", "estimated", "the paper"], rows),
     )
 
 
@@ -136,7 +138,7 @@ def heuristics():
                 f"{statistics.median(result.alpha for result in results):.3f}",
             ]
     header = ["strategy", "terms, T 10 to 25", "alpha", "terms, T 36 to 58", "alpha"]
-    publish("tiered.md", "heuristics", markdown_table(header, rows.values()))
+    publish("tutorials/tiered.md", "heuristics", markdown_table(header, rows.values()))
 
 
 def by_quizx(circuit):
@@ -176,7 +178,7 @@ def speed():
             peer = f"over {PEER_TIME_LIMIT} s", ""
         rows.append([*row, peer[0], f"{trials[0].terms / trials[0].seconds:.1e}", peer[1]])
     header = ["family, qubits, size", "T", "`parametric`", "`tiered`", "`cuts`", "QuiZX", "terms a second", "QuiZX's"]
-    publish("tiered.md", "speed", markdown_table(header, rows))
+    publish("tutorials/tiered.md", "speed", markdown_table(header, rows))
 
 
 def score(tree):
@@ -206,7 +208,7 @@ def optimum():
             wins[name] += own(diagram) <= best + 1e-9
     rows = [(name, f"{won / SMALL_CIRCUITS:.0%}", "71%" if "printed" in name else "") for name, won in wins.items()]
     header = ["strategy", f"matches or beats the optimum, of {SMALL_CIRCUITS}", "the paper"]
-    publish("tiered.md", "optimum", markdown_table(header, rows))
+    publish("tutorials/tiered.md", "optimum", markdown_table(header, rows))
 
 
 if __name__ == "__main__":

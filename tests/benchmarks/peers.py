@@ -1,4 +1,4 @@
-"""zxcut beside its peers, on its own generators, in one run. Rewrites the table and the plot of docs/benchmarks.md."""
+"""zxcut beside its peers, on its own generators, in one run. Rewrites the table and the plot of benchmarks.md."""
 
 import argparse
 import cmath
@@ -116,7 +116,7 @@ def main():
     means = [statistics.geometric_mean(filter(None, (ratio(runs, ours) for *_, runs in cases))) for ours in OURS]
     header = ["family, qubits, size", "T", *OURS, *PEERS, "exact ratio", "float ratio"]
     summary = f"Geometric mean of the ratios: {means[0]:.1f} exact, {means[1]:.1f} in floats."
-    publish("benchmarks.md", "peers", f"{markdown_table(header, rows)}\n\n{summary}")
+    publish("reference/benchmarks.md", "peers", f"{markdown_table(header, rows)}\n\n{summary}")
     plot(results)
 
 

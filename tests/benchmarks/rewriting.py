@@ -1,4 +1,4 @@
-"""Simplification of open circuits beside QuiZX's. Rewrites a table of docs/benchmarks.md."""
+"""Simplification of open circuits beside QuiZX's. Rewrites a table of docs/reference/benchmarks.md."""
 
 import random
 import statistics
@@ -38,7 +38,7 @@ def main():
         rows += cells
         means.append(f"{statistics.geometric_mean(ratios):.1f} for `{name}`")
     table = markdown_table(["function", "gates", "T left", "T left by QuiZX", "zxcut", "QuiZX", "ratio"], rows)
-    publish("benchmarks.md", "rewriting", f"{table}\n\nGeometric mean of the ratios: {', and '.join(means)}.")
+    publish("reference/benchmarks.md", "rewriting", f"{table}\n\nGeometric mean of the ratios: {', and '.join(means)}.")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How zxcut's time grows, each as a ratio of two times in one run. Rewrites the last table of docs/benchmarks.md."""
+"""How zxcut's time grows, each as a ratio of two times in one run. Rewrites the last table of benchmarks.md."""
 
 import os
 
@@ -146,7 +146,7 @@ def main():
         ("the same, for each vertex that the merge takes in", each),
     ]
     publish(
-        "benchmarks.md",
+        "reference/benchmarks.md",
         "scaling",
         markdown_table(["times compared", "ratio"], [(name, f"{value:.3g}") for name, value in rows]),
     )

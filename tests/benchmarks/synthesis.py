@@ -1,4 +1,4 @@
-"""Extraction and optimisation beside their peers. Rewrites the tables of docs/extraction.md and docs/optimising.md."""
+"""Extraction and optimisation beside their peers. Rewrites the tables of extraction.md and optimising.md."""
 
 import statistics
 from functools import partial
@@ -40,7 +40,7 @@ def extraction():
     table = markdown_table(["circuit", "two-qubit gates", "zxcut", "PyZX", "seconds", "PyZX's"], rows)
     share, ratio = map(statistics.geometric_mean, (shares, ratios))
     summary = f"In geometric mean we use {share:.2f} of PyZX's two-qubit gates, and are {ratio:.0f} times as fast."
-    publish("extraction.md", "extraction", f"{table}\n\n{summary}")
+    publish("guides/extraction.md", "extraction", f"{table}\n\n{summary}")
 
 
 def by_pyzx(graph):
@@ -84,7 +84,7 @@ def counts():
         for column in range(len(names))
     )
     publish(
-        "optimising.md",
+        "guides/optimising.md",
         "counts",
         markdown_table(["circuit", *names], [*rows, ["geometric mean of the shares", *means]]),
     )
@@ -98,7 +98,7 @@ def times():
         for name, (take, improve, _) in OPTIMISERS.items():
             is_run = name != "PyZX" or gates <= MOST_FOR_PYZX
             rows[-1].append(f"{timed(improve, partial(take, circuit))[0]:.2g}" if is_run else "not run")
-    publish("optimising.md", "times", markdown_table(["gates", *OPTIMISERS], rows))
+    publish("guides/optimising.md", "times", markdown_table(["gates", *OPTIMISERS], rows))
 
 
 if __name__ == "__main__":

@@ -72,7 +72,7 @@ def main():
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center")
     figure.savefig(DOCS / "images" / "widths.png", dpi=80)
     header = ["family", "whole time", "planning", "passes", "products"]
-    publish("benchmarks.md", "widths", markdown_table(header, rows))
+    publish("reference/benchmarks.md", "widths", markdown_table(header, rows))
 
 
 if __name__ == "__main__":

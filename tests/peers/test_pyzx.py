@@ -1,6 +1,8 @@
 import multiprocessing
+import re
 import time
 from fractions import Fraction
+from operator import attrgetter
 
 import pytest
 import pyzx
@@ -162,7 +164,7 @@ def test_a_step_that_hangs_or_raises_does_not_stop_the_others(monkeypatch):
 
 
 def test_the_guide(tmp_path, monkeypatch):
-    assert run_examples(ROOT / "docs" / "cross-checking.md", tmp_path, monkeypatch) > 0
+    assert run_examples(ROOT / "docs" / "guides" / "cross-checking.md", tmp_path, monkeypatch) > 0
 
 
 @examples(300)
@@ -253,3 +255,15 @@ def test_json_after_a_comment_is_checked_though_pyzx_cannot_read_it(tmp_path):
     path.write_text("// a note\n" + zxcut.dumps(zxcut.Circuit(1).t(0).t(0).to_diagram()))
     read, reduced, *_ = zxcut.crosscheck(path)
     assert (read.status, reduced.status, reduced.backend) == ("failed", "agrees", "simple")
+
+
+def test_the_table_of_names_has_only_names_that_exist():
+    page = (ROOT / "docs" / "reference" / "pyzx-names.md").read_text("utf-8")
+    theirs = {"pyzx": pyzx, "g": pyzx.Graph(), "c": pyzx.Circuit(1)}
+    ours = {"zxcut": zxcut, "g": zxcut.Diagram(), "c": zxcut.Circuit(1)}
+    rows = [line.split("|")[1:3] for line in page.splitlines() if line.startswith("| `")]
+    assert len(rows) > 10
+    for row in rows:
+        for cell, owners in zip(row, (theirs, ours), strict=True):
+            names = re.findall(r"`(pyzx|zxcut|g|c)\.([\w.]+)", cell)
+            assert names and all(attrgetter(name)(owners[owner]) for owner, name in names)

@@ -160,7 +160,7 @@ def test_stims_own_openqasm_3_is_the_same_channel(text, skips_parities):
 
 
 def test_the_page_on_decoding(tmp_path, monkeypatch):
-    assert run_examples(ROOT / "docs" / "decoding.md", tmp_path, monkeypatch) > 0
+    assert run_examples(ROOT / "docs" / "guides" / "decoding.md", tmp_path, monkeypatch) > 0
 
 
 @pytest.mark.parametrize("task", ["repetition_code:memory", "color_code:memory_xyz"])

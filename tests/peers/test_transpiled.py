@@ -75,7 +75,7 @@ def test_qubits_that_were_borrowed_as_clean_ancillas_show_but_for_zeros():
 
 
 def test_the_page_on_compilers(tmp_path, monkeypatch):
-    assert run_examples(ROOT / "docs" / "compilers.md", tmp_path, monkeypatch) > 0
+    assert run_examples(ROOT / "docs" / "guides" / "compilers.md", tmp_path, monkeypatch) > 0
 
 
 def test_a_layout_that_no_longer_fits_is_left_out_with_a_warning():

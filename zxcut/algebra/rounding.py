@@ -1,4 +1,4 @@
-"""The sizes of rounding errors, and arithmetic on their bounds. docs/accuracy.md says how they add up.
+"""The sizes of rounding errors, and arithmetic on their bounds. docs/reference/accuracy.md says how they add up.
 
 A bound that belongs to a `Scalar` is kept as its logarithm to base 2, so that it too never overflows or underflows.
 """

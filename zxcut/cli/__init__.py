@@ -6,7 +6,7 @@ run options from `inputs`, calls the library, writes any file through `outputs`,
 which is printed as text or as JSON.
 
 May import: `algebra`, `calculus`, `circuit`, `cross_checking`, `drawing`, `equivalence`, `execution`, `formats`,
-`generators`, `queries`, `synthesis`, `tiered`.
+`generators`, `queries`, `startup`, `synthesis`, `tiered`.
 """
 
 from zxcut.cli.command_line import main

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from zxcut.algebra.symbols import Symbol
 from zxcut.cli import detector_commands, diagram_commands, query_commands, synthesis_commands
-from zxcut.cli.reports import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, Report, print_report
+from zxcut.cli.reports import BAD_INPUT, BROKEN_PIPE, Report, print_report
 from zxcut.equivalence.query import DEFAULT_TOLERANCE
 from zxcut.errors import ZxcutError, one_line, quoted
 from zxcut.execution.strategies import STRATEGIES
@@ -21,6 +21,7 @@ from zxcut.formats.qasm.grammar import Grammar, Tokens
 from zxcut.formats.stim.writer import SHOT_FORMATS
 from zxcut.generators import FAMILIES
 from zxcut.queries.trials import DEFAULT_STRATEGIES, DEFAULT_TIME_LIMIT
+from zxcut.startup import INTERRUPTED, restore_keyboard_interrupt
 from zxcut.synthesis.optimization import GOALS
 from zxcut.version import __version__
 
@@ -41,6 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     arguments = parse(sys.argv[1:] if argv is None else argv)
     try:
+        restore_keyboard_interrupt()
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             report: Report = arguments.command(arguments)
@@ -103,7 +105,7 @@ def _with_states_marked(argv: Sequence[str]) -> list[str]:
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="zxcut",
-        description="Exact simulation of Clifford+T circuits and ZX diagrams.",
+        description="The ZX calculus: rewrite, optimise, compare and exactly simulate circuits and diagrams.",
         epilog="Character i of a string is qubit i. "
         "Exit status: 0 done, 1 a negative verdict, 2 bad input, 3 not proved.",
         allow_abbrev=False,

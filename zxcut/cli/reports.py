@@ -16,7 +16,7 @@ from zxcut.queries.runs import Result
 from zxcut.queries.trials import Trial
 
 # Exit statuses. The last two are 128 plus the number of the signal, as in a shell.
-DONE, NEGATIVE_VERDICT, BAD_INPUT, UNPROVED, INTERRUPTED, BROKEN_PIPE = 0, 1, 2, 3, 130, 141
+DONE, NEGATIVE_VERDICT, BAD_INPUT, UNPROVED, BROKEN_PIPE = 0, 1, 2, 3, 141
 
 _DIGITS_IN_A_LINE, _DIGITS_OF_A_FLOAT = 12, 17
 _LONG_EXACT_FORM = 50  # characters

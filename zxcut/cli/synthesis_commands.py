@@ -8,9 +8,10 @@ from zxcut.circuit.circuit import Circuit, assemble, layout_of
 from zxcut.circuit.instructions import Measure, Reset
 from zxcut.cli.inputs import check_output, name_of, progress_bar, read
 from zxcut.cli.outputs import write_item, write_text
-from zxcut.cli.reports import DONE, INTERRUPTED, UNPROVED, Report, table, verdict_report
+from zxcut.cli.reports import DONE, UNPROVED, Report, table, verdict_report
 from zxcut.errors import ZxcutError
 from zxcut.formats.documents import check_ending, dumps, format_by_ending, own_format
+from zxcut.startup import INTERRUPTED
 from zxcut.synthesis import optimization
 from zxcut.synthesis.extraction import extract_circuit
 

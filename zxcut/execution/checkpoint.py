@@ -1,4 +1,4 @@
-"""The checkpoint file. Its format is described in docs/long-runs.md, and must stay readable."""
+"""The checkpoint file. Its format is described in docs/guides/long-runs.md, and must stay readable."""
 
 import hashlib
 import json
@@ -14,7 +14,8 @@ from zxcut.execution.job import Record, Snapshot
 from zxcut.files import PathLike, write_atomically
 from zxcut.limits import MAX_FILE_BYTES
 
-FORMAT, VERSION = "zxcut-checkpoint", 2
+# Version 3 only adds kinds of subproblem and of stage, so a file of version 2 is read as it stands.
+FORMAT, VERSION = "zxcut-checkpoint", 3
 # Writes are at least this many seconds apart, and this many times as long as the last one took.
 _SECONDS_BETWEEN_WRITES, _RUNNING_PER_WRITING = 0.5, 20
 # A checkpoint holds a plan and its results, which can be larger than the input.
