@@ -182,7 +182,9 @@ def bit_matrix(rows: Iterable[int], width: int) -> Bits:
 
 def packed_rows(matrix: Bits) -> list[int]:
     """The inverse of `bit_matrix`."""
-    return [int.from_bytes(row.tobytes(), "little") for row in np.packbits(matrix, axis=1, bitorder="little")]
+    packed = np.packbits(matrix, axis=1, bitorder="little")
+    joined, size, from_bytes = packed.tobytes(), packed.shape[1], int.from_bytes
+    return [from_bytes(joined[row * size : (row + 1) * size], "little") for row in range(len(packed))]
 
 
 def transposed(rows: list[int], positions: Sequence[int]) -> dict[int, int]:

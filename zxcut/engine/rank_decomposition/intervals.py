@@ -40,7 +40,7 @@ def _stabiliser_spans(matrix: Bits) -> tuple[list[int], list[int]]:
     """The first and last vertex of each stabiliser, in a basis where no two start, or end, on the same bit.
 
     In that basis, the stabilisers within an interval are just those that the generators within it make. The second
-    elimination is far the longer, so it is the one on last bits, which Python finds quicker.
+    elimination is the longer, so it is the one on last bits, which Python finds quicker.
     """
     size = len(matrix)
     paulis = np.zeros((size, 2 * size), np.uint8)  # two bits for each vertex: X, then Z
@@ -49,6 +49,8 @@ def _stabiliser_spans(matrix: Bits) -> tuple[list[int], list[int]]:
     by_start, by_end = [0] * (2 * size + 1), [0] * (2 * size + 1)
     for generator in reversed(packed_rows(paulis)):
         while earlier := by_start[start := (generator & -generator).bit_length()]:
+            if generator < earlier:  # keeping the one that ends first leaves far less to the second elimination
+                by_start[start] = generator
             generator ^= earlier
         by_start[start] = generator
     firsts, lasts = [], []
@@ -100,9 +102,10 @@ class _Intervals:
 
     def solve(self) -> float:
         """Fill in the least cost of every interval, shortest first, and return that of the whole."""
+        as_blocks = self.moving + costs.BLOCK_OVERHEAD
         for length in range(1, self.count + 1):
             starts, ends = slice(self.count - length + 1), slice(length, None)
-            cost = self.moving[length, starts] + costs.BLOCK_OVERHEAD
+            cost = as_blocks[length, starts]
             if length > 1:
                 merging = np.minimum.reduce(self.splits(length, starts, ends))
                 merging += costs.MERGE_OVERHEAD - costs.BLOCK_OVERHEAD

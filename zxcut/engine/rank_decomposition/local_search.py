@@ -105,7 +105,7 @@ class LocalSearch:
         block_ends = accumulate(map(len, blocks))
         points = np.array(sorted({0, *block_ends, *extra_points}))
         self.spent += costs.tree_of_intervals(len(order), len(points))
-        ranks = interval_ranks(self._matrix[order][:, order], points)
+        ranks = interval_ranks(self._matrix.take(order, axis=0).take(order, axis=1), points)
         return CostedTree(*best_tree_of_intervals(order, points, ranks, self._objective))
 
 

@@ -194,15 +194,14 @@ class Sketch:
 
 def _times(matrices: Array, vector: Integers) -> Integers:
     """The product along the last axis, which becomes the real and the imaginary part."""
-    rows = reals_of(matrices).reshape(-1, 2 * len(vector))
+    rows = reals_of(matrices).reshape(-1, len(vector), 2)
     sums, step = np.empty((len(rows), 2), np.int64), max(_INTEGERS_AT_ONCE // (2 * len(vector)), 1)
-    buffer = np.empty((min(step, len(rows)), rows.shape[1]), np.int64)
+    buffer = np.empty((min(step, len(rows)), 2, len(vector)), np.int64)
     for start in range(0, len(rows), step):
         chunk = rows[start : start + step]
         integers = buffer[: len(chunk)]
-        integers[...] = chunk
-        for part in (0, 1):
-            sums[start : start + step, part] = integers[:, part::2] @ vector
+        integers[...] = chunk.swapaxes(1, 2)
+        np.einsum("rpi,i->rp", integers, vector, out=sums[start : start + step])  # for integers, faster than matmul
     return sums.reshape(*matrices.shape[:-1], 2)
 
 

@@ -23,7 +23,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zxcut import costs
-from zxcut.algebra.gf2 import lowest
+from zxcut.algebra.gf2 import low_bits, lowest
 from zxcut.algebra.rounding import ROUNDOFF, UNBOUNDED, log2
 from zxcut.algebra.scalar import Scalar, from_float
 from zxcut.costs import LIMB_BITS
@@ -223,18 +223,20 @@ def make_room(tensor: Tensor, room: float, workspace: Workspace) -> None:
 def tighten(tensor: Tensor, workspace: Workspace) -> None:
     """Replace the bound of a tensor of one limb by its true peak, less any common power of 2."""
     reals = reals_of(tensor.data)
-    used_bits, peak = 0, 0.0
-    integers = np.empty(min(reals.size, _LONG_CHUNK), np.int32 if tensor.is_single else np.int64)
+    used_bits, peak, guess = 0, 0.0, None
     for start in range(0, reals.size, _LONG_CHUNK):
         peak = max(peak, peak_of(chunk := reals[start : start + _LONG_CHUNK]))
         if not used_bits & 1:
-            integers[: len(chunk)] = chunk
-            used_bits |= int(np.bitwise_or.reduce(integers[: len(chunk)]))
+            used_bits |= _used_bits(chunk, peak)
+        # The first chunk mostly shows the power of 2 of all, so each is divided while it is in the cache.
+        guess = lowest(used_bits) if guess is None else guess
+        if guess:
+            chunk *= 2.0**-guess
     workspace.operations += reals.size
     twos = lowest(used_bits)
-    if twos:
-        reals *= 2.0**-twos
-        tensor.sqrt2_power += 2 * twos
+    if guess is not None and twos != guess:
+        reals *= 2.0 ** (guess - twos)
+    tensor.sqrt2_power += 2 * twos
     tensor.bits = _bits(peak) - twos
 
 
@@ -303,7 +305,7 @@ def _divide_out_twos(limbs: list[Reals]) -> int:
     while True:
         used_bits = 0
         for chunk in chunks_of(limbs[0]):
-            used_bits |= _used_bits(chunk)
+            used_bits |= _used_bits(chunk, 2**EXACT_BITS if len(limbs) == 1 else 2**LIMB_BITS)
         if used_bits or len(limbs) == 1:
             break
         del limbs[0]
@@ -328,8 +330,13 @@ def _carry(low: Reals, high: Reals) -> None:
         low_chunk -= carry
 
 
-def _used_bits(integers: Reals) -> int:
-    """Their bitwise or, whose lowest bit is the power of 2 that they share."""
+def _used_bits(integers: Reals, peak: float) -> int:
+    """A mask whose lowest bit is the power of 2 that they share, or 0 if all are 0. None is larger than `peak`."""
+    if peak < 2**31:
+        return int(np.bitwise_or.reduce(integers.astype(np.int32)))
+    if peak < 2**51 and integers.dtype == np.float64:
+        # Processors convert to 64 bits one number at a time. This sum has the integer in the low bits of its mantissa.
+        return int(np.bitwise_or.reduce((integers + 1.5 * 2**52).view(np.int64))) & low_bits(51)
     return int(np.bitwise_or.reduce(integers.astype(np.int64)))
 
 

@@ -34,7 +34,7 @@ _TILED_BITS, _UNTILED_STRIP_BITS = 19, 3
 _MAX_TILE_BITS, _LEAST_BITS_OF_TILES = 15, 6
 
 _BYTES = np.arange(256)
-_SIGN_TURNS = overlap_parity(_BYTES[:, None], _BYTES) << 1
+_PARITIES = overlap_parity(_BYTES[:, None], _BYTES).astype(np.intp)
 
 _BITS_PER_PASS, _BITS_PER_TILED_PASS = 4, 6
 # A tensor of so many entries does not fit the cache, and is taken in tiles that do.
@@ -165,19 +165,21 @@ class _ChunkPhases:
     def __init__(self, phase: Quadratic, bits: int, dtype: np.dtype[Any]) -> None:
         low, high_columns = low_bits(bits), phase.columns[bits:]
         of_high_bits = Quadratic(phase.odd >> bits, [column >> bits for column in high_columns])
-        self._low_turns = Quadratic(phase.odd & low, phase.columns[:bits]).quarter_turns()
+        low_turns = Quadratic(phase.odd & low, phase.columns[:bits]).quarter_turns()
         self._high_turns = of_high_bits.quarter_turns().tolist()
         self._negating_bits = span([column & low for column in high_columns]).tolist()
-        self._factors, self._units = np.empty(1 << bits, dtype), np.outer(UNITS, UNITS).astype(dtype)
+        self._of_low_bits = UNITS.astype(dtype).take(low_turns).reshape(-1, len(_BYTES))
+        self._factors = np.empty_like(self._of_low_bits)
+        self._signs = np.outer(UNITS, [1, -1]).astype(dtype)
 
     def of_chunk(self, number: int) -> Array:
         """The factor of each entry. The array is overwritten by the next call."""
         high_byte, low_byte = divmod(self._negating_bits[number], len(_BYTES))
-        by_high_byte = _SIGN_TURNS[high_byte, : len(self._factors) // len(_BYTES)]
-        turns = (by_high_byte[:, None] ^ _SIGN_TURNS[low_byte]).reshape(-1)
-        turns ^= self._low_turns
-        self._units[self._high_turns[number]].take(turns, out=self._factors, mode="wrap")
-        return self._factors
+        # Each row of 256 entries has the same signs, or their opposites, and whole rows are quick to copy.
+        rows = self._signs[self._high_turns[number]].take(_PARITIES[low_byte] ^ _BYTES[:2, None])
+        rows.take(_PARITIES[high_byte, : len(self._factors)], axis=0, out=self._factors, mode="wrap")
+        self._factors *= self._of_low_bits
+        return self._factors.reshape(-1)
 
 
 def hadamard_cost(bits: int, tensor_bits: int) -> float:
