@@ -11,7 +11,7 @@ from zxcut import costs
 from zxcut.engine.tensors import blas, product, program
 from zxcut.engine.tensors.integer_products import Mirrored, Packed, Schoolbook, Sketch
 from zxcut.engine.tensors.product import Product
-from zxcut.engine.tensors.tensor import Tensor
+from zxcut.engine.tensors.tensor import Tensor, reals_of, tighten
 from zxcut.engine.tensors.workspace import DOUBLE, SINGLE, Workspace
 from zxcut.queries import error_rates
 
@@ -94,6 +94,21 @@ def test_a_sketch_sees_one_entry_that_is_off_by_one():
         wrong = parts.copy()
         wrong[index] += 1
         assert not sketch.is_of((wrong[:, 0] + 1j * wrong[:, 1])[None, :, None])
+
+
+@pytest.mark.parametrize(("dtype", "bits"), [(np.complex64, 22), *((np.complex128, bits) for bits in (30, 31, 50, 51))])
+@pytest.mark.parametrize(("first", "later"), [(0, 0), (3, 3), (5, 2), (2, 5), (4, 0), (None, 3)])
+def test_tightening_divides_out_the_power_of_two_of_the_whole_tensor(dtype, bits, first, later):
+    """The first chunk is a multiple of 2^first, or is zero, and the rest is a multiple of 2^later."""
+    integers = np.random.default_rng(0).integers(-(2**bits), 2**bits, 1 << 18) >> later << later
+    head = integers[: 1 << 16]
+    head[:] = 0 if first is None else head >> first << first if first > later else head + (1 << first)
+    integers[-1] = 2 ** (bits + 1) - 2**later
+    data = (integers[::2] + 1j * integers[1::2]).astype(dtype).reshape(1, 2, 1, -1)
+    tighten(tensor := Tensor(data, bits=bits + 1), Workspace(1 << 30))
+    twos = later if first is None else min(first, later)
+    assert (tensor.sqrt2_power, tensor.bits) == (2 * twos, bits + 1 - twos)
+    assert np.array_equal(reals_of(tensor.data), integers >> twos)
 
 
 @pytest.mark.parametrize("family", ["iqp", "lattice", "structured", "clifford_t"])
