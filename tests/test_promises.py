@@ -224,14 +224,15 @@ def test_samples_of_format_2_resume(tmp_path, monkeypatch):
     assert len(computed) - 2 * on_resuming >= len(before) > 0
 
 
-@pytest.mark.parametrize("strategy", ["parametric", "cats"])
-def test_a_plan_of_format_3_resumes(strategy, tmp_path, monkeypatch):
-    circuit = zxcut.load(FIXTURES / f"checkpoint-3-{strategy}.qasm")
+@pytest.mark.parametrize("kind", ["parametric", "cats", "custom"])
+def test_a_plan_of_format_3_resumes(kind, tmp_path, monkeypatch):
+    circuit = zxcut.load(FIXTURES / "checkpoint-3-rotations.qasm")
+    strategy = zxcut.Strategy(zxcut.tiered.as_printed) if kind == "custom" else kind
     expected = zxcut.amplitude(circuit).value
     monkeypatch.setattr(Problem, "plan", lambda *_: pytest.fail("the saved plan was not used"))
-    found, before, after = resumed(strategy, partial(zxcut.amplitude, circuit, strategy=strategy), tmp_path, 3)
+    found, before, after = resumed(kind, partial(zxcut.amplitude, circuit, strategy=strategy), tmp_path, 3)
     before, after = before["value"], after["value"]
-    assert {subproblem["kind"] for subproblem in before["plan"]["works"]} == {strategy}
+    assert {subproblem["kind"] for subproblem in before["plan"]["works"]} == {kind}
     assert found.value == expected != 0
     assert [] != after["done"][: len(before["done"])] == before["done"] != after["done"]
 

@@ -16,7 +16,7 @@ from zxcut.execution.job import Branch, Job
 from zxcut.execution.processes import import_whole_package
 from zxcut.execution.stabiliser_sums import stabiliser_sum_job
 from zxcut.execution.strategies import CUSTOM, CustomStrategy
-from zxcut.tiered.procedure import Choose, checked_function, root_of
+from zxcut.tiered.procedure import Choose, as_printed, checked_function, root_of
 from zxcut.tiered.simplification import partly_simplified
 from zxcut.tiered.strategy import Tiered, TieredComponent, branch_of, for_decomposition
 
@@ -101,6 +101,9 @@ class Strategy(CustomStrategy):
         """A function pickles as its name. Its source counts too, so that the terms of a faulty one are not resumed."""
         digest = hashlib.sha256()
         for role, function in self._functions.items():
+            if function is as_printed:  # its module and its source may change, and the checkpoint must still open
+                digest.update(f"{role} as_printed".encode())
+                continue
             digest.update(role.encode() + self._pickled(role, "into a checkpoint"))
             if inspect.isfunction(function):
                 with suppress(OSError):
