@@ -10,10 +10,15 @@ from zxcut.errors import ZxcutError, quoted
 PathLike = str | os.PathLike[str]
 
 
-def write_atomically(path: PathLike, content: str | bytes | memoryview) -> None:
-    """Replace the file at `path`, so that a crash leaves either the old content or the new. Text is UTF-8."""
+def check_name(path: PathLike) -> None:
+    """Refuse what cannot be the name of a file to write."""
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise ZxcutError(f"cannot write {quoted(path)}: it is not the name of a file")
+
+
+def write_atomically(path: PathLike, content: str | bytes | memoryview) -> None:
+    """Replace the file at `path`, so that a crash leaves either the old content or the new. Text is UTF-8."""
+    check_name(path)
     data = content.encode() if isinstance(content, str) else content
     try:
         given = Path(path)

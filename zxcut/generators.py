@@ -46,7 +46,7 @@ def structured(qubits: int, size: int, seed: int = 0, *, toffolis: bool = True) 
     >>> zxcut.generators.structured(6, 20, seed=1).num_qubits
     6
     """
-    circuit, rng = _begin(qubits, size, seed, min_qubits=3 if toffolis else 2, gates=2 * size)
+    circuit, rng = _begin(qubits, size, seed, min_qubits=3 if toffolis else 2, gates_each=2)
     for _ in range(size):
         [kind] = rng.choices(("sandwich", "cx", "phase", "ccx"), weights=(2, 2, 2, 3 if toffolis else 0))
         target, *others = rng.sample(range(qubits), min(qubits, 3))
@@ -91,7 +91,7 @@ def toffoli_chains(qubits: int, size: int, seed: int = 0) -> Circuit:
     >>> zxcut.generators.toffoli_chains(6, 12, seed=1).num_qubits
     6
     """
-    circuit, rng = _begin(qubits, size, seed, min_qubits=3, gates=3 * size)
+    circuit, rng = _begin(qubits, size, seed, min_qubits=3, gates_each=3)
     last_target = None
     for _ in range(size):
         [kind] = rng.choices(("ccx", "sandwich", "phase"), weights=(3, 2, 1))
@@ -136,7 +136,7 @@ def hidden_shift(qubits: int, size: int, seed: int = 0) -> Circuit:
     >>> len(zxcut.sample(zxcut.generators.hidden_shift(8, 2), 100))
     1
     """
-    circuit, rng = _begin(qubits, size, seed, min_qubits=6, gates=20 * size)
+    circuit, rng = _begin(qubits, size, seed, min_qubits=6, gates_each=20)
     if qubits % 2:
         raise ZxcutError("a hidden shift circuit needs an even number of qubits")
     half = qubits // 2
@@ -187,7 +187,7 @@ def iqp(qubits: int, size: int, seed: int = 0) -> Circuit:
     >>> zxcut.generators.iqp(10, 50).num_qubits
     10
     """
-    circuit, rng = _begin(qubits, size, seed, min_qubits=1, gates=0)
+    circuit, rng = _begin(qubits, size, seed, min_qubits=1, gates_each=0)
     if size > 100:
         raise ZxcutError("the size of an IQP circuit is a percentage of its pairs, so at most 100")
     check_limit(qubits * (qubits - 1) // 2, MAX_GATES // 4, "pairs")
@@ -232,7 +232,7 @@ def pauli(qubits: int, size: int, seed: int = 0) -> Circuit:
     >>> zxcut.generators.pauli(10, 12).t_count()
     12
     """
-    circuit, rng = _begin(qubits, size, seed, min_qubits=2, gates=15 * size)
+    circuit, rng = _begin(qubits, size, seed, min_qubits=2, gates_each=15)
     for qubit in range(qubits - 1):
         circuit.add("cz", qubit, qubit + 1)
     for _ in range(size):
@@ -276,7 +276,7 @@ def lattice(qubits: int, size: int, seed: int = 0) -> Circuit:
     >>> zxcut.generators.lattice(9, 4).num_qubits
     9
     """
-    circuit, rng = _begin(qubits, size, seed, min_qubits=1, gates=size * qubits)
+    circuit, rng = _begin(qubits, size, seed, min_qubits=1, gates_each=qubits)
     width = math.isqrt(qubits - 1) + 1
     for layer in range(size):
         # The layers go round four patterns: across and down from even places, then across and down from odd ones.
@@ -322,7 +322,7 @@ def clifford_t(qubits: int, size: int, seed: int = 0) -> Circuit:
     >>> zxcut.generators.clifford_t(5, 20)
     <Circuit of 5 qubits and 225 gates>
     """
-    circuit, rng = _begin(qubits, size, seed, min_qubits=2, gates=11 * size)
+    circuit, rng = _begin(qubits, size, seed, min_qubits=2, gates_each=11)
     for _ in range(size):
         for name in (*rng.choices(("h", "s", "cx", "cx"), k=10), "t"):
             circuit.add(name, *rng.sample(range(qubits), _QUBITS_OF[name]))
@@ -334,14 +334,14 @@ FAMILIES: dict[str, Callable[[int, int, int], Circuit]] = {
 }
 
 
-def _begin(qubits: int, size: int, seed: int, min_qubits: int, gates: int) -> tuple[Circuit, random.Random]:
-    """Check the arguments, and start with Hadamards. `gates` is about how many will follow, for the limit."""
+def _begin(qubits: int, size: int, seed: int, min_qubits: int, gates_each: int) -> tuple[Circuit, random.Random]:
+    """Check the arguments, and start with Hadamards. For the limit, a unit of size is about `gates_each` gates."""
     circuit = Circuit(qubits)
     if qubits < min_qubits:
         raise ZxcutError(f"this family needs at least {min_qubits} qubits, not {qubits}")
     if not isinstance(size, int) or size < 0 or not isinstance(seed, int):
         raise ZxcutError(f"the size and the seed are whole numbers, not {quoted(size)} and {quoted(seed)}")
-    check_limit(gates, MAX_GATES, "gates")
+    check_limit(gates_each * size, MAX_GATES, "gates")
     return _hadamards(circuit), random.Random(seed)
 
 

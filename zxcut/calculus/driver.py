@@ -141,7 +141,7 @@ def simplify(diagram: Diagram, rules: Iterable[Rule], trace: Trace | None = None
     >>> diagram.spiders()
     []
     """
-    check_in_place(diagram)
+    check_arguments(diagram, trace)
     if max_steps is not None and (type(max_steps) is not int or max_steps < 0):
         raise ZxcutError(f"max_steps must be an integer that is not negative, not {quoted(max_steps)}")
     editor, given = editor_of(diagram), _checked_rules(rules)
@@ -198,6 +198,8 @@ def replay(diagram: Diagram, trace: Iterable[tuple[str, Match]], rules: Iterable
     0
     """
     check_in_place(diagram)
+    if not isinstance(trace, Iterable):
+        raise ZxcutError(f"a trace is a list of steps, not {quoted(trace)}")
     by_name = {name: built_in(name) for name in BUILT_IN} | {rule.name: rule for rule in _checked_rules(rules)}
     for number, step in enumerate(trace, 1):
         with errors_naming(f"step {number} of the trace"):
@@ -213,6 +215,13 @@ def replay(diagram: Diagram, trace: Iterable[tuple[str, Match]], rules: Iterable
                 clear_if_zero(editor_of(diagram))
             else:
                 raise ZxcutError("the diagram is to be cleared, but its scalar is not zero")
+
+
+def check_arguments(diagram: Diagram, trace: Trace | None) -> None:
+    """Those of any simplification, before it changes the diagram."""
+    if trace is not None and not hasattr(trace, "append"):
+        raise ZxcutError(f"trace must be a list, to which the steps are appended, not {quoted(trace)}")
+    check_in_place(diagram)
 
 
 def _checked_rules(rules: Iterable[Rule]) -> list[Rule]:

@@ -10,8 +10,8 @@ from zxcut.algebra.phase import is_clifford
 from zxcut.algebra.scalar import Scalar
 from zxcut.algebra.symbols import need_values
 from zxcut.calculus.adjacency_matrix import MatrixEditor, fits_a_matrix
-from zxcut.calculus.diagram import Diagram, check_in_place, checked_copy, editor_of
-from zxcut.calculus.driver import Trace, clear_if_zero, run
+from zxcut.calculus.diagram import Diagram, checked_copy, editor_of
+from zxcut.calculus.driver import Trace, check_arguments, clear_if_zero, run
 from zxcut.calculus.editing import Editor, VertexSet
 from zxcut.calculus.multigraph import MultigraphEditor
 from zxcut.calculus.rules.basic import (
@@ -106,7 +106,7 @@ def to_graph_like(diagram: Diagram, trace: Trace | None = None) -> None:
     >>> {diagram.kind(spider) for spider in diagram.spiders()}
     {'Z'}
     """
-    check_in_place(diagram)
+    check_arguments(diagram, trace)
     run(editor_of(diagram), GRAPH_LIKE, trace=trace)
     run(editor_of(diagram), [identity_insertion.where(_lacks_own_spider)], trace=trace)
 
@@ -133,7 +133,7 @@ def clifford_simplify(diagram: Diagram, trace: Trace | None = None) -> None:
     >>> [name for name, _ in trace]
     ['spider_fusion', 'identity_removal']
     """
-    check_in_place(diagram)
+    check_arguments(diagram, trace)
     reduce_in_place(diagram, (*CLIFFORD_SIMPLIFY, global_phase_fusion), trace)
 
 
@@ -161,7 +161,7 @@ def full_reduce(diagram: Diagram, trace: Trace | None = None) -> None:
     >>> diagram.t_count()
     0
     """
-    check_in_place(diagram)
+    check_arguments(diagram, trace)
     reduce_in_place(diagram, (*FULL_REDUCE, global_phase_fusion), trace)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from zxcut.errors import ZxcutError, require
-from zxcut.files import PathLike, write_atomically
+from zxcut.files import PathLike, check_name, write_atomically
 
 _FORMATS = ("svg", "png", "pdf")
 
@@ -16,6 +16,7 @@ Points = Mapping[str, Sequence[tuple[int, float]]]
 
 def check_plot(path: PathLike) -> None:
     """Refuse what `save_figure` would. Call it before a run, which may be long."""
+    check_name(path)
     if _format_of(path) not in _FORMATS:
         raise ZxcutError(f"a plot's name must end in .svg, .png or .pdf, and {path} does not")
     if not os.path.isdir(os.path.dirname(path) or "."):

@@ -197,6 +197,8 @@ def as_printed(weights: Weights) -> int | None:
     >>> zxcut.tiered.as_printed(zxcut.tiered.weights(circuit.to_diagram()))
     4
     """
+    if not isinstance(weights, Weights):
+        raise ZxcutError(f"as_printed takes what tiered.weights returns, not {quoted(weights)}")
     weighted = {spider for tier in weights.tiers for spider in tier}
     groups = best_by_tier(weights.tiers, {own for own in weighted if not is_clifford(weights.diagram.phase(own))})
     return groups[0][0] if groups else None
@@ -332,6 +334,8 @@ def cut_tree(diagram: Diagram, depth: int = MAX_NESTING, choose: Choose | None =
     >>> tree.t_count, [child.t_count for child in tree.children]
     (4, [0, 0])
     """
+    if not isinstance(depth, numbers.Real):
+        raise ZxcutError(f"depth is a number of cuts, not {quoted(depth)}")
     return _subtree(root_of(partly_simplified(diagram)), min(depth, MAX_NESTING), checked_function(choose, "choose"))
 
 

@@ -147,7 +147,9 @@ class Rule:
         return any(match in self._found(diagram, vertex) for vertex in vertices)
 
     def _found(self, diagram: Diagram, vertex: int) -> Iterator[Match]:
-        for match in self._find(diagram, vertex) or ():
+        if not isinstance(found := self._find(diagram, vertex) or (), Iterable):
+            raise ZxcutError(f"the find of {self.name} must yield or return its matches, not {quoted(found)}")
+        for match in found:
             if not isinstance(match, tuple | list) or vertex not in match:
                 raise ZxcutError(
                     f"the find of {self.name} gave {quoted(match)} at vertex {vertex}, "
