@@ -1,11 +1,11 @@
-"""Small open graphs, and those that are sure to have a Pauli flow."""
+"""Open diagrams: small random ones, those that are sure to have a Pauli flow, and a repetition code."""
 
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 from hypothesis import strategies as st
 
-from zxcut import Diagram, calculus
+from zxcut import Diagram, Symbol, calculus
 from zxcut.circuit.primitives import lower
 from zxcut.testing import circuits
 
@@ -54,3 +54,18 @@ def insert_y_spider(diagram, neighbours):
         diagram.add_phase(neighbour, Fraction(1, 2))
     for u, v in combinations(neighbours, 2):
         (diagram.disconnect if diagram.graph.has_edge(u, v) else diagram.connect)(u, v, True)
+
+
+def repetition_code(distance, rounds, boolean=True):
+    """Each check of ZZ has a symbol for its outcome."""
+    diagram = Diagram()
+    ends = [diagram.add_input() for _ in range(distance)]
+    for turn, left in product(range(rounds), range(distance - 1)):
+        check = diagram.add_x(Symbol(f"m{turn}_{left}", boolean=boolean))
+        for wire in (left, left + 1):
+            diagram.connect(ends[wire], spider := diagram.add_z())
+            diagram.connect(spider, check)
+            ends[wire] = spider
+    for end in ends:
+        diagram.connect(end, diagram.add_output())
+    return diagram

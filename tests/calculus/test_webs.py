@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given
 
 import zxcut
+from tests.calculus.open_graphs import repetition_code
 from tests.support import examples
 from tests.symbolic import some_values, with_symbols
-from zxcut import Circuit, Diagram, Symbol, calculus
+from zxcut import Circuit, Diagram, calculus
 from zxcut.algebra.gf2 import echelon
 from zxcut.calculus import webs
 from zxcut.testing import diagrams, graph_like_diagrams
@@ -85,21 +86,6 @@ def test_a_sign_may_depend_on_boolean_symbols(diagram):
     for web, values in product(calculus.pauli_webs(diagram), some_values(3)):
         parity = web.parity if web.sign else Circuit(1).p(web.parity, 0).bind(values).gates[0].phases[0]
         assert_symmetry(diagram.bind(values), web, (-1) ** int(parity))
-
-
-def repetition_code(distance, rounds):
-    """Each check of ZZ has a Boolean symbol for its outcome."""
-    diagram = Diagram()
-    ends = [diagram.add_input() for _ in range(distance)]
-    for turn, left in product(range(rounds), range(distance - 1)):
-        check = diagram.add_x(Symbol(f"m{turn}_{left}", boolean=True))
-        for wire in (left, left + 1):
-            diagram.connect(ends[wire], spider := diagram.add_z())
-            diagram.connect(spider, check)
-            ends[wire] = spider
-    for end in ends:
-        diagram.connect(end, diagram.add_output())
-    return diagram
 
 
 def test_the_detectors_of_a_repetition_code_compare_one_round_with_the_next():

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zxcut
+from tests.calculus.open_graphs import repetition_code
 from tests.support import examples
 from tests.symbolic import PHASES, A, B, J, K, some_values, with_symbols
 from zxcut import Circuit, Diagram, LimitError, Scalar, Symbol
@@ -137,22 +138,8 @@ def test_a_failed_verdict_draws_both_sides():
     assert zxcut.equivalent(gates(), gates())._repr_html_() is None
 
 
-def checks_with_real_outcomes(wires, rounds):
-    diagram = Diagram()
-    ends = [diagram.add_input() for _ in range(wires)]
-    for number in range(rounds * (wires - 1)):
-        check, left = diagram.add_x(Symbol(f"m{number}")), number % (wires - 1)
-        for wire in (left, left + 1):
-            diagram.connect(ends[wire], spider := diagram.add_z())
-            diagram.connect(spider, check)
-            ends[wire] = spider
-    for end in ends:
-        diagram.connect(end, diagram.add_output())
-    return diagram
-
-
 def test_shared_symbols_cancel_before_they_are_expanded():
-    diagram = checks_with_real_outcomes(12, 3)
+    diagram = repetition_code(12, 3, boolean=False)
     changed = diagram.copy()
     zxcut.calculus.clifford_simplify(changed)
     assert zxcut.equivalent(diagram, changed).relation == "equal"
@@ -164,7 +151,7 @@ def test_shared_symbols_cancel_before_they_are_expanded():
 
 
 def test_too_many_symbols_that_do_not_cancel_are_refused_by_their_predicted_terms():
-    diagram = checks_with_real_outcomes(12, 3)
+    diagram = repetition_code(12, 3, boolean=False)
     halved = diagram.copy()
     for spider in diagram.spiders():
         if halved.kind(spider) == "X":
