@@ -372,8 +372,7 @@ def plan_contraction(
     exact, batch = _is_exact(network, resources), search.objective.batch
     key = plan_key(network, resources, batch)
     budget = budget or search_budget(resources)
-    _refine(search, budget, resources.journal)
-    ranked = search.ranked()
+    ranked = _refined(search, budget, resources)
     plan = Contraction(
         network,
         search.tree,
@@ -403,6 +402,20 @@ def plan_contraction(
         plan = replace(plan, compiled=[])
         resources.memo.keep(key, plan, _CACHED_BYTES_PER_VERTEX * len(network.adjacency))
     return plan
+
+
+def _refined(search: TreeSearch, budget: SearchBudget, resources: Resources) -> RankedTree:
+    """The two sums of an error rate mostly have different graphs with the same cut ranks, so one search serves both."""
+    memo, key = resources.memo if resources.sharp else None, ("search", len(search.adjacency), search.objective)
+    if memo is not None and (earlier := memo.get(key)) is not None:
+        tree, ranks, spent = earlier
+        if RankedTree.of(search.adjacency, tree, search.objective).ranks == ranks:
+            search.resume(tree, spent, budget)
+    _refine(search, budget, resources.journal)
+    ranked = search.ranked()
+    if memo is not None:
+        memo.keep(key, (search.tree, ranked.ranks, search.spent), _CACHED_BYTES_PER_VERTEX * len(search.adjacency))
+    return ranked
 
 
 def _refine(search: TreeSearch, budget: SearchBudget, journal: Journal | None) -> None:
