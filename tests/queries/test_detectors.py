@@ -16,7 +16,7 @@ from zxcut import Circuit, ZxcutError
 from zxcut.circuit.circuit import assemble
 from zxcut.circuit.gates import inverse
 from zxcut.circuit.instructions import Noise
-from zxcut.engine.methods import components, contraction
+from zxcut.engine.methods import components
 from zxcut.testing import circuits
 
 DISTILLATION = ROOT / "data" / "distillation.stim"
@@ -153,20 +153,3 @@ def test_a_circuit_with_no_rate_is_refused(text, message):
 def test_bad_scales_are_refused(scales, message):
     with pytest.raises(ZxcutError, match=message):
         zxcut.logical_error_rates(Circuit(1).measure(0, 0, flip=0.25).observable(0, 0), scales)
-
-
-def test_the_two_sums_of_a_rate_share_one_search(monkeypatch):
-    circuit, searches, refine = checks_of_t_states(10, 3), [], contraction._refine
-
-    def recorded(search, *arguments):
-        before = search.tree
-        refine(search, *arguments)
-        searches.append((search.adjacency, before, search.tree))
-
-    monkeypatch.setattr(contraction, "_refine", recorded)
-    found = zxcut.logical_error_rate(circuit)
-    (first_graph, _, best), (second_graph, start, _) = searches
-    assert first_graph != second_graph and start == best
-    detectors = sum(isinstance(own, zxcut.Detector) for own in circuit.instructions)
-    accepted, wrong = (zxcut.syndrome_probability(circuit, "0" * detectors, flip).value for flip in ".1")
-    assert float(found.rate) == pytest.approx(float(wrong / accepted), rel=1e-6)

@@ -405,7 +405,7 @@ def plan_contraction(
 
 
 def _refined(search: TreeSearch, budget: SearchBudget, resources: Resources) -> RankedTree:
-    """The two sums of an error rate mostly have different graphs with the same cut ranks, so one search serves both."""
+    """The two sums of an error rate may have different graphs with the same cut ranks. One search then serves both."""
     memo, key = resources.memo if resources.sharp else None, ("search", len(search.adjacency), search.objective)
     if memo is not None and (earlier := memo.get(key)) is not None:
         tree, ranks, spent = earlier
