@@ -24,7 +24,7 @@ Curve = list[Point]
 
 # Lengths are in pixels.
 _UNIT, _MARGIN, _RADIUS, _PADDING = 50, 44, 10, 8
-_CAPTION_CHARACTER, LABEL_CHARACTER = 7, 6.4
+_CAPTION_CHARACTER, LABEL_CHARACTER, _NOTE_CHARACTER = 7, 6.4, 5.2
 # Parallel edges are this far apart. A blocked one bends by the second, and by one part in the third of its length.
 _EDGE_SPACING, _DETOUR, _LENGTH_PER_DETOUR = 16, 24, 30
 _SMALLEST_LOOP = 36
@@ -70,8 +70,10 @@ def diagram_svg(
                     if pauli := paulis.get((u, v, key)) or paulis.get((v, u, key)):
                         from_its_start = curve if (u, v, key) in paulis else curve[::-1]
                         highlights += _highlights(from_its_start, pauli, bool(edge.get("hadamard")))
+    shown = {vertex: str(notes.get(vertex, label)) for vertex, label in graph.nodes(data="label", default="")}
+    parts += [_backing(points[vertex], note) for vertex, note in shown.items() if note]
     for vertex, attributes in graph.nodes(data=True):
-        parts += _vertex(points[vertex], attributes, notes.get(vertex, attributes.get("label", "")))
+        parts += _vertex(points[vertex], attributes, shown[vertex])
     if caption:
         parts.append(text_at(_PADDING, height - _PADDING, caption, ' text-anchor="start" fill="#555"'))
     return framed(highlights + parts, width, height)
@@ -135,7 +137,14 @@ def _caption(scalar: Scalar) -> str:
     return f"scalar: {text if len(text) <= _MAX_CAPTION else scalar.decimal(6)}"
 
 
-def _vertex(point: Point, attributes: dict[str, Any], note: object) -> list[str]:
+def _backing(point: Point, note: str) -> str:
+    """It fades the edges that pass under a vertex's note."""
+    left, y = point[0] + 5, point[1] - _RADIUS - 6.5
+    ends = f'x1="{left:.1f}" y1="{y:.1f}" x2="{left + _NOTE_CHARACTER * len(note):.1f}" y2="{y:.1f}"'
+    return f'<line {ends} stroke="#fff" stroke-width="11" stroke-opacity="0.8"/>'
+
+
+def _vertex(point: Point, attributes: dict[str, Any], note: str) -> list[str]:
     x, y = point
     if attributes["kind"] not in _FILLS:
         parts = [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2.5"/>']
@@ -149,8 +158,8 @@ def _vertex(point: Point, attributes: dict[str, Any], note: object) -> list[str]
         ]
         if label:
             parts.append(text_at(x, y + 4, label))
-    if note != "":
-        parts.append(text_at(x + 5, y - _RADIUS - 3, str(note), ' text-anchor="start" font-size="10" fill="#a000a0"'))
+    if note:
+        parts.append(text_at(x + 5, y - _RADIUS - 3, note, ' text-anchor="start" font-size="10" fill="#a000a0"'))
     return parts
 
 
