@@ -105,10 +105,13 @@ class Comparison:
             raise LimitError(_why_open(self.best, self._tolerance))
         return self.best
 
-    def _by_probes(self) -> Iterator[DistanceEstimate]:
-        """Their estimate, if it shows a wrong gate. A smaller difference is worth a sharper distance than theirs."""
+    def _by_probes(self, is_early: bool = False) -> Iterator[DistanceEstimate]:
+        """Their estimate, if it shows a wrong gate. A smaller difference is worth a sharper distance than theirs.
+
+        It also points to dropped rotations, which cancellation is made for, so early probes stop at any difference.
+        """
         enough = max(allowed_bound(self._tolerance), _NEARLY_EQUAL)
-        if self.best.bound > enough and (found := self._probes.estimate(enough)).least > enough:
+        if self.best.bound > enough and (found := self._probes.estimate(0 if is_early else enough)).least > enough:
             self._is_settled_by_probes = True
             yield found
 
@@ -141,7 +144,7 @@ class Comparison:
         if self._begun_cancellation().is_mostly_left:
             if whole := self._trace(self.core).estimate_within(costs.NEGLIGIBLE):
                 yield whole
-            yield from self._by_probes()
+            yield from self._by_probes(is_early=True)
         yield self.by_cancellation
         if not self._is_settled(self.best):
             yield from self._by_probes()
