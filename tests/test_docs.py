@@ -21,7 +21,8 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 def run_examples(page, folder, monkeypatch):
     """Returns how many there were."""
-    shutil.copytree(ROOT / "data", folder / "data")
+    if page.parent.name != "tutorials":  # those must run with no clone
+        shutil.copytree(ROOT / "data", folder / "data")
     monkeypatch.chdir(folder)
     count, scope = 0, {}
     for language, block in re.findall(
