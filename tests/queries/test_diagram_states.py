@@ -62,7 +62,8 @@ def test_a_state_vector_keeps_the_scalar(diagram, data):
     state, error, is_relative = state_vectors.state_and_error(diagram, initial=initial)
     expected = diagram.plug(initial).to_matrix()[:, 0]
     assert_close(state, expected, 1e3)
-    assert error < 1e-12 * (1 if is_relative else 1e3 + np.abs(expected).max())
+    # The bound of a batch in floats comes from a perturbation of 2^16 roundoffs, or about 1e-11, at each step.
+    assert error < (1e-12 if is_relative else 1e-9 * (1 + np.abs(expected).max()))
 
 
 def test_a_state_vector_in_several_batches_has_exact_zeros(monkeypatch):
