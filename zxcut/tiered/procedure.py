@@ -191,6 +191,11 @@ def as_printed(weights: Weights) -> int | None:
     int or None
         The spider, or None if none is heavy enough.
 
+    Raises
+    ------
+    ZxcutError
+        If it is given anything but `Weights`.
+
     Examples
     --------
     >>> circuit = zxcut.Circuit(3).t(1).cx(0, 1).t(1).t(2).cx(0, 2).t(2)
@@ -322,7 +327,7 @@ def cut_tree(diagram: Diagram, depth: int = MAX_NESTING, choose: Choose | None =
     Raises
     ------
     ZxcutError
-        If the diagram is not valid. The message names the vertex or edge at fault.
+        If the diagram is not valid. The message names the vertex or edge at fault. Also if `depth` is no number.
 
     Examples
     --------
