@@ -15,7 +15,7 @@ from zxcut.errors import RangeError
 from zxcut.queries.runs import Result
 from zxcut.queries.trials import Trial
 
-# Exit statuses. The last two are 128 plus the number of the signal, as in a shell.
+# Exit statuses. The last is 128 plus the number of the signal, as in a shell; so is `startup.INTERRUPTED`.
 DONE, NEGATIVE_VERDICT, BAD_INPUT, UNPROVED, BROKEN_PIPE = 0, 1, 2, 3, 141
 
 _DIGITS_IN_A_LINE, _DIGITS_OF_A_FLOAT = 12, 17

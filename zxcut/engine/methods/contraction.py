@@ -372,7 +372,7 @@ def plan_contraction(
     exact, batch = _is_exact(network, resources), search.objective.batch
     key = plan_key(network, resources, batch)
     budget = budget or search_budget(resources)
-    ranked = _refined(search, budget, resources)
+    ranked = _shared_or_refined(search, budget, resources)
     plan = Contraction(
         network,
         search.tree,
@@ -404,7 +404,7 @@ def plan_contraction(
     return plan
 
 
-def _refined(search: TreeSearch, budget: SearchBudget, resources: Resources) -> RankedTree:
+def _shared_or_refined(search: TreeSearch, budget: SearchBudget, resources: Resources) -> RankedTree:
     """The two sums of an error rate may have different graphs with the same cut ranks. One search then serves both."""
     memo, key = resources.memo if resources.sharp else None, ("search", len(search.adjacency), search.objective)
     if memo is not None and (earlier := memo.get(key)) is not None:
